@@ -7,6 +7,7 @@ use crate::{Enclosure, FieldSet, IncidentField, SampledField, Signal, Spectrum};
 /// The solution of a model, in the same form from every solver.
 ///
 /// Phasors are those of sources with the amplitudes that the model states, whatever the waveform was.
+/// A driven port sends in a wave of 1 W.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
@@ -22,6 +23,9 @@ pub struct Solution {
     pub sweep: Vec<f64>,
     /// The frequencies asked for in near and far fields, Hz.
     pub field_frequencies: Vec<f64>,
+    /// The frequencies at which fields were recorded: those asked for, or else one from the sweep, so that
+    /// the balance of power can always be checked.
+    pub recorded_frequencies: Vec<f64>,
     /// One response for each port, driven in turn; without ports, one to all sources at once.
     pub responses: Vec<Response>,
 }

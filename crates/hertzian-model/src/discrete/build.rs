@@ -1,0 +1,124 @@
+//! The stages from a model to its discretisation.
+
+use std::time::Instant;
+
+use hertzian_core::Waveform;
+use hertzian_mesh::Grid;
+
+use super::circuits::Wiring;
+use super::{Discretization, regions, warnings};
+use crate::sampling::{Lattice, Scene};
+use crate::solid::Solid;
+use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, mesher};
+
+/// Collects warnings, and the faults that a lenient model takes as warnings.
+pub(super) struct Notes {
+    lenient: bool,
+    pub warnings: Vec<String>,
+}
+
+impl Notes {
+    pub fn warn(&mut self, text: impl Into<String>) {
+        self.warnings.push(text.into());
+    }
+
+    pub fn object(&mut self, error: ModelError) -> Result<(), ModelError> {
+        if !self.lenient {
+            return Err(error);
+        }
+        self.warn(error.to_string());
+        Ok(())
+    }
+}
+
+impl Model {
+    /// The grid on which the model would be solved, PML included. This is quick, as nothing is sampled.
+    ///
+    /// # Errors
+    /// The model is invalid or cannot be meshed.
+    pub fn grid(&self) -> Result<Grid, ModelError> {
+        Ok(self.lay_out()?.1.grid)
+    }
+
+    /// Checks, meshes and samples the model.
+    ///
+    /// # Errors
+    /// The model is invalid, cannot be meshed, or has a part that misses the mesh, lies outside the domain or
+    /// is shorted.
+    pub fn discretize(&self) -> Result<Discretization, ModelError> {
+        let start = Instant::now();
+        let (solids, lattice, narrowest) = self.lay_out()?;
+        let mut notes = Notes { lenient: self.lenient, warnings: Vec::new() };
+        let scene = Scene::new(self, &solids, &lattice);
+        let mut sampled = scene.sample();
+        warnings::objects(&scene, &sampled, &mut notes)?;
+        let wiring = Wiring::lay(self, &scene, &mut sampled.conductors, &mut notes)?;
+        let (mut media, conductors, light_path) = sampled.finish(&scene)?;
+        let (parts, mut taps) = wiring.connect(self, &lattice, &conductors, &mut media, &mut notes)?;
+        let waveform =
+            self.drive_waveform(parts.excitations.iter().any(|excitation| !excitation.is_silent()))?;
+        let (frequencies, field_frequencies) = self.recorded_frequencies();
+        let enclosure = regions::enclosure(&lattice, &parts).filter(|_| self.initial_fields.is_empty());
+        let plan = regions::plan(self, &lattice, &media, enclosure.as_ref(), field_frequencies.len())?;
+        if !self.field_frequencies.is_empty() {
+            taps.witness(regions::witnesses(&plan.regions, &lattice, &media));
+        }
+        warnings::setup(self, &scene, waveform.as_ref(), &frequencies, &mut notes);
+        Ok(Discretization {
+            model: self.clone(),
+            lattice,
+            media,
+            conductors,
+            light_path,
+            narrowest,
+            waveform,
+            frequencies,
+            field_frequencies,
+            parts,
+            taps,
+            enclosure,
+            regions: plan.regions,
+            losses_recorded: plan.losses_recorded,
+            warnings: notes.warnings,
+            seconds: start.elapsed().as_secs_f64(),
+        })
+    }
+
+    fn lay_out(&self) -> Result<(Vec<Solid>, Lattice, [NarrowestCell; 3]), ModelError> {
+        self.validate()?;
+        let solids: Vec<Solid> = self.objects.iter().map(Solid::new).collect();
+        let (grid, narrowest) = mesher::mesh(self, &solids)?;
+        let lattice = Lattice::new(&grid, self.boundary).map_err(|error| PartKind::Mesh.fault(error))?;
+        Ok((solids, lattice, narrowest))
+    }
+
+    fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {
+        let pulse = self.band().map(|[low, high]| Waveform::BandLimited { low, high });
+        let missing =
+            || PartKind::Sweep.fault(Fault::Missing("the sources need frequencies or a waveform; give some"));
+        if driven { self.waveform.clone().or(pulse).ok_or_else(missing).map(Some) } else { Ok(None) }
+    }
+
+    /// The sweep, or without one the frequency of a sinusoid or else the field frequencies.
+    pub(super) fn reported_sweep(&self) -> Vec<f64> {
+        match self.waveform.as_ref().and_then(Waveform::frequency) {
+            _ if !self.sweep.is_empty() => self.sweep.clone(),
+            Some(frequency) if self.field_frequencies.is_empty() => vec![frequency],
+            _ => self.field_frequencies.clone(),
+        }
+    }
+
+    /// The frequencies of taps, and those of regions.
+    fn recorded_frequencies(&self) -> (Vec<f64>, Vec<f64>) {
+        let mut all = self.reported_sweep();
+        let linear = !self.is_nonlinear() && self.initial_fields.is_empty();
+        let mut fields = self.field_frequencies.clone();
+        if fields.is_empty() && linear {
+            fields.extend(all.get(all.len() / 2));
+        }
+        all.extend(&fields);
+        all.sort_by(f64::total_cmp);
+        all.dedup_by(|later, earlier| *later <= *earlier * (1.0 + 1e-13));
+        (all, fields)
+    }
+}
