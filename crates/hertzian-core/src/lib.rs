@@ -13,6 +13,7 @@
 pub mod constants;
 mod direction;
 mod incident;
+mod memory;
 mod phasor;
 mod sampled;
 mod signal;
@@ -26,6 +27,7 @@ mod waveform;
 
 pub use direction::Direction;
 pub use incident::{IncidentField, Wave};
+pub use memory::{MemoryError, available_memory, require_memory};
 pub use num_complex::Complex64;
 pub use phasor::{Closure, ComplexVector, Enclosure, FieldError, PhasorField};
 pub use sampled::{ComponentSamples, FieldSet, SampledField};
@@ -35,7 +37,7 @@ pub use solution::{
 };
 pub use solver::{Observer, Precision, Progress, Silent, Solver};
 pub use spectrum::{Spectrum, linspace};
-pub use stepper::{StepError, TimeStepper};
+pub use stepper::{Resumable, StepError, TimeStepper};
 pub use stop::{Criterion, Outcome, StopRule, Watch};
 pub use units::{NormalizedUnits, Si};
 pub use waveform::{CustomWaveform, Waveform, WaveformError};

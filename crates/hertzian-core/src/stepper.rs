@@ -95,3 +95,15 @@ pub trait TimeStepper {
         &[]
     }
 }
+
+/// A stepper whose run can be saved, and taken up by a new stepper of the same problem.
+pub trait Resumable: TimeStepper {
+    /// Shows every piece of state but the step count and the signals, to be read or overwritten.
+    ///
+    /// The bytes, joined, are little-endian numbers in an order that depends on the problem and the precision
+    /// alone: not on threads, tiles or the instruction set.
+    fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8]));
+
+    /// Sets the step count and the signals to those of a saved run.
+    fn resume_at(&mut self, steps: u64, signals: Vec<Signal>);
+}

@@ -65,6 +65,11 @@ impl Discretization {
         &self.lattice.grid
     }
 
+    /// The cells of the domain, without the PML.
+    pub fn interior_cells(&self) -> Block {
+        self.lattice.interior
+    }
+
     /// The samples of a component that lie in the domain or on its surface, and not in the PML.
     pub fn interior(&self, component: Component) -> Block {
         self.lattice.inner(component)
@@ -153,6 +158,14 @@ impl Discretization {
     /// The sweep and the field frequencies together, rising, Hz.
     pub fn frequencies(&self) -> &[f64] {
         &self.frequencies
+    }
+
+    /// The memory that the phasors of the regions and taps take in a solution, in bytes.
+    pub fn result_bytes(&self) -> u64 {
+        let samples: u64 = self.regions.iter().map(Region::sample_count).sum();
+        let phasors = samples * self.field_frequencies.len() as u64
+            + 2 * (self.taps().len() * self.frequencies.len()) as u64;
+        phasors.saturating_mul(16 * self.excitations().len() as u64)
     }
 
     /// The model's field frequencies; without any, one from the sweep for checking the balance of power.

@@ -47,8 +47,8 @@ pub(crate) fn skin_effect(
         let depth = thickness.map(|t| gamma * t / 2.0).filter(|depth| depth.re < 20.0);
         permeability / gamma * depth.map_or(Complex64::ONE, Complex64::tanh)
     };
-    let count = (2.0 + 2.0 * (band[1] / band[0]).log10()).ceil() as usize;
-    let corners = spread([band[0] / 2.5, band[1] * 2.5], count);
+    let count = (3.0 + 1.5 * (band[1] / band[0]).log10()).ceil() as usize;
+    let corners = spread([band[0] / 5.0, band[1] * 5.0], count);
     let points = spread(band, POINTS);
     // Rows alternate between real and imaginary parts, each relative to its own size. The last column is a constant.
     let terms = DMatrix::from_fn(2 * POINTS, count + 1, |row, column| {

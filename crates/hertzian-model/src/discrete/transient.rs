@@ -24,6 +24,11 @@ pub trait Recorder: TimeStepper {
     /// Starts the running Fourier transforms of the regions. They need be summed only every `stride` steps.
     fn start_transforms(&mut self, stride: u64);
 
+    /// The time over which the method averages the voltage across a resistor, s. For leapfrog, one step.
+    fn averaging(&self) -> f64 {
+        self.time_step()
+    }
+
     /// Ends the run. For each region, ∫ x(t) exp(−jωt) dt since the transforms were started.
     fn into_transforms(self) -> Vec<RegionValues>;
 }
@@ -202,8 +207,11 @@ impl Discretization {
         let (steps, signals) = (stepper.steps(), stepper.signals().to_vec());
         let factors = |frequencies: &[f64]| normalization(run, frequencies, steps);
         let (sweep, fields) = (factors(&self.frequencies), factors(&self.field_frequencies));
-        let mut readings =
-            Readings { regions: stepper.into_transforms(), averaging: run.time_step, ..Readings::default() };
+        let mut readings = Readings {
+            averaging: stepper.averaging(),
+            regions: stepper.into_transforms(),
+            ..Readings::default()
+        };
         for (values, factor) in
             readings.regions.iter_mut().flatten().flat_map(|values| values.iter_mut().zip(&fields))
         {

@@ -1,0 +1,161 @@
+//! The solver and its settings.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use hertzian_core::{Observer, Precision, Solution, Solver, require_memory};
+use hertzian_kernel::pulp::Arch;
+use hertzian_model::discrete::{Discretization, Run};
+use hertzian_model::{Fault, Model, PartKind};
+
+use crate::engine::Marcher;
+use crate::plain::Plain;
+use crate::tiled::{self, Tiled, Tuning};
+use crate::{FdtdError, Simulation};
+
+/// The code that advances the fields. All give the same fields up to rounding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Tiled in space and time, threaded, and with the widest vectors that the processor has.
+    #[default]
+    Tuned,
+    /// The same without vector instructions.
+    Scalar,
+    /// One sample at a time in double precision: slow, and plainly right.
+    Plain,
+}
+
+/// The FDTD solver. Its results do not depend on the number of threads, to the last bit.
+#[derive(Clone, Debug, Default)]
+pub struct Fdtd {
+    precision: Precision,
+    threads: Option<NonZeroUsize>,
+    engine: Engine,
+    /// The width and depth of tiles, for tests.
+    pub(crate) tile: Option<[usize; 2]>,
+}
+
+impl Fdtd {
+    /// The tuned engine in single precision, on every core.
+    pub fn new() -> Fdtd {
+        Fdtd::default()
+    }
+
+    /// Sets the precision of the fields.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Fdtd {
+        Fdtd { precision, ..self }
+    }
+
+    /// Sets the most threads that step the fields. 0 means one for each core.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Fdtd {
+        Fdtd { threads: NonZeroUsize::new(threads), ..self }
+    }
+
+    /// Sets the engine.
+    #[must_use]
+    pub fn with_engine(self, engine: Engine) -> Fdtd {
+        Fdtd { engine, ..self }
+    }
+
+    /// The name of the instruction set that the engine will use on this processor.
+    pub fn instruction_set(&self) -> &'static str {
+        hertzian_kernel::instruction_set(self.tuning().arch)
+    }
+
+    /// Discretises a model, unless its fields alone would not fit in memory.
+    ///
+    /// # Errors
+    /// The model is at fault or is too large.
+    pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, FdtdError> {
+        require_memory(model.grid()?.node_count().saturating_mul(6 * self.bytes()))?;
+        Ok(Arc::new(model.discretize()?))
+    }
+
+    /// An estimate of the most memory that solving a discretised model takes, in bytes.
+    pub fn memory(&self, discrete: &Discretization) -> u64 {
+        match self.engine {
+            Engine::Plain => 400 * discrete.grid().node_count() + discrete.result_bytes(),
+            _ => tiled::memory(discrete, self.bytes(), self.tuning().arch),
+        }
+    }
+
+    /// Solves a model that is already discretised.
+    ///
+    /// # Errors
+    /// As for [`Solver::solve_observed`].
+    pub fn solve_discretized(
+        &self,
+        discrete: &Arc<Discretization>,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution, FdtdError> {
+        let step = discrete.time_step(discrete.stability_limit())?;
+        require_memory(self.memory(discrete))?;
+        discrete.solve_in_time(self.name(), step, observer, |run| self.simulation(discrete, run))
+    }
+
+    /// The fields of a model at time zero, for a loop of your own. The model needs no source. Of several ports,
+    /// the first is driven.
+    ///
+    /// # Errors
+    /// The model is at fault or is too large.
+    pub fn start(&self, model: &Model) -> Result<Simulation, FdtdError> {
+        self.start_excitation(&self.discretize(model)?, 0)
+    }
+
+    /// The fields at time zero under one of a discretised model's excitations.
+    ///
+    /// # Errors
+    /// There is no such excitation, or the time step or the memory needed is too large.
+    pub fn start_excitation(
+        &self,
+        discrete: &Arc<Discretization>,
+        excitation: usize,
+    ) -> Result<Simulation, FdtdError> {
+        let missing =
+            || PartKind::Port.nth(excitation, "").fault(Fault::Missing("there is no such port to drive"));
+        let excitation = discrete.excitations().get(excitation).ok_or_else(missing)?;
+        require_memory(self.memory(discrete))?;
+        self.simulation(discrete, &discrete.run(excitation, discrete.time_step(discrete.stability_limit())?))
+    }
+
+    fn simulation(&self, discrete: &Arc<Discretization>, run: &Run) -> Result<Simulation, FdtdError> {
+        let (shared, step, run) = (discrete.clone(), run.time_step(), run.clone());
+        let marcher: Box<dyn Marcher> = match (self.engine, self.precision) {
+            (Engine::Plain, _) => Box::new(Plain::new(shared, run)),
+            (_, Precision::Single) => Box::new(Tiled::<f32>::new(shared, run, self.tuning())?),
+            (_, _) => Box::new(Tiled::<f64>::new(shared, run, self.tuning())?),
+        };
+        Ok(Simulation::new(discrete.clone(), marcher, step))
+    }
+
+    fn bytes(&self) -> u64 {
+        if self.precision == Precision::Single { 4 } else { 8 }
+    }
+
+    fn tuning(&self) -> Tuning {
+        let threads =
+            self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        Tuning {
+            arch: if self.engine == Engine::Tuned { Arch::new() } else { Arch::Scalar },
+            threads,
+            tile: self.tile,
+        }
+    }
+}
+
+impl Solver for Fdtd {
+    type Problem = Model;
+    type Solution = Solution;
+    type Error = FdtdError;
+
+    fn name(&self) -> &'static str {
+        "fdtd"
+    }
+
+    fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, FdtdError> {
+        self.solve_discretized(&self.discretize(model)?, observer)
+    }
+}
