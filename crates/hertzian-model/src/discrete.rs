@@ -65,6 +65,11 @@ impl Discretization {
         &self.lattice.grid
     }
 
+    /// The box that is solved, without the PML.
+    pub fn domain(&self) -> hertzian_mesh::Bounds {
+        self.lattice.domain
+    }
+
     /// The cells of the domain, without the PML.
     pub fn interior_cells(&self) -> Block {
         self.lattice.interior

@@ -38,6 +38,8 @@ pub enum PartKind {
     Stop,
     /// The time step.
     TimeStep,
+    /// The limits of an iterative solver.
+    Iteration,
     /// The band searched for resonances.
     Resonances,
     /// The incident wave.
@@ -180,6 +182,7 @@ impl PartKind {
             PartKind::Waveform => "waveform",
             PartKind::Stop => "stop rule",
             PartKind::TimeStep => "time step",
+            PartKind::Iteration => "iteration",
             PartKind::Resonances => "resonances",
             PartKind::Incident => "incident wave",
             PartKind::Object => "object",

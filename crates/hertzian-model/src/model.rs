@@ -60,6 +60,10 @@ pub struct Model {
     pub stop: StopRule,
     /// The time step.
     pub time_step: TimeStep,
+    /// The most iterations of an iterative solver, in place of its own limit.
+    pub max_iterations: Option<u64>,
+    /// The relative residual at which an iterative solver stops, in place of its own.
+    pub residual: Option<f64>,
     /// Whether an object that misses the mesh, a shorted feed or a feed in the PML is only a warning.
     pub lenient: bool,
 }

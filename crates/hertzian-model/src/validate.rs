@@ -56,6 +56,12 @@ impl Model {
         one(PartKind::Boundary, self.boundary.validate())?;
         one(PartKind::Mesh, self.mesh.validate())?;
         one(PartKind::TimeStep, self.time_step.validate())?;
+        let (limit, residual) = (self.max_iterations.unwrap_or(1), self.residual.unwrap_or(0.5));
+        one(PartKind::Iteration, require(limit > 0, "the limit", limit as f64, "at least 1"))?;
+        one(
+            PartKind::Iteration,
+            require(residual > 0.0 && residual < 1.0, "the residual", residual, "between 0 and 1"),
+        )?;
         self.stop.validate().map_err(|error| PartKind::Stop.fault(error))?;
         self.waveform
             .as_ref()
