@@ -1,0 +1,57 @@
+//! The `hertzian` command.
+
+mod check;
+mod failure;
+mod progress;
+mod run;
+mod solvers;
+mod summary;
+mod terminal;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use hertzian_io::ModelFile;
+
+use failure::Failure;
+
+/// Computational electromagnetics: antennas, circuits, scatterers and cavities.
+#[derive(Parser)]
+#[command(
+    name = "hertzian",
+    version,
+    after_help = "Exit codes: 0 done, 1 the run failed, 2 the input is at fault."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a model and write its results
+    Run(run::Arguments),
+    /// Validate a model and print its cells, time step, memory and warnings, without solving
+    Check(check::Arguments),
+    /// Print a model, such as an OpenFDTD file, as TOML
+    Convert {
+        /// The .ofd or .toml file
+        model: PathBuf,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Convert { model } => convert(&model),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn convert(path: &std::path::Path) -> Result<(), Failure> {
+    let file = ModelFile::read(path)?;
+    file.warnings().iter().for_each(|warning| terminal::warn(warning));
+    terminal::print(&hertzian_io::to_toml(file.model()).map_err(Failure::input)?)
+}

@@ -1,0 +1,35 @@
+//! Hertzian's files: the TOML model, OpenFDTD's `.ofd` and STL going in; JSON, CSV and Touchstone coming out.
+//!
+//! ```
+//! let text = r#"
+//! format = 1
+//! units = "mm"
+//! frequency.sweep = ["3 GHz"]
+//!
+//! [[object]]
+//! material = "pec"
+//! wire = { from = [0, 0, -25], to = [0, 0, 25] }
+//! "#;
+//! let file = hertzian_io::ModelFile::from_toml(text)?;
+//! assert_eq!(file.model().objects.len(), 1);
+//! assert!(hertzian_io::to_toml(file.model())?.contains("[[object]]"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod model_file;
+mod ofd;
+mod output;
+mod results;
+mod source;
+mod stl;
+mod text;
+mod touchstone;
+
+pub use error::{FileError, UnwritableError};
+pub use model_file::to_toml;
+pub use output::{OutputDir, OutputError};
+pub use results::{results_json, write_results};
+pub use source::ModelFile;
+pub use stl::{parse_stl, read_stl};
+pub use touchstone::touchstone;
