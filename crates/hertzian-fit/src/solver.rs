@@ -1,0 +1,219 @@
+//! The solver: its settings, and the order of a job.
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use hertzian_cavity::{Cavity, CavitySolution, End, Part};
+use hertzian_core::{Observer, Precision, Progress, Solver, TimeStepper};
+
+use crate::grid::Grid;
+use crate::wake::Schedule;
+use crate::workers::Workers;
+use crate::{FitError, Leapfrog, eigen, transient, wake};
+
+/// Axisymmetric finite integration, with its settings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Fit {
+    threads: usize,
+    precision: Precision,
+}
+
+/// What solving a cavity would take.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The cells along z and r, with absorbing layers and metal.
+    pub grid: [usize; 2],
+    /// The cells that are open, wholly or partly.
+    pub cells: u64,
+    /// The time step of the transient, or else of the wake, s.
+    pub time_step: Option<f64>,
+    /// The most steps that the two may take together.
+    pub max_steps: Option<u64>,
+    /// A rough estimate of the memory needed, in bytes.
+    pub memory: u64,
+    /// What is doubtful about the mesh.
+    pub warnings: Vec<String>,
+}
+
+/// A solve under way.
+pub(crate) struct Job<'a> {
+    pub observer: &'a mut dyn Observer,
+    pub progress: Progress,
+    pub workers: Workers,
+    pub precision: Precision,
+    pub solution: CavitySolution,
+}
+
+/// A cavity that has passed every check, so that no study fails on its input after another has run.
+struct Prepared {
+    grid: Grid,
+    stepper: Option<Leapfrog>,
+    schedule: Option<Schedule>,
+    warnings: Vec<String>,
+}
+
+impl Fit {
+    /// The default settings: single precision, on all cores.
+    pub fn new() -> Fit {
+        Fit::default()
+    }
+
+    /// Sets the number of threads. Zero, the default, uses rayon's current pool.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Fit {
+        Fit { threads, ..self }
+    }
+
+    /// Sets the precision of time stepping. Eigenmodes are always found in double precision.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Fit {
+        Fit { precision, ..self }
+    }
+
+    /// A stepper at rest, with the drives, probes and time step of the cavity's transient study if it has one.
+    ///
+    /// # Errors
+    /// The cavity is invalid or has periodic ends, or the time step asked for is unstable.
+    pub fn stepper(&self, cavity: &Cavity) -> Result<Leapfrog, FitError> {
+        cavity.validate()?;
+        if cavity.ends[0] == End::Periodic {
+            return Err(FitError::conflict(Part::Cavity, "ends", "cannot be periodic for time stepping"));
+        }
+        let grid = Grid::new(cavity, cavity.ends)?;
+        Leapfrog::new(grid, cavity.transient.as_ref(), self.precision, &Workers::new(self.threads)?)
+    }
+
+    /// Checks and meshes a cavity without solving it.
+    ///
+    /// # Errors
+    /// Any that [`Solver::solve`] would lay to the input.
+    pub fn plan(&self, cavity: &Cavity) -> Result<Plan, FitError> {
+        let Prepared { grid, stepper, schedule, warnings } = self.prepare(cavity, &Workers::SERIAL)?;
+        let driven = stepper.zip(cavity.transient.as_ref());
+        let driven =
+            driven.map(|(stepper, study)| (stepper.time_step(), study.stop.step_limit(stepper.time_step())));
+        let runs = driven.into_iter().chain(schedule.map(|schedule| (schedule.time_step, schedule.steps)));
+        let (all, cells) = (grid.cells.len() as u64, grid.open_cells() as u64);
+        let modes = cavity
+            .eigenmodes
+            .map(|study| study.count)
+            .max(cavity.dispersion.as_ref().map(|study| study.bands));
+        let snapshots = cavity.transient.as_ref().map_or(0, |study| study.snapshots.len() as u64);
+        Ok(Plan {
+            grid: [grid.nz(), grid.nr()],
+            cells,
+            time_step: runs.clone().next().map(|run| run.0),
+            max_steps: runs.map(|run| run.1).reduce(u64::saturating_add),
+            // The grid and its fields; then the factors, the Lanczos basis and the modes.
+            memory: all * (200 + 12 * snapshots) + modes.map_or(0, |count| cells * (900 + 70 * count as u64)),
+            warnings,
+        })
+    }
+
+    fn prepare(&self, cavity: &Cavity, workers: &Workers) -> Result<Prepared, FitError> {
+        cavity.validate()?;
+        if studies(cavity) == 0 {
+            return Err(FitError::NothingAsked);
+        }
+        let grid = Grid::new(cavity, cavity.ends)?;
+        if let Some(study) = &cavity.eigenmodes {
+            eigen::check_count(&grid, study.count, Part::Eigenmodes, "count")?;
+        }
+        if let Some(study) = &cavity.dispersion {
+            eigen::check_count(&grid, study.bands, Part::Dispersion, "bands")?;
+        }
+        cavity.transient.iter().try_for_each(transient::check)?;
+        let stepper = |study| Leapfrog::new(grid.clone(), Some(study), self.precision, workers);
+        let stepper = cavity.transient.as_ref().map(stepper).transpose()?;
+        let schedule = cavity.wake.as_ref().map(|study| Schedule::new(&grid, study)).transpose()?;
+        let mut warnings = grid.warnings.clone();
+        warnings.extend(cavity.wake.as_ref().and_then(|study| wake::warning(&grid, study)));
+        Ok(Prepared { grid, stepper, schedule, warnings })
+    }
+}
+
+fn studies(cavity: &Cavity) -> usize {
+    let Cavity { eigenmodes, dispersion, transient, wake, .. } = cavity;
+    [eigenmodes.is_some(), dispersion.is_some(), transient.is_some(), wake.is_some()]
+        .map(usize::from)
+        .iter()
+        .sum()
+}
+
+impl Solver for Fit {
+    type Problem = Cavity;
+    type Solution = CavitySolution;
+    type Error = FitError;
+
+    fn name(&self) -> &'static str {
+        "fit"
+    }
+
+    fn solve_observed(
+        &self,
+        cavity: &Cavity,
+        observer: &mut dyn Observer,
+    ) -> Result<CavitySolution, FitError> {
+        let (started, workers) = (Instant::now(), Workers::new(self.threads)?);
+        let Prepared { grid, stepper, schedule, warnings } = self.prepare(cavity, &workers)?;
+        let mut solution = blank_solution(&grid);
+        (solution.solver, solution.warnings) = (self.name().into(), warnings);
+        solution.statistics.setup_seconds = started.elapsed().as_secs_f64();
+        let started = Instant::now();
+        let mut job =
+            Job { observer, progress: Progress::default(), workers, precision: self.precision, solution };
+        job.progress.runs = studies(cavity);
+        if let Some(study) = &cavity.eigenmodes {
+            eigen::modes(&grid, study, &mut job)?;
+        }
+        if let Some(study) = &cavity.dispersion {
+            let joined = match cavity.ends[0] {
+                End::Periodic => Cow::Borrowed(&grid),
+                _ => Cow::Owned(Grid::new(cavity, [End::Periodic; 2])?),
+            };
+            eigen::check_count(&joined, study.bands, Part::Dispersion, "bands")?;
+            eigen::dispersion(&joined, study, &mut job)?;
+        }
+        if let Some((study, stepper)) = cavity.transient.as_ref().zip(stepper) {
+            transient::run(stepper, study, &mut job)?;
+        }
+        if let Some((study, schedule)) = cavity.wake.as_ref().zip(schedule) {
+            wake::run(&grid, study, &schedule, &mut job)?;
+        }
+        job.solution.statistics.solve_seconds = started.elapsed().as_secs_f64();
+        Ok(job.solution)
+    }
+}
+
+/// A solution that has the mesh but no results yet.
+fn blank_solution(grid: &Grid) -> CavitySolution {
+    let (mut solution, [first, last]) = (CavitySolution::default(), grid.end_planes());
+    solution.converged = true;
+    solution.outline = grid.outline.points(f64::INFINITY);
+    solution.z_lines = grid.z.nodes()[first..=last].to_vec();
+    solution.r_lines = grid.r.nodes().to_vec();
+    solution.statistics.cells = grid.open_cells() as u64;
+    solution
+}
+
+impl Job<'_> {
+    /// Tells the observer how far the present study has come.
+    pub fn report(&mut self, steps: u64, fraction: f64) -> Result<(), FitError> {
+        (self.progress.steps, self.progress.fraction) = (steps, fraction);
+        if self.observer.progress(&self.progress).is_break() { Err(FitError::Cancelled) } else { Ok(()) }
+    }
+
+    /// Closes a study that iterated.
+    pub fn count_iterations(&mut self, iterations: u64) {
+        *self.solution.statistics.iterations.get_or_insert(0) += iterations;
+        self.progress.run += 1;
+    }
+
+    /// Closes a study that stepped.
+    pub fn count_steps(&mut self, steps: u64, time_step: f64) {
+        *self.solution.statistics.steps.get_or_insert(0) += steps;
+        self.solution.statistics.time_step.get_or_insert(time_step);
+        self.progress.run += 1;
+    }
+}
