@@ -43,8 +43,11 @@ pub struct FieldMap {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mode {
-    /// The frequency, Hz.
+    /// The best estimate of the frequency, Hz.
     pub frequency: f64,
+    /// The frequency of the mode on the mesh, before any correction for the mesh's dispersion, Hz. A transient
+    /// on the same mesh rings at this.
+    pub mesh_frequency: f64,
     /// The voltage V that the particle sees on the axis, V.
     pub voltage: f64,
     /// V over the active length, V/m.

@@ -114,7 +114,10 @@ fn resonances<'a>(
     tick: Tick,
 ) -> Result<Vec<Resonance<'a>>, FitError> {
     fn with<'a, T: Scalar>(grid: &'a Grid, wrap: T, pairs: Vec<lanczos::Pair<T>>) -> Vec<Resonance<'a>> {
-        pairs.into_iter().map(|pair| Resonance::new(grid, &pair, wrap.into())).collect()
+        let mut modes: Vec<_> =
+            pairs.into_iter().map(|pair| Resonance::new(grid, &pair, wrap.into())).collect();
+        modes.sort_by(|a, b| a.omega.total_cmp(&b.omega));
+        modes
     }
     if is_standing(phase) {
         let wrap = phase.cos().signum();

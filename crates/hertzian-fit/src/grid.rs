@@ -271,7 +271,7 @@ impl Grid {
         FieldMap::from_fn([self.interior().len(), self.nr()], |i, j| {
             let i = i + self.interior().start;
             let Some(h) = field(Component::Hphi, i, j) else { return [0.0; 3] };
-            let whole = self.cell(i, j).fill > 0.999;
+            let whole = self.cell(i, j).is_whole();
             let next = if self.ends[0] == End::Periodic && i + 1 == self.nz() {
                 self.path(Site { component: Component::Er, z: 0, r: j })
                     .map(|path| unknown(Site { component: Component::Er, z: i + 1, r: j }) / path)
@@ -309,6 +309,10 @@ fn layer(end: End) -> usize {
 impl Cell {
     pub fn is_open(&self) -> bool {
         self.fill > 0.0
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.fill > 1.0 - materials::SLIVER
     }
 }
 

@@ -183,11 +183,11 @@ fn record(study: &Wake, schedule: &Schedule, integral: &[f64]) -> WakeRecord {
     record
 }
 
-/// The transform of the wake over that of the bunch. The second half of the wake is tapered to zero, or its
+/// The transform of the wake over that of the bunch. Behind the bunch the wake is tapered to zero, or its
 /// sudden end would ripple through the whole spectrum.
 fn impedance(study: &Wake, record: &WakeRecord, time_step: f64) -> Spectrum {
     let end = record.distances[record.distances.len() - 1];
-    let from = (0.5 * end).max(4.0 * study.sigma);
+    let from = 4.0 * study.sigma;
     let taper = |s: f64| (FRAC_PI_2 * ((s - from) / (end - from)).max(0.0)).cos().powi(2);
     let values = record.potential.iter().zip(&record.distances).map(|(wake, &s)| wake * taper(s)).collect();
     let wake = Signal::new(record.distances[0] / C0, time_step, values);

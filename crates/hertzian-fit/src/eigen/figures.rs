@@ -15,6 +15,9 @@ use crate::grid::{Grid, Link};
 /// A mode that stores one joule. The phasor of H is j h, which makes E real where h is.
 pub(super) struct Resonance<'a> {
     grid: &'a Grid,
+    /// The grid's own eigenvalue, which ties e to h.
+    grid_omega: f64,
+    /// That, corrected for the grid's dispersion.
     pub omega: f64,
     /// exp(jφ).
     wrap: Complex64,
@@ -27,7 +30,8 @@ impl<'a> Resonance<'a> {
         let mut h = vec![Complex64::ZERO; grid.cells.len()];
         let open = h.iter_mut().zip(&grid.cells).filter(|(_, cell)| cell.is_open());
         open.zip(&pair.vector).for_each(|((h, cell), &x)| *h = x.into() * (2.0 / cell.inductance).sqrt());
-        let mut mode = Resonance { grid, omega: pair.omega, wrap, h };
+        let mut mode = Resonance { grid, grid_omega: pair.omega, omega: pair.omega, wrap, h };
+        mode.omega = (pair.omega.powi(2) + mode.dispersion_error()).sqrt();
         // The first strong Ez on the axis is made real and positive.
         let axis = mode.axis_voltages();
         let peak = axis.iter().fold(0.0, |peak: f64, e| peak.max(e.norm()));
@@ -36,6 +40,28 @@ impl<'a> Resonance<'a> {
             mode.h.iter_mut().for_each(|h| *h *= turn);
         }
         mode
+    }
+
+    /// What the grid's ω² lacks. A second difference over cells of width Δ turns k² into k² − k⁴Δ²/12, and the
+    /// part of the operator along each axis tells the local k²:
+    ///
+    /// ```text
+    /// δω² = Σ cells, axes  με Δ²/12 |C Mε⁻¹ C̃h along that axis|² / Mμ  over  Σ Mμ |h|²
+    /// ```
+    ///
+    /// Cut cells are left out, as the two parts have no meaning apart there. That costs O(Δ³).
+    fn dispersion_error(&self) -> f64 {
+        let grid = self.grid;
+        let error = |Site { z, r, .. }: Site| {
+            let e = |component, z, r| self.unknown(Site::new(component, z, r));
+            let along_z = (e(Component::Er, z + 1, r) - e(Component::Er, z, r)) * grid.z.widths()[z];
+            let along_r = (e(Component::Ez, z, r + 1) - e(Component::Ez, z, r)) * grid.r.widths()[r];
+            let medium = grid.medium(z, r);
+            medium.permittivity * medium.permeability * (along_z.norm_sqr() + along_r.norm_sqr())
+                / grid.cell(z, r).inductance
+        };
+        let whole = grid.sites(Component::Hphi).filter(|site| grid.cell(site.z, site.r).is_whole());
+        (self.grid_omega / C0).powi(2) / 24.0 * whole.map(error).sum::<f64>()
     }
 
     /// The h on either side of an edge.
@@ -47,7 +73,7 @@ impl<'a> Resonance<'a> {
     /// e = C̃h / (ω Mε).
     fn voltage(&self, link: &Link) -> Complex64 {
         let [forward, backward] = self.sides(link);
-        (forward - backward) / (self.omega * link.edge.capacitance)
+        (forward - backward) / (self.grid_omega * link.edge.capacitance)
     }
 
     fn unknown(&self, site: Site) -> Complex64 {
@@ -74,14 +100,14 @@ impl<'a> Resonance<'a> {
         let links = (0..self.grid.nr()).filter_map(|r| self.grid.link(Site::new(Component::Er, 0, r)));
         let power = links.map(|link| {
             let [before, after] = self.sides(&link);
-            0.5 * (before * after.conj()).im / (self.omega * link.edge.capacitance)
+            0.5 * (before * after.conj()).im / (self.grid_omega * link.edge.capacitance)
         });
         power.sum::<f64>() * (self.grid.z.max() - self.grid.z.min())
     }
 
     pub fn describe(&self, study: &Eigenmodes, surface: &Surface, traveling: bool) -> Mode {
         let mut mode = Mode::default();
-        mode.frequency = self.omega / TAU;
+        (mode.frequency, mode.mesh_frequency) = (self.omega / TAU, self.grid_omega / TAU);
         self.add_voltage(&mut mode, study);
         self.add_losses(&mut mode, study, surface);
         mode.group_velocity = self.periodic().then(|| self.group_velocity());
@@ -107,7 +133,7 @@ impl<'a> Resonance<'a> {
 
     /// The losses that the loss-free field would suffer.
     fn add_losses(&self, mode: &mut Mode, study: &Eigenmodes, surface: &Surface) {
-        let fields = surface.fields(&self.h, self.omega);
+        let fields = surface.fields(&self.h, self.grid_omega);
         (mode.peak_electric_field, mode.peak_electric_at) = fields.electric;
         (mode.peak_flux_density, mode.peak_magnetic_at) = (MU0 * fields.magnetic.0, fields.magnetic.1);
         mode.geometry_factor = 2.0 * self.omega / fields.integral;

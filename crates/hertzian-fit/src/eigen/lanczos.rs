@@ -193,5 +193,6 @@ impl<T: Scalar> Search<'_, T> {
 }
 
 fn subtract<T: Scalar>(vector: &mut [T], other: &[T], factor: T) {
-    vector.iter_mut().zip(other).for_each(|(x, &y)| *x = *x - y * factor);
+    let factor = factor.times(-1.0);
+    vector.iter_mut().zip(other).for_each(|(x, &y)| *x += y * factor);
 }

@@ -3,7 +3,7 @@
 //! With x = √Mμ h, the modes solve A x = ω² x for A = Mμ^−½ C Mε⁻¹ Cᴴ Mμ^−½. Every h but zero has a curl, as the
 //! edge on the axis has a cell on one side only. So A is positive definite: there are no static modes.
 
-use std::ops::{Add, AddAssign, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul};
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::sparse::linalg::cholesky::{
@@ -25,7 +25,6 @@ pub(crate) trait Scalar:
     + From<f64>
     + Into<Complex64>
     + Add<Output = Self>
-    + Sub<Output = Self>
     + Mul<Output = Self>
     + AddAssign
 {

@@ -102,11 +102,15 @@ impl Patch {
         };
         // A little damping settles the terms that too few cells leave open.
         let mut normal = Matrix6::from_diagonal(&Vector6::new(1e-14, 1e-10, 1e-10, 1e-7, 1e-7, 1e-7));
-        for [i, j] in surroundings(grid, [i, j]) {
-            let [x, y] = patch.local([grid.z.centers()[i], grid.r.centers()[j]]);
+        // Hφ is odd in r, so a cell on the axis also stands for its mirror image.
+        let cells = surroundings(grid, [i, j]);
+        let images = cells.iter().filter(|cell| cell[1] == 0).map(|&cell| (cell, -1.0));
+        for ([i, j], sign) in cells.iter().map(|&cell| (cell, 1.0)).chain(images) {
+            let radius = sign * grid.r.centers()[j];
+            let [x, y] = patch.local([grid.z.centers()[i], radius]);
             let (terms, weight) = (monomials([x, y]), (0.01 + grid.cell(i, j).fill) / (1.0 + x * x + y * y));
             normal += terms * terms.transpose() * weight;
-            patch.stencil.push((i * grid.nr() + j, terms * (weight / (TAU * grid.r.centers()[j]))));
+            patch.stencil.push((i * grid.nr() + j, terms * (weight / (TAU * radius))));
         }
         if let Some(factors) = normal.cholesky() {
             patch.stencil.iter_mut().for_each(|(_, weights)| factors.solve_mut(weights));

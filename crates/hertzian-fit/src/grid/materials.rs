@@ -17,7 +17,7 @@ use super::cut::Cut;
 use super::{Cell, Edge, Grid};
 
 /// Cells and edges that are open by less than this share are closed.
-const SLIVER: f64 = 1e-7;
+pub(super) const SLIVER: f64 = 1e-7;
 
 /// How much stiffer than a whole cell a cut one may be. Less would leave its neighbours too little to lend.
 const STIFFNESS: f64 = 1.3;
@@ -98,7 +98,7 @@ impl Grid {
         let nr = self.nr();
         for n in 0..self.cells.len() {
             let cell = self.cells[n];
-            if !cell.is_open() || cell.fill > 1.0 - SLIVER || self.spare(n) >= 0.0 {
+            if !cell.is_open() || cell.is_whole() || self.spare(n) >= 0.0 {
                 continue;
             }
             let need = -self.spare(n);

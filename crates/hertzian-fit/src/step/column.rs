@@ -7,7 +7,7 @@ use super::extras::{Extras, Moment};
 use super::kernel::{self, LANES, Real};
 
 /// Six aligned rows of equal length: the three fields, then the gain of each. Metal has no gain, so its fields
-/// stay zero. A row is longer than the grid is high, so the value before h(0), the last of er, is zero too.
+/// stay zero. A row is a vector longer than the grid is high, so the value before h(0), the last of er, is zero too.
 pub(super) struct Column<T> {
     storage: Vec<T>,
     start: usize,
@@ -29,7 +29,7 @@ pub(super) struct Rows<'a, T> {
 impl<T: Real> Column<T> {
     /// A column of metal, `cells` high.
     pub fn new(cells: usize) -> Column<T> {
-        let stride = (cells + 1).next_multiple_of(LANES);
+        let stride = cells.next_multiple_of(LANES) + LANES;
         let storage = vec![T::default(); 6 * stride + LANES];
         let start = storage.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
         Column { storage, start, stride, height: 0, extras: None }
@@ -68,6 +68,34 @@ impl<T: Real> Column<T> {
             Rows { ez, er, h, gains: [gains, &gains[stride..], &gains[2 * stride..]] },
             self.extras.as_deref_mut(),
         )
+    }
+
+    /// Both halves of a step.
+    #[inline(always)]
+    pub fn step<S: Simd>(&mut self, simd: S, [previous, next]: [&Column<T>; 2], moment: Moment) {
+        if self.extras.as_ref().is_some_and(|extras| !extras.only_measures()) {
+            self.step_magnetic(simd, next, moment);
+            return self.step_electric(simd, previous, moment);
+        }
+        let (length, stride) = (self.height.next_multiple_of(kernel::width::<T, S>()), self.stride);
+        let beside = [previous.field(Component::Hphi), next.field(Component::Er)];
+        let (ez, rest) = self.storage[self.start..].split_at_mut(stride);
+        let (fields, gains) = rest.split_at_mut(2 * stride);
+        let (er, h) = fields.split_at_mut(stride);
+
+        kernel::magnetic_and_radial(
+            simd,
+            [&mut h[..length], &mut er[..length]],
+            [&gains[2 * stride..], &gains[stride..]],
+            ez,
+            beside,
+        );
+        kernel::electric(simd, &mut ez[..length], gains, [&fields[stride..], &fields[stride - 1..]]);
+        if self.extras.is_some()
+            && let (rows, Some(extras)) = self.parts()
+        {
+            extras.record(&rows, beside[0], moment);
+        }
     }
 
     /// Takes h from step n − ½ to n + ½.

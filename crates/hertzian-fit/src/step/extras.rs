@@ -80,6 +80,14 @@ impl<T: Real> Extras<T> {
         }
     }
 
+    /// Whether all that the column needs beyond a plain step is [`Extras::record`].
+    #[inline(always)]
+    pub fn only_measures(&self) -> bool {
+        let stretched = self.magnetic_stretch.is_some() || self.electric_stretch.is_some();
+        let lossless = self.decay.iter().all(Vec::is_empty);
+        lossless && !stretched && self.bunch.is_none() && self.earlier[0].is_empty()
+    }
+
     /// Makes room for what feeds and measurements of power need.
     pub fn keep_power(&mut self) {
         self.earlier = [0; 2].map(|_| vec![T::default(); self.height]);
@@ -124,8 +132,13 @@ impl<T: Real> Extras<T> {
         if !self.feeds.is_empty() {
             self.feed(&mut rows, moment.time + 0.5 * moment.time_step);
         }
+        self.record(&rows, previous_h, moment);
+    }
+
+    #[inline(always)]
+    pub fn record(&mut self, rows: &Rows<T>, previous_h: &[T], moment: Moment) {
         for n in 0..self.taps.len() {
-            self.taps[n].values[moment.slot] = self.measure(&self.taps[n].measure, &rows, previous_h);
+            self.taps[n].values[moment.slot] = self.measure(&self.taps[n].measure, rows, previous_h);
         }
     }
 

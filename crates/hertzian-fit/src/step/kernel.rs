@@ -87,9 +87,7 @@ pub(super) fn magnetic<T: Real, S: Simd>(simd: S, h: &mut [T], gain: &[T], ez: &
         (vectors::<T, S>(gain, count), vectors::<T, S>(ez, count), vectors::<T, S>(&ez[1..], count));
     let (before, after) = (vectors::<T, S>(er[0], count), vectors::<T, S>(er[1], count));
     for n in 0..count {
-        let curl =
-            T::sum(simd, T::difference(simd, above[n], below[n]), T::difference(simd, before[n], after[n]));
-        h[n] = T::difference(simd, T::sum(simd, T::fused(simd, gain[n], curl, h[n]), floor), floor);
+        h[n] = faraday::<T, S>(simd, h[n], gain[n], [above[n], below[n], before[n], after[n]], floor);
     }
 }
 
@@ -108,4 +106,38 @@ pub(super) fn electric<T: Real, S: Simd>(simd: S, e: &mut [T], gain: &[T], h: [&
     for n in 0..count {
         e[n] = T::fused(simd, gain[n], T::difference(simd, forward[n], backward[n]), e[n]);
     }
+}
+
+/// [`magnetic`] and then [`electric`] for er, in one pass. `gains` are those of h and er, and `beside` the h of the
+/// column before and the er of the column after.
+#[inline(always)]
+pub(super) fn magnetic_and_radial<T: Real, S: Simd>(
+    simd: S,
+    [h, er]: [&mut [T]; 2],
+    gains: [&[T]; 2],
+    ez: &[T],
+    beside: [&[T]; 2],
+) {
+    let h: &mut [T::Vector<S>] = bytemuck::cast_slice_mut(h);
+    let (count, floor) = (h.len(), T::splat(simd, T::FLOOR));
+    let er: &mut [T::Vector<S>] = &mut bytemuck::cast_slice_mut(er)[..count];
+    let (h_gain, er_gain) = (vectors::<T, S>(gains[0], count), vectors::<T, S>(gains[1], count));
+    let (below, above) = (vectors::<T, S>(ez, count), vectors::<T, S>(&ez[1..], count));
+    let (h_before, er_after) = (vectors::<T, S>(beside[0], count), vectors::<T, S>(beside[1], count));
+    for n in 0..count {
+        let new = faraday::<T, S>(simd, h[n], h_gain[n], [above[n], below[n], er[n], er_after[n]], floor);
+        (h[n], er[n]) = (new, T::fused(simd, er_gain[n], T::difference(simd, h_before[n], new), er[n]));
+    }
+}
+
+#[inline(always)]
+fn faraday<T: Real, S: Simd>(
+    simd: S,
+    h: T::Vector<S>,
+    gain: T::Vector<S>,
+    [above, below, before, after]: [T::Vector<S>; 4],
+    floor: T::Vector<S>,
+) -> T::Vector<S> {
+    let curl = T::sum(simd, T::difference(simd, above, below), T::difference(simd, before, after));
+    T::difference(simd, T::sum(simd, T::fused(simd, gain, curl, h), floor), floor)
 }

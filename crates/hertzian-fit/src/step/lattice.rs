@@ -13,8 +13,11 @@ use crate::Site;
 use crate::grid::Grid;
 use crate::workers::Workers;
 
-/// The columns under a front should fit in this much cache.
-const CACHE_BYTES: usize = 192 * 1024;
+/// The columns that a front takes at one step should fit in this much of the first cache.
+const FRONT_BYTES: usize = 24 * 1024;
+
+/// Those that it takes over a block should fit in this much of the second.
+const CACHE_BYTES: usize = 256 * 1024;
 
 /// A thread is worth waking for this many cell updates.
 const WORK_PER_THREAD: usize = 100_000;
@@ -25,6 +28,7 @@ pub(super) struct Lattice<T> {
     cuts: Vec<usize>,
     cells: usize,
     depth: usize,
+    width: usize,
     time_step: f64,
     arch: Arch,
     workers: Workers,
@@ -35,11 +39,12 @@ impl<T: Real> Lattice<T> {
         let empty = || std::iter::once(Column::new(grid.nr()));
         let lines = (0..=grid.nz()).map(|i| column(grid, i, time_step));
         let columns: Vec<Column<T>> = empty().chain(lines).chain(empty()).collect();
-        let depth = (CACHE_BYTES / columns.iter().map(Column::bytes).fold(1, usize::max)).clamp(4, MAX_DEPTH);
+        let bytes = columns.iter().map(Column::bytes).fold(1, usize::max);
+        let (depth, width) = ((CACHE_BYTES / bytes).clamp(8, MAX_DEPTH), (FRONT_BYTES / bytes).max(2));
         let cells: usize = columns.iter().map(|column| column.height).sum();
         let parts = workers.count().min(cells * depth / WORK_PER_THREAD).max(1);
         let cuts = cuts(&columns, parts, 2 * (depth + 2));
-        Lattice { columns, cuts, cells, depth, time_step, arch: Arch::new(), workers: workers.clone() }
+        Lattice { columns, cuts, cells, depth, width, time_step, arch: Arch::new(), workers: workers.clone() }
     }
 }
 
@@ -65,8 +70,8 @@ fn cuts<T>(columns: &[Column<T>], parts: usize, gap: usize) -> Vec<usize> {
 /// ```
 fn column<T: Real>(grid: &Grid, i: usize, time_step: f64) -> Column<T> {
     let mut column = Column::new(grid.nr());
-    let mut decay = [0; 2].map(|_| vec![1.0; grid.nr()]);
-    for j in 0..grid.nr() {
+    let mut decay = vec![[1.0; 2]; grid.nr()];
+    for (j, decay) in decay.iter_mut().enumerate() {
         if grid.cell(i, j).is_open() {
             column.set_gain(Component::Hphi, j, time_step / grid.cell(i, j).inductance);
         }
@@ -76,14 +81,13 @@ fn column<T: Real>(grid: &Grid, i: usize, time_step: f64) -> Column<T> {
                 let store = stepped_capacitance(&edge, time_step) / time_step;
                 let loss = 0.5 * (edge.conductance + grid.absorbing_conductance(Site::new(component, i, j)));
                 column.set_gain(component, j, 1.0 / (store + loss));
-                decay[component as usize][j] = (store - loss) / (store + loss);
+                decay[component as usize] = (store - loss) / (store + loss);
             }
         }
     }
     let height = column.height;
-    for (n, decay) in decay.iter().enumerate().filter(|(_, decay)| decay.iter().any(|&factor| factor != 1.0))
-    {
-        column.extras().decay[n] = decay[..height].iter().map(|&factor| T::of(factor)).collect();
+    for n in (0..2).filter(|&n| decay.iter().any(|factors| factors[n] != 1.0)) {
+        column.extras().decay[n] = decay[..height].iter().map(|factors| T::of(factors[n])).collect();
     }
     if (0..2).any(|side| grid.ends[side] == End::Absorbing && grid.end_planes()[side] == i) {
         let matched = (0..height).map(|j| grid.absorbing_conductance(Site::new(Component::Er, i, j)));
@@ -122,7 +126,7 @@ impl<T: Real> Engine for Lattice<T> {
     }
 
     fn advance(&mut self, first: u64, depth: usize) {
-        let block = Block { first, depth, time_step: self.time_step, arch: self.arch };
+        let block = Block { first, depth, width: self.width, time_step: self.time_step, arch: self.arch };
         if self.cuts.is_empty() || self.cells * depth < 2 * WORK_PER_THREAD {
             block.sweep(&mut self.columns, &[]);
         } else {

@@ -15,6 +15,8 @@ use super::kernel::Real;
 pub(super) struct Block {
     pub first: u64,
     pub depth: usize,
+    /// The columns by which the front moves on at a time.
+    pub width: usize,
     pub time_step: f64,
     pub arch: Arch,
 }
@@ -79,24 +81,26 @@ impl<T: Real> WithSimd for Trapezoid<'_, T> {
         let Trapezoid { columns, flanks: [low, high], block } = self;
         // er lies half a cell before h, so on a flank that moves forwards it is one column further on.
         let lags = [low, high].map(|flank| isize::from(flank.slope > 0));
-        for front in low.column..=high.column + (block.depth as isize - 1) * (1 + high.slope) {
+        let last = high.column + (block.depth as isize - 1) * (1 + high.slope);
+        for front in (low.column..=last).step_by(block.width) {
             for slot in 0..block.depth {
                 let step = slot as isize;
-                let (i, from, to) =
-                    (front - step, low.column + low.slope * step, high.column + high.slope * step);
+                let (from, to) = (low.column + low.slope * step, high.column + high.slope * step);
                 let time = (block.first + slot as u64) as f64 * block.time_step;
                 let moment = Moment { time, time_step: block.time_step, slot };
-                if i >= from
-                    && i < to
-                    && let [column, next, ..] = &mut columns[i as usize..]
-                {
-                    column.step_magnetic(simd, next, moment);
-                }
-                if i >= from + lags[0]
-                    && i < to + lags[1]
-                    && let [previous, column, ..] = &mut columns[i as usize - 1..]
-                {
-                    column.step_electric(simd, previous, moment);
+                for i in (front - step).max(from)..(front - step + block.width as isize).min(to + lags[1]) {
+                    let n = i as usize;
+                    if i < from + lags[0] {
+                        if let [column, next, ..] = &mut columns[n..] {
+                            column.step_magnetic(simd, next, moment);
+                        }
+                    } else if i == to {
+                        if let [previous, column, ..] = &mut columns[n - 1..] {
+                            column.step_electric(simd, previous, moment);
+                        }
+                    } else if let [previous, column, next] = &mut columns[n - 1..n + 2] {
+                        column.step(simd, [previous, next], moment);
+                    }
                 }
             }
         }

@@ -5,15 +5,15 @@ use std::f64::consts::PI;
 use hertzian_core::constants::{C0, EPS0};
 use hertzian_core::{Precision, StopRule, TimeStepper, Waveform};
 use hertzian_fit::cavity::{
-    Cavity, Component, Drive, Elliptical, End, Mesh, Outline, Pillbox, Probe, Profile, Refinement, Region,
-    Side, Transient,
+    Cavity, Component, Drive, Eigenmodes, Elliptical, End, Mesh, Outline, Pillbox, Probe, Profile,
+    Refinement, Region, Side, Transient, Wake,
 };
 use hertzian_fit::sprs::CsMat;
 use hertzian_fit::{FitError, GridEquations, Leapfrog, Site};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{MM, close, fit, sphere, tesla_cup};
+use crate::{MM, close, fit, solve, sphere, tesla_cup};
 
 fn times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
     matrix
@@ -104,6 +104,20 @@ proptest! {
             let size = expected.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
             prop_assert!(unknowns(&stepper, &sites).iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12 * size));
         }
+    }
+
+    #[test]
+    fn any_mesh_however_coarse_gives_finite_answers(cavity in cavities(), step in 0.1..5.0, closed in any::<bool>(), phase in 0.0..4.0) {
+        let wall = if closed { sphere(1.0).into() } else { cavity.wall };
+        let cavity = Cavity::new(wall).with_step(step).with_ends([if closed { End::Electric } else { End::Periodic }; 2]);
+        let study = Eigenmodes::lowest(1).with_phase_advance(if closed { 0.0 } else { phase });
+        let mode = solve(&cavity.clone().with_eigenmodes(study)).modes.remove(0);
+        for figure in [mode.frequency, mode.q, mode.voltage, mode.peak_electric_field, mode.field.peak(Component::Ez)] {
+            prop_assert!(figure.is_normal() && figure > 0.0);
+        }
+        let ends = if closed { [End::Electric; 2] } else { [End::PML, End::Absorbing] };
+        let wake = solve(&cavity.with_ends(ends).with_wake(Wake::new(step, 20.0))).wake.unwrap();
+        prop_assert!(wake.impedance.values().iter().all(|z| z.is_finite()));
     }
 
     #[test]

@@ -35,10 +35,21 @@ fn pillbox_modes_converge_at_second_order() {
     {
         close(
             "pillbox order",
-            order(&steps, &runs.each_ref().map(|modes| modes[n].frequency / exact - 1.0)),
+            order(&steps, &runs.each_ref().map(|modes| modes[n].mesh_frequency / exact - 1.0)),
             2.0,
             0.02,
         );
+    }
+}
+
+/// With the grid's dispersion taken out, the midpoint rule's error at the wall is left: (Δ/R)²/24 for every mode.
+#[test]
+fn the_corrected_frequencies_of_a_pillbox_no_longer_worsen_with_the_mode() {
+    let modes = lowest(pillbox(0.5 * MM), 3);
+    for (mode, exact) in
+        modes.iter().zip([tm01(0.0), tm01(PI / LENGTH), C0 / TAU * 5.520_078_110_286_311 / RADIUS])
+    {
+        close("corrected", mode.frequency, exact, 1.1 * (0.5 * MM / RADIUS).powi(2) / 24.0);
     }
 }
 
@@ -47,10 +58,13 @@ fn the_sphere_converges_at_second_order_to_a_part_in_ten_thousand() {
     let steps = [14.0, 20.0, 28.0, 40.0, 57.0, 80.0].map(|cells| 1.0 / cells);
     let runs = steps.map(|step| lowest(Cavity::new(sphere(1.0)).with_step(step), 2));
     for (n, exact) in SPHERE.into_iter().enumerate() {
-        let errors = runs.each_ref().map(|modes| wavenumber(modes[n].frequency) / exact - 1.0);
+        let errors = runs.each_ref().map(|modes| wavenumber(modes[n].mesh_frequency) / exact - 1.0);
         // The way that the wall falls on the cells scatters the errors about the line.
         close("sphere order", order(&steps, &errors), 2.0, 0.1);
-        close("sphere ka", wavenumber(runs[5][n].frequency), exact, 1e-4);
+        close("sphere ka", wavenumber(runs[5][n].mesh_frequency), exact, 1e-4);
+        for (modes, error) in runs.iter().zip(errors) {
+            close("sphere ka, corrected", wavenumber(modes[n].frequency), exact, 0.5 * error.abs());
+        }
     }
     let exact = 0.5 * Z0 * SPHERE[0] * (1.0 - 2.0 / SPHERE[0].powi(2));
     close("sphere G", runs[5][0].geometry_factor, exact, 5e-4);
@@ -64,7 +78,7 @@ fn a_slanted_wall_converges_at_second_order() {
     let cone = Outline::new([0.0; 2]).line_to(rim).arc_to([1.0, 0.0], [0.0; 2], Turn::Clockwise);
     let steps = [14.0, 20.0, 28.0, 40.0, 57.0, 80.0].map(|cells| 1.0 / cells);
     let error = |step| {
-        wavenumber(lowest(Cavity::new(cone.clone()).with_step(step), 1)[0].frequency) / SPHERE[1] - 1.0
+        wavenumber(lowest(Cavity::new(cone.clone()).with_step(step), 1)[0].mesh_frequency) / SPHERE[1] - 1.0
     };
     close("cone order", order(&steps, &steps.map(error)), 2.0, 0.15);
 }
@@ -75,7 +89,7 @@ fn a_graded_mesh_keeps_second_order() {
         let fine = Refinement::new(step / 3.0).with_z([0.0, 5.0 * MM]).with_r([10.0 * MM, 15.0 * MM]);
         let mesh =
             Mesh::new(step).with_radial_step(0.8 * step).with_ratio(1.0 + 150.0 * step).with_refinement(fine);
-        lowest(pillbox(step).with_mesh(mesh), 2)[1].frequency / tm01(PI / LENGTH) - 1.0
+        lowest(pillbox(step).with_mesh(mesh), 2)[1].mesh_frequency / tm01(PI / LENGTH) - 1.0
     };
     let steps = [2.0 * MM, MM, 0.5 * MM];
     close("graded order", order(&steps, &steps.map(error)), 2.0, 0.1);
@@ -156,10 +170,15 @@ fn every_mode_of_a_small_grid_is_found_once() {
         1.0 / (inductance.data()[cell] * capacitance.data()[edge])
     };
     let modes = lowest(cavity, equations.cells().len());
-    let sum: f64 = modes.iter().map(|mode| (TAU * mode.frequency).powi(2)).sum();
+    let sum: f64 = modes.iter().map(|mode| (TAU * mode.mesh_frequency).powi(2)).sum();
     close("trace", sum, equations.curl().iter().map(term).sum(), 1e-10);
     close("no static mode", wavenumber(modes[0].frequency), SPHERE[0], 0.02);
-    close("limit", equations.stability_limit().unwrap(), 1.0 / (PI * modes[modes.len() - 1].frequency), 1e-9);
+    close(
+        "limit",
+        equations.stability_limit().unwrap(),
+        1.0 / (PI * modes.iter().map(|mode| mode.mesh_frequency).fold(0.0, f64::max)),
+        1e-9,
+    );
 }
 
 #[test]
@@ -181,9 +200,8 @@ fn a_smooth_pipe_has_the_dispersion_of_a_waveguide() {
 fn a_passband_joins_the_standing_waves_and_its_slope_is_the_group_velocity() {
     let period =
         Cavity::new(DiskLoaded::new(1, RADIUS, 10.0 * MM, 5.0 * MM, LENGTH).with_rounded(true)).with_step(MM);
-    let phases = vec![0.0, PI, 2.0 - 1e-3, 2.0 + 1e-3];
-    let band =
-        solve(&period.clone().with_dispersion(Dispersion::new(1, 2).with_phases(phases))).bands.remove(0);
+
+    let band = solve(&period.clone().with_dispersion(Dispersion::new(1, 2))).bands.remove(0);
     close("0 mode", band.frequencies[0], lowest(period.clone(), 1)[0].frequency, 1e-7);
     close(
         "pi mode",
@@ -191,10 +209,11 @@ fn a_passband_joins_the_standing_waves_and_its_slope_is_the_group_velocity() {
         lowest(period.clone().with_ends([End::Magnetic; 2]), 1)[0].frequency,
         1e-7,
     );
-    let traveling =
-        period.with_ends([End::Periodic; 2]).with_eigenmodes(Eigenmodes::lowest(1).with_phase_advance(2.0));
-    let mode = solve(&traveling).modes.remove(0);
-    let slope = TAU * (band.frequencies[3] - band.frequencies[2]) / 2e-3 * 35.0 * MM;
+    let [before, mode, after] = [2.0 - 1e-3, 2.0, 2.0 + 1e-3].map(|phase| {
+        let study = Eigenmodes::lowest(1).with_phase_advance(phase);
+        solve(&period.clone().with_ends([End::Periodic; 2]).with_eigenmodes(study)).modes.remove(0)
+    });
+    let slope = TAU * (after.mesh_frequency - before.mesh_frequency) / 2e-3 * 35.0 * MM;
     close("slope", mode.group_velocity.unwrap(), slope, 1e-5);
     assert!(mode.quadrature.is_some() && mode.axis_field[25].arg() < mode.axis_field[9].arg());
 }

@@ -43,9 +43,9 @@ fn ring_down_frequencies_equal_the_eigenmodes() {
     let solution = Fit::new().with_threads(1).solve(&cavity).unwrap();
     let ringing = solution.transient.unwrap().probes[0].signal.after(pulse.duration());
     for mode in &solution.modes {
-        let stepped = (PI * mode.frequency * ringing.step).asin() / (PI * ringing.step);
+        let stepped = (PI * mode.mesh_frequency * ringing.step).asin() / (PI * ringing.step);
         // Single precision rounds the coefficients by 6e-8.
-        close("ring-down", peak(&ringing, mode.frequency), stepped, 2e-7);
+        close("ring-down", peak(&ringing, mode.mesh_frequency), stepped, 2e-7);
     }
 }
 
@@ -102,6 +102,17 @@ fn the_pml_reflects_less_than_a_part_in_ten_thousand() {
     let reflection = reflection(End::PML, 6e9);
     println!("PML reflection: {reflection:.2e}");
     assert!(reflection < 1e-4);
+}
+
+/// A pulse with a direct part leaves static and evanescent fields against the layers.
+#[test]
+fn the_pml_stays_quiet_long_after_the_pulse() {
+    let study = Transient::new(StopRule::steps(200_000))
+        .with_drive(Drive::current([0.003, 0.011], Waveform::Gaussian { width: 1e-10 }));
+    let cavity = pipe(20.0 * MM, [End::PML; 2]).with_step(2.0 * MM).with_transient(study);
+    let energy = Fit::new().with_threads(1).solve(&cavity).unwrap().transient.unwrap().energy;
+    let half = energy.iter().find(|sample| 2.0 * sample.time > energy[energy.len() - 1].time).unwrap();
+    close("energy of the charge left behind", energy[energy.len() - 1].stored, half.stored, 1e-3);
 }
 
 /// A sheet of current 2E/Z₀ in a guide of wave impedance Z sends a field E Z/Z₀ each way.
