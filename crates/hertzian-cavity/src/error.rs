@@ -18,7 +18,7 @@ pub struct CavityError {
 }
 
 /// A part of a description. Indices count from 0; messages count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Part {
     /// A field of the [`Cavity`](crate::Cavity) itself.

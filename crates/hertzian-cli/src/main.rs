@@ -1,5 +1,6 @@
 //! The `hertzian` command.
 
+mod cavity;
 mod check;
 mod failure;
 mod progress;
@@ -12,7 +13,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use hertzian_io::ModelFile;
+use hertzian_io::{CavityFile, ModelFile};
 
 use failure::Failure;
 
@@ -43,6 +44,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Run(arguments) if CavityFile::recognizes(&arguments.model) => cavity::run(&arguments),
+        Command::Check(arguments) if CavityFile::recognizes(&arguments.model) => cavity::check(&arguments),
+        Command::Convert { model } if CavityFile::recognizes(&model) => cavity::convert(&model),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Convert { model } => convert(&model),

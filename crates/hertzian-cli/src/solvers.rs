@@ -14,6 +14,8 @@ use crate::failure::Failure;
 pub enum Name {
     /// Finite differences in the time domain
     Fdtd,
+    /// Finite integration for bodies of revolution
+    Fit,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -25,7 +27,7 @@ pub enum Precision {
 /// The options that `run` and `check` share.
 #[derive(clap::Args)]
 pub struct Options {
-    /// The method [default: fdtd]
+    /// The method [default: fdtd, or fit for an axisymmetric model]
     #[arg(long, value_enum, ignore_case = true, value_name = "NAME")]
     pub solver: Option<Name>,
     /// The most threads to use [default: one for each core]
@@ -63,6 +65,9 @@ impl Options {
 
 impl<'a> Job<'a> {
     pub fn new(file: &'a ModelFile, options: &Options) -> Result<Job<'a>, Failure> {
+        if options.solver == Some(Name::Fit) {
+            return Err(Failure::input(crate::cavity::NOT_AXISYMMETRIC));
+        }
         let solver = Fdtd::new().with_threads(options.threads()).with_precision(options.precision());
         let discrete = solver.discretize(file.model()).map_err(|error| failure(file, error))?;
         discrete.require_source().map_err(|error| file.locate(&error))?;

@@ -1,7 +1,7 @@
 //! How a solve fails.
 
 use hertzian_cavity::{CavityError, Fault, Part};
-use hertzian_core::StepError;
+use hertzian_core::{MemoryError, StepError};
 use hertzian_mesh::MeshError;
 
 /// Why a cavity could not be solved.
@@ -14,6 +14,9 @@ pub enum FitError {
     /// The mesh cannot be made.
     #[error(transparent)]
     Mesh(#[from] MeshError),
+    /// The job would not fit in memory.
+    #[error(transparent)]
+    Memory(#[from] MemoryError),
     /// The description has no study.
     #[error("nothing is asked of the cavity: add eigenmodes, a dispersion diagram, a transient or a wake")]
     NothingAsked,
@@ -61,10 +64,14 @@ pub enum FitError {
 
 impl FitError {
     /// Whether the description is at fault, rather than the run.
-    pub fn is_input(&self) -> bool {
+    pub fn is_input_fault(&self) -> bool {
         matches!(
             self,
-            FitError::Cavity(_) | FitError::Mesh(_) | FitError::NothingAsked | FitError::Unstable { .. }
+            FitError::Cavity(_)
+                | FitError::Mesh(_)
+                | FitError::Memory(_)
+                | FitError::NothingAsked
+                | FitError::Unstable { .. }
         )
     }
 

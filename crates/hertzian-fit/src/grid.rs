@@ -12,8 +12,8 @@ use std::fmt;
 use std::ops::Range;
 
 use hertzian_cavity::{Cavity, Component, End, FieldMap, Outline, Part, Region};
-use hertzian_core::Si;
 use hertzian_core::constants::{C0, Z0};
+use hertzian_core::{Si, require_memory};
 use hertzian_mesh::{Lines, MeshError};
 
 use crate::FitError;
@@ -23,6 +23,9 @@ pub(crate) use lines::highest_frequency;
 
 /// The most cells, metal included.
 const MAX_CELLS: u64 = 50_000_000;
+
+/// What a cell takes while the grid is built, or with a stepper on it.
+pub(crate) const BYTES_PER_CELL: u64 = 200;
 
 /// One field value on the grid.
 ///
@@ -94,6 +97,7 @@ impl Grid {
         if cells > MAX_CELLS as f64 {
             return Err(MeshError::TooManyCells { cells, limit: MAX_CELLS }.into());
         }
+        require_memory(cells as u64 * BYTES_PER_CELL)?;
         // Chords this short leave the wall's shape far more exact than the fields.
         let mut chain = outline.points(z.min_width().max(r.min_width()) / 8.0);
         let closure = |end: End, [z, r]: [f64; 2], far: f64| match end {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use hertzian_cavity::{Component, Drive, End, FieldMap, Part, Probe, Profile, Quantity, Source, Transient};
-use hertzian_core::{Precision, Signal, StepError, TimeStepper};
+use hertzian_core::{Precision, Resumable, Signal, StepError, TimeStepper};
 
 use crate::grid::Grid;
 use crate::step::{self, Engine, Feed, Measure, TapId};
@@ -228,7 +228,9 @@ impl TimeStepper for Leapfrog {
             let depth = (last - self.steps).min(self.engine.depth() as u64) as usize;
             self.engine.advance(self.steps, depth);
             for &(tap, signal) in &self.taps {
-                let record = &mut self.signals[signal].values[self.steps as usize..][..depth];
+                let values = &mut self.signals[signal].values;
+                let from = values.len() - (last - self.steps) as usize;
+                let record = &mut values[from..from + depth];
                 record.iter_mut().zip(self.engine.tapped(tap)).for_each(|(sum, value)| *sum += value);
             }
             self.steps += depth as u64;
@@ -289,6 +291,17 @@ impl TimeStepper for Leapfrog {
 
     fn signals(&self) -> &[Signal] {
         &self.signals[POWERS..]
+    }
+}
+
+impl Resumable for Leapfrog {
+    fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8])) {
+        self.engine.visit_state(visit);
+    }
+
+    fn resume_at(&mut self, steps: u64, signals: Vec<Signal>) {
+        self.steps = steps;
+        self.signals[POWERS..].iter_mut().zip(signals).for_each(|(own, saved)| *own = saved);
     }
 }
 

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use hertzian_cavity::{Cavity, CavitySolution, End, Part};
-use hertzian_core::{Observer, Precision, Progress, Solver, TimeStepper};
+use hertzian_core::{Observer, Precision, Progress, Solver, TimeStepper, require_memory};
 
-use crate::grid::Grid;
+use crate::grid::{BYTES_PER_CELL, Grid};
 use crate::wake::Schedule;
 use crate::workers::Workers;
 use crate::{FitError, Leapfrog, eigen, transient, wake};
@@ -94,19 +94,12 @@ impl Fit {
         let driven =
             driven.map(|(stepper, study)| (stepper.time_step(), study.stop.step_limit(stepper.time_step())));
         let runs = driven.into_iter().chain(schedule.map(|schedule| (schedule.time_step, schedule.steps)));
-        let (all, cells) = (grid.cells.len() as u64, grid.open_cells() as u64);
-        let modes = cavity
-            .eigenmodes
-            .map(|study| study.count)
-            .max(cavity.dispersion.as_ref().map(|study| study.bands));
-        let snapshots = cavity.transient.as_ref().map_or(0, |study| study.snapshots.len() as u64);
         Ok(Plan {
             grid: [grid.nz(), grid.nr()],
-            cells,
+            cells: grid.open_cells() as u64,
             time_step: runs.clone().next().map(|run| run.0),
             max_steps: runs.map(|run| run.1).reduce(u64::saturating_add),
-            // The grid and its fields; then the factors, the Lanczos basis and the modes.
-            memory: all * (200 + 12 * snapshots) + modes.map_or(0, |count| cells * (900 + 70 * count as u64)),
+            memory: memory(cavity, &grid),
             warnings,
         })
     }
@@ -133,6 +126,15 @@ impl Fit {
     }
 }
 
+/// The grid with its fields and snapshots; then the factors, the Lanczos basis and the modes.
+fn memory(cavity: &Cavity, grid: &Grid) -> u64 {
+    let (all, cells) = (grid.cells.len() as u64, grid.open_cells() as u64);
+    let modes =
+        cavity.eigenmodes.map(|study| study.count).max(cavity.dispersion.as_ref().map(|study| study.bands));
+    let snapshots = cavity.transient.as_ref().map_or(0, |study| study.snapshots.len() as u64);
+    all * (BYTES_PER_CELL + 12 * snapshots) + modes.map_or(0, |count| cells * (700 + 60 * count as u64))
+}
+
 fn studies(cavity: &Cavity) -> usize {
     let Cavity { eigenmodes, dispersion, transient, wake, .. } = cavity;
     [eigenmodes.is_some(), dispersion.is_some(), transient.is_some(), wake.is_some()]
@@ -157,6 +159,7 @@ impl Solver for Fit {
     ) -> Result<CavitySolution, FitError> {
         let (started, workers) = (Instant::now(), Workers::new(self.threads)?);
         let Prepared { grid, stepper, schedule, warnings } = self.prepare(cavity, &workers)?;
+        require_memory(memory(cavity, &grid))?;
         let mut solution = blank_solution(&grid);
         (solution.solver, solution.warnings) = (self.name().into(), warnings);
         solution.statistics.setup_seconds = started.elapsed().as_secs_f64();

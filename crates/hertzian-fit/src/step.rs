@@ -31,6 +31,8 @@ pub(crate) trait Engine: Send + Sync {
     fn set(&mut self, site: Site, value: f64);
     /// Copies out a column, of at most one value more than the grid is high.
     fn read(&self, component: Component, z: usize, values: &mut [f64]);
+    /// Shows the fields and the memory of the absorbing layers, column by column.
+    fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8]));
     fn add_feed(&mut self, z: usize, feed: Feed);
     fn add_bunch(&mut self, z: usize, bunch: Bunch);
     fn add_tap(&mut self, z: usize, measure: Measure) -> TapId;

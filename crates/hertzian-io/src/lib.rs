@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod axisymmetric;
 mod error;
 mod model_file;
 mod ofd;
@@ -26,6 +27,7 @@ mod stl;
 mod text;
 mod touchstone;
 
+pub use axisymmetric::{CavityFile, cavity_results_json, cavity_to_toml, write_cavity_results};
 pub use error::{FileError, UnwritableError};
 pub use model_file::to_toml;
 pub use output::{OutputDir, OutputError};

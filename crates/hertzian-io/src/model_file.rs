@@ -2,9 +2,9 @@
 
 pub(crate) mod literal;
 pub(crate) mod quantity;
-mod read;
+pub(crate) mod read;
 pub(crate) mod table;
-mod write;
+pub(crate) mod write;
 
 use hertzian_model::{Axis, Component, Field, Polarization, Quantity, Sampling, Wall};
 
@@ -12,7 +12,7 @@ pub(crate) use read::parse;
 pub use write::to_toml;
 
 /// The version of the format that is written, and the newest that is read.
-const FORMAT: usize = 1;
+pub(crate) const FORMAT: usize = 1;
 
 const AXES: [(&str, Axis); 3] = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
 

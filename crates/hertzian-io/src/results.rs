@@ -1,7 +1,7 @@
 //! The files that a run leaves.
 
 mod fields;
-mod json;
+pub(crate) mod json;
 pub(crate) mod sheet;
 mod tables;
 

@@ -54,6 +54,17 @@ impl<T: Real> Column<T> {
         self.height = self.height.max(j + 1);
     }
 
+    pub fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8])) {
+        let (height, (rows, extras)) = (self.height, self.parts());
+        let stretches = extras
+            .into_iter()
+            .flat_map(|extras| [&mut extras.magnetic_stretch, &mut extras.electric_stretch]);
+        let memories = stretches.flatten().map(|stretch| &mut stretch.memory[..]);
+        for row in [rows.ez, rows.er, rows.h].into_iter().chain(memories) {
+            visit(bytemuck::cast_slice_mut(&mut row[..height]));
+        }
+    }
+
     pub fn extras(&mut self) -> &mut Extras<T> {
         self.extras.get_or_insert_with(|| Box::new(Extras::new(self.height)))
     }

@@ -149,6 +149,10 @@ impl<T: Real> Engine for Lattice<T> {
             .for_each(|(value, &held)| *value = held.into());
     }
 
+    fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8])) {
+        self.columns.iter_mut().for_each(|column| column.visit_state(visit));
+    }
+
     fn add_feed(&mut self, z: usize, feed: Feed) {
         let extras = self.columns[z + 1].extras();
         extras.keep_power();

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use hertzian_core::constants::{C0, EPS0};
-use hertzian_core::{Precision, StopRule, TimeStepper, Waveform};
+use hertzian_core::{Precision, Resumable, StopRule, TimeStepper, Waveform};
 use hertzian_fit::cavity::{
     Cavity, Component, Drive, Eigenmodes, Elliptical, End, Mesh, Outline, Pillbox, Probe, Profile,
     Refinement, Region, Side, Transient, Wake,
@@ -194,4 +194,24 @@ fn threads_and_the_grouping_of_steps_change_no_bit() {
         let plain = run(1, &[1; 150]);
         assert!(plain == run(1, &[150]) && plain == run(2, &[37, 113]) && plain == run(5, &[150]));
     }
+}
+
+#[test]
+fn a_saved_run_goes_on_as_if_it_had_not_stopped() {
+    let study = Transient::new(StopRule::steps(1))
+        .with_drive(Drive::end(Side::Min, Profile::Tm01, Waveform::sinusoid(6e9)))
+        .with_probe(Probe::power("middle", 0.01));
+    let cavity = Cavity::new(Pillbox::new(0.04, 0.02))
+        .with_ends([End::PML; 2])
+        .with_step(2.0 * MM)
+        .with_transient(study);
+    let (mut first, mut second) = (fit().stepper(&cavity).unwrap(), fit().stepper(&cavity).unwrap());
+    first.advance(200).unwrap();
+    let mut saved = Vec::new();
+    first.visit_state(&mut |bytes| saved.extend_from_slice(bytes));
+    let mut rest = &saved[..];
+    second.visit_state(&mut |bytes| bytes.copy_from_slice(rest.split_off(..bytes.len()).unwrap()));
+    second.resume_at(first.steps(), first.signals().to_vec());
+    [&mut first, &mut second].into_iter().for_each(|stepper| stepper.advance(100).unwrap());
+    assert!(first.energy() > 0.0 && first.energy() == second.energy() && first.signals() == second.signals());
 }

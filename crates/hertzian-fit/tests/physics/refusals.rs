@@ -32,7 +32,7 @@ fn planning_and_solving_name_the_same_part() {
             matches!(&error, FitError::Cavity(error) if (error.part, error.field) == (part, field)),
             "{error}"
         );
-        assert!(error.is_input() && fit().plan(&cavity) == Err(error));
+        assert!(error.is_input_fault() && fit().plan(&cavity) == Err(error));
     }
     assert_eq!(fit().solve(&pillbox()), Err(FitError::NothingAsked));
     assert!(matches!(

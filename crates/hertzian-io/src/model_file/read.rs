@@ -4,8 +4,8 @@ mod circuits;
 mod materials;
 mod objects;
 mod outputs;
-mod settings;
-mod sources;
+pub(crate) mod settings;
+pub(crate) mod sources;
 
 use std::path::Path;
 
@@ -52,7 +52,7 @@ pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
 }
 
 /// Checks the version, before any key that a later one may have added, and returns the unit of length.
-fn header(root: Value) -> Read<f64> {
+pub(crate) fn header(root: Value) -> Read<f64> {
     let entries = root.entries()?;
     let find = |key: &str| entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key)).copied();
     let format = find("format")

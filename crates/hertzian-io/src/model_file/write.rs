@@ -2,7 +2,7 @@
 
 mod matter;
 mod parts;
-mod settings;
+pub(crate) mod settings;
 
 use hertzian_model::{Axis, Bounds, Gap, Model};
 

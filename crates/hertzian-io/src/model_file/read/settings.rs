@@ -55,7 +55,7 @@ pub(super) fn read(file: &Table, model: &mut Model, places: &mut Places) -> Read
     report.map_or(Ok(()), |table| table.update("realized_gain", &mut model.plot_realized_gain, Value::flag))
 }
 
-fn frequencies(value: Value) -> Read<Vec<f64>> {
+pub(crate) fn frequencies(value: Value) -> Read<Vec<f64>> {
     if !value.is_table() {
         return value.each(Value::hertz);
     }
@@ -135,7 +135,7 @@ fn lines(value: Value) -> Read<Lines> {
     lines.map_err(|error| value.error(error))
 }
 
-fn stop(table: &Table) -> Read<StopRule> {
+pub(crate) fn stop(table: &Table) -> Read<StopRule> {
     let (mut rule, tolerance) =
         (StopRule::default(), table.optional("tolerance", Value::number)?.unwrap_or(1e-3));
     let criteria = [

@@ -131,7 +131,7 @@ pub(crate) fn waveform(waveform: &Waveform) -> Written<Entry<'static>> {
     Ok((kind, Some(value)))
 }
 
-fn time(step: TimeStep, stop: &StopRule) -> Written<Vec<Entry<'static>>> {
+pub(crate) fn time(step: TimeStep, stop: &StopRule) -> Written<Vec<Entry<'static>>> {
     let step = match step {
         _ if step == TimeStep::default() => ("step", None),
         TimeStep::Courant(share) => ("courant", Some(number(share))),
