@@ -1,0 +1,158 @@
+//! What the fast solver decides once for all frequencies: the background, the box and the order of the axes.
+
+use std::ops::Range;
+
+use hertzian_core::Complex64;
+use hertzian_mesh::{Axis, Block, Component, Face, Field};
+use hertzian_model::discrete::Discretization;
+use hertzian_model::{Medium, Wall};
+
+use super::band;
+use crate::equations::Equations;
+use crate::layout::Layout;
+
+/// A medium that differs from the background by more than this factor is treated locally, if it is rare.
+const CONTRAST: f64 = 3.0;
+
+/// The loss tangent lent to the background of a closed domain, whose own resonances would be singular.
+const DAMPING: f64 = 1e-3;
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    whole: Layout,
+    /// The media of the edges and the faces that fill most of the grid.
+    background: [Medium; 2],
+    /// How many edges and faces have each medium, those in conducting walls aside.
+    counts: [Vec<u64>; 2],
+    /// The nodes, along x, y and z, that hold every other medium. `None` if the walls differ from the
+    /// background's too.
+    objects: Option<[Range<usize>; 3]>,
+    closed: bool,
+}
+
+impl Plan {
+    pub fn new(discrete: &Discretization) -> Plan {
+        let counts = Field::ALL.map(|field| {
+            let mut counts = vec![0; discrete.media().len()];
+            runs(discrete, field, |_, block, medium| counts[medium] += block.len() as u64);
+            counts
+        });
+        let background = counts.each_ref().map(|counts| commonest(discrete.media(), counts));
+        let walls = Face::ALL.map(|face| discrete.boundary().wall(face));
+        let closed = !walls.iter().any(|wall| wall.is_open());
+        let periodic = walls == [Wall::Periodic; 6];
+        let objects = (!closed && !walls.contains(&Wall::Absorbing)).then(|| objects(discrete, &background));
+        let plan = |order| Plan {
+            whole: Layout::whole(discrete, order),
+            background: background.clone(),
+            counts: Default::default(),
+            objects: objects.clone(),
+            closed,
+        };
+        let orders = Axis::ALL.into_iter().filter(|&axis| periodic || !discrete.boundary().is_periodic(axis));
+        let plans = orders.flat_map(|a| [[a, a.next(), a.previous()], [a, a.previous(), a.next()]]).map(plan);
+        let best = plans.min_by(|a, b| a.cost(1).total_cmp(&b.cost(1)));
+        Plan { counts, ..best.unwrap_or_else(|| plan(Axis::ALL)) }
+    }
+
+    pub fn whole(&self) -> &Layout {
+        &self.whole
+    }
+
+    /// The box in which to iterate, with room for a band of the given width.
+    pub fn window(&self, band: usize) -> Layout {
+        self.objects.as_ref().map_or_else(|| self.whole.clone(), |nodes| self.whole.around(nodes, band + 1))
+    }
+
+    /// Roughly the operations that solve one frequency for some excitations.
+    pub fn cost(&self, excitations: usize) -> f64 {
+        let [_, n1, n2] = self.whole.shape.map(|n| n as f64);
+        let [m0, m1, m2] = self.window(band::WIDTH).shape.map(|n| n as f64);
+        let products = 48.0 * m0 * m1 * n2 * (m2 + n1);
+        let passes = m0 * (600.0 * n1 * n2 + m1 * (2e3 * m2 + 2e4));
+        let bases = 2e3 * (n1.powi(3) + n2.powi(3));
+        bases + 40.0 * excitations as f64 * (products + passes)
+    }
+
+    /// ε and μ of the background.
+    pub fn background(&self, frequency: f64) -> [Complex64; 2] {
+        let [eps, mu] = Field::ALL.map(|field| self.background[field.index()].at(field, frequency));
+        // On a zero of ε the background has no inverse; any other medium will do.
+        let eps = if eps.norm() < 1e-9 { Complex64::ONE } else { eps };
+        [eps - Complex64::I * eps.norm() * if self.closed { DAMPING } else { 0.0 }, mu]
+    }
+
+    /// For each field and medium, whether the band should surround it: metal, and strong contrasts that are
+    /// no more common than a surface is. `None` if there is no metal and no strong contrast at all.
+    pub fn sharp_media(&self, equations: &Equations) -> Option<[Vec<bool>; 2]> {
+        let (background, mut any) = (self.background(equations.frequency), false);
+        let budget = 12.0 * (self.whole.nodes() as f64).powf(2.0 / 3.0);
+        let sharp = Field::ALL.map(|field| {
+            let counts = &self.counts[field.index()];
+            let contrast = |medium: usize| {
+                let ratio = equations.value(field, medium).map(|x| (x / background[field.index()]).norm());
+                ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip()))
+            };
+            let mut media: Vec<usize> =
+                (0..counts.len()).filter(|&m| counts[m] > 0 && contrast(m) > CONTRAST).collect();
+            media.sort_by(|&a, &b| contrast(b).total_cmp(&contrast(a)));
+            let (mut sharp, mut spent) = (vec![false; counts.len()], 0);
+            for medium in media {
+                any |= contrast(medium) > CONTRAST * CONTRAST;
+                let perfect = equations.value(field, medium).is_none();
+                spent += if perfect { 0 } else { counts[medium] };
+                sharp[medium] = perfect || spent as f64 <= budget;
+            }
+            sharp
+        });
+        any.then_some(sharp)
+    }
+}
+
+/// Visits each stretch of one medium along z. Edges in conducting walls are left out.
+fn runs(discrete: &Discretization, field: Field, mut visit: impl FnMut(Component, Block, usize)) {
+    for component in field.components() {
+        let block = Block::from_ranges(Axis::ALL.map(|axis| {
+            let [low, high] = hertzian_mesh::Side::ALL.map(|side| {
+                let grounded =
+                    matches!(discrete.boundary().wall(Face::new(axis, side)), Wall::Pec | Wall::Pml);
+                usize::from(grounded && !component.is_centered(axis))
+            });
+            low..discrete.grid().shape(component)[axis.index()] - high
+        }));
+        for [i, j, _] in block.with_range(Axis::Z, 0..1).indices() {
+            let row = discrete.medium_row(component, i, j).and_then(|row| row.get(block.range(Axis::Z)));
+            let mut k = block.start[2];
+            for same in row.unwrap_or_default().chunk_by(|a, b| a == b) {
+                visit(
+                    component,
+                    Block { start: [i, j, k], end: [i + 1, j + 1, k + same.len()] },
+                    same[0] as usize,
+                );
+                k += same.len();
+            }
+        }
+    }
+}
+
+/// The medium of most samples outside metal, or else vacuum.
+fn commonest(media: &[Medium], counts: &[u64]) -> Medium {
+    let open = || media.iter().zip(counts).filter(|(medium, _)| !medium.is_perfect());
+    let total: u64 = open().map(|(_, count)| count).sum();
+    open().find(|&(_, &count)| 2 * count > total).map_or(Medium::VACUUM, |(medium, _)| medium.clone())
+}
+
+/// The nodes of the samples that are not background; the first node if there is none.
+fn objects(discrete: &Discretization, background: &[Medium; 2]) -> [Range<usize>; 3] {
+    let (mut low, mut high) = ([usize::MAX; 3], [1; 3]);
+    for field in Field::ALL {
+        let differs: Vec<bool> = discrete.media().iter().map(|m| *m != background[field.index()]).collect();
+        runs(discrete, field, |component, block, medium| {
+            for axis in Axis::ALL.into_iter().filter(|_| differs[medium]) {
+                let (a, beyond) = (axis.index(), usize::from(component.is_centered(axis)));
+                (low[a], high[a]) = (low[a].min(block.start[a]), high[a].max(block.end[a] + beyond));
+            }
+        });
+    }
+    [0, 1, 2].map(|a| low[a].min(high[a] - 1)..high[a])
+}
