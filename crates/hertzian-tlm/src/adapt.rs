@@ -1,0 +1,92 @@
+//! Fitting a model to a network: its defaults are changed, and what it insists on in vain is refused.
+
+use hertzian_mesh::{Axis, Face, Grid, Lines};
+use hertzian_model::{Circuit, Model, PartKind, Sampling, TimeStep, Wall};
+
+use crate::TlmError;
+use crate::layout::Method;
+use crate::load::NEGLIGIBLE;
+
+/// Cells count as cubes up to this ratio of their sides, so that whole cells can fill any domain. Stubs make up
+/// the difference exactly.
+const NEARLY_CUBIC: f64 = 1.1;
+
+pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
+    given.validate()?;
+    let mut model = given.clone();
+    for wall in &mut model.boundary.walls {
+        wall.get_or_insert(Wall::Absorbing);
+    }
+    if model.mesh.sampling == Sampling::Conformal {
+        model.mesh.sampling = Sampling::Staircase;
+    }
+    // A passive network is stable at its longest step, and needs no stubs there in vacuum.
+    if model.time_step == TimeStep::default() {
+        model.time_step = TimeStep::Courant(1.0);
+    }
+    require_supported(method, &model)?;
+    if method == Method::Spatial {
+        choose_cubes(&mut model)?;
+        require_cubes(&model.grid()?)?;
+    }
+    Ok(model)
+}
+
+/// Refuses the first part of a model that a network cannot honour.
+pub(crate) fn require_supported(method: Method, model: &Model) -> Result<(), TlmError> {
+    let refuse = |part, reason: &str| Err(TlmError::unsupported(method, part, reason));
+    if let Some(face) = Face::ALL.into_iter().find(|&face| model.boundary.wall(face) == Wall::Pml) {
+        let reason = format!("it has no PML, which {face} asks for; make that wall absorbing, or use fdtd");
+        return refuse(PartKind::Boundary.part(), &reason);
+    }
+    if model.mesh.sampling == Sampling::Conformal {
+        return refuse(PartKind::Mesh.part(), "metal cannot cut its cells; sample it as a staircase");
+    }
+    if model.incident.is_some_and(|wave| wave.beam.is_some()) {
+        return refuse(PartKind::Incident.part(), "it takes plane waves but no beams; use fdtd");
+    }
+    match model.elements.iter().position(|element| matches!(element.circuit, Circuit::Nonlinear(_))) {
+        Some(n) => refuse(
+            PartKind::Element.nth(n, &model.elements[n].name),
+            "it takes linear circuits only; use fdtd",
+        ),
+        None => Ok(()),
+    }
+}
+
+/// Gives each automatic axis the step of another axis, or else the step that suits the model.
+fn choose_cubes(model: &mut Model) -> Result<(), TlmError> {
+    let automatic: Vec<Axis> = Axis::ALL.into_iter().filter(|&axis| model.mesh.is_automatic(axis)).collect();
+    if automatic.is_empty() {
+        return Ok(());
+    }
+    let lines = model.mesh.lines.iter().flatten().map(Lines::min_width);
+    let given = lines.chain(model.mesh.step.into_iter().flatten()).next();
+    let step = given.map_or_else(|| model.cubic_step(), Ok)?;
+    automatic.iter().for_each(|axis| model.mesh.step[axis.index()] = Some(step));
+    let size = model.grid()?.bounds().size();
+    for axis in automatic.into_iter().map(Axis::index) {
+        let cells = size[axis] / step;
+        if (cells - cells.round()).abs() > 1e-6 {
+            model.mesh.step[axis] = Some(size[axis] / cells.round().max(1.0));
+        }
+    }
+    Ok(())
+}
+
+/// The size of a grid's cells, if they are all alike and near enough to cubes.
+pub(crate) fn require_cubes(grid: &Grid) -> Result<[f64; 3], TlmError> {
+    for axis in Axis::ALL {
+        let (narrowest, widest) = (grid.lines(axis).min_width(), grid.lines(axis).max_width());
+        if widest > narrowest * (1.0 + 1e-6) {
+            return Err(TlmError::Graded { axis, narrowest, widest });
+        }
+    }
+    let size = [0, 1, 2].map(|a| grid.bounds().size()[a] / grid.cells()[a] as f64);
+    let ratio = size.into_iter().fold(0.0, f64::max) / size.into_iter().fold(f64::INFINITY, f64::min);
+    match ratio {
+        _ if ratio < 1.0 + 100.0 * NEGLIGIBLE => Ok([size[0]; 3]),
+        ..=NEARLY_CUBIC => Ok(size),
+        _ => Err(TlmError::NotCubic { size }),
+    }
+}
