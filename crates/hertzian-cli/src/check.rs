@@ -7,7 +7,8 @@ use hertzian_io::ModelFile;
 use hertzian_model::NarrowestCell;
 
 use crate::failure::Failure;
-use crate::solvers::{Job, Options};
+use crate::job::{Job, Plan};
+use crate::solvers::Options;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -22,12 +23,16 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     arguments.options.limit_threads()?;
     let file = ModelFile::read(&arguments.model)?;
     let job = Job::new(&file, &arguments.options)?;
-    file.warnings().iter().chain(job.discrete.warnings()).for_each(|warning| terminal::warn(warning));
-    terminal::print(&describe(&job)?)?;
-    require_memory(job.memory()).map_err(Failure::input)
+    let plan = job.plan()?;
+    [file.warnings(), job.discrete.warnings(), &plan.warnings]
+        .concat()
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
+    terminal::print(&describe(&job, &plan))?;
+    require_memory(plan.memory).map_err(Failure::input)
 }
 
-fn describe(job: &Job) -> Result<String, Failure> {
+fn describe(job: &Job, plan: &Plan) -> String {
     let (discrete, grid) = (&job.discrete, job.discrete.grid());
     let ([x, y, z], inner) = (grid.cells(), discrete.interior_cells().len() as u64);
     let layers = if inner < grid.cell_count() {
@@ -39,7 +44,7 @@ fn describe(job: &Job) -> Result<String, Failure> {
         format!("cells      {x} × {y} × {z} = {}{layers}", grid.cell_count()),
         format!("domain     {}", discrete.domain()),
     ];
-    if let Some(step) = job.time_step()? {
+    if let Some(step) = plan.time_step {
         lines.push(format!("time step  {}, set by the narrowest cells:", Si(step, "s")));
         let mut cells: Vec<&NarrowestCell> = discrete.narrowest_cells().iter().collect();
         cells.sort_by(|a, b| a.width.total_cmp(&b.width));
@@ -60,7 +65,7 @@ fn describe(job: &Job) -> Result<String, Failure> {
             )
         }));
     }
-    lines.push(format!("memory     about {}", Si(job.memory() as f64, "B")));
+    lines.push(format!("memory     about {}", Si(plan.memory as f64, "B")));
     lines.push(format!("runs       {}", discrete.excitations().len()));
-    Ok(lines.join("\n") + "\n")
+    lines.join("\n") + "\n"
 }

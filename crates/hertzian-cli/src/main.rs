@@ -3,9 +3,11 @@
 mod cavity;
 mod check;
 mod failure;
+mod job;
 mod progress;
 mod run;
 mod solvers;
+mod spectrum;
 mod summary;
 mod terminal;
 
@@ -40,6 +42,8 @@ enum Command {
         /// The .ofd or .toml file
         model: PathBuf,
     },
+    /// Print the spectrum of a file of time samples, or its ratio to a reference
+    Spectrum(spectrum::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +54,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Convert { model } => convert(&model),
+        Command::Spectrum(arguments) => spectrum::spectrum(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -6,8 +6,9 @@ use hertzian_io::{ModelFile, OutputDir};
 use hertzian_post::Figures;
 
 use crate::failure::Failure;
+use crate::job::Job;
 use crate::progress::Bar;
-use crate::solvers::{Job, Options};
+use crate::solvers::Options;
 use crate::{summary, terminal};
 
 #[derive(clap::Args)]

@@ -1,12 +1,6 @@
-//! Choosing a solver, and driving any of them in the same way.
-
-use std::sync::Arc;
+//! The options that choose a solver.
 
 use clap::ValueEnum;
-use hertzian_core::{Observer, Solution};
-use hertzian_fdtd::{Fdtd, FdtdError};
-use hertzian_io::ModelFile;
-use hertzian_model::discrete::Discretization;
 
 use crate::failure::Failure;
 
@@ -14,6 +8,14 @@ use crate::failure::Failure;
 pub enum Name {
     /// Finite differences in the time domain
     Fdtd,
+    /// Finite differences in the frequency domain, with E as the unknown
+    Fdm,
+    /// The same with E and H as the unknowns
+    FdmEh,
+    /// The spatial-network method
+    Snm,
+    /// Transmission-line matrix with symmetrical condensed nodes
+    Scn,
     /// Finite integration for bodies of revolution
     Fit,
 }
@@ -38,13 +40,6 @@ pub struct Options {
     pub precision: Option<Precision>,
 }
 
-/// A model on its grid, with the solver that will solve it.
-pub struct Job<'a> {
-    file: &'a ModelFile,
-    solver: Fdtd,
-    pub discrete: Arc<Discretization>,
-}
-
 impl Options {
     pub fn threads(&self) -> usize {
         self.threads.map_or(0, usize::from)
@@ -60,42 +55,5 @@ impl Options {
     /// Limits the threads that sample and post-process.
     pub fn limit_threads(&self) -> Result<(), Failure> {
         rayon::ThreadPoolBuilder::new().num_threads(self.threads()).build_global().map_err(Failure::run)
-    }
-}
-
-impl<'a> Job<'a> {
-    pub fn new(file: &'a ModelFile, options: &Options) -> Result<Job<'a>, Failure> {
-        if options.solver == Some(Name::Fit) {
-            return Err(Failure::input(crate::cavity::NOT_AXISYMMETRIC));
-        }
-        let solver = Fdtd::new().with_threads(options.threads()).with_precision(options.precision());
-        let discrete = solver.discretize(file.model()).map_err(|error| failure(file, error))?;
-        discrete.require_source().map_err(|error| file.locate(&error))?;
-        Ok(Job { file, solver, discrete })
-    }
-
-    /// The time step, for a solver that has one.
-    pub fn time_step(&self) -> Result<Option<f64>, Failure> {
-        Ok(Some(
-            self.discrete
-                .time_step(self.discrete.stability_limit())
-                .map_err(|error| self.file.locate(&error))?,
-        ))
-    }
-
-    pub fn memory(&self) -> u64 {
-        self.solver.memory(&self.discrete)
-    }
-
-    pub fn solve(&self, observer: &mut dyn Observer) -> Result<Solution, Failure> {
-        self.solver.solve_discretized(&self.discrete, observer).map_err(|error| failure(self.file, error))
-    }
-}
-
-fn failure(file: &ModelFile, error: FdtdError) -> Failure {
-    match error {
-        FdtdError::Model(error) => file.locate(&error).into(),
-        _ if error.is_input_fault() => Failure::input(error),
-        _ => Failure::run(error),
     }
 }

@@ -17,6 +17,7 @@ mod memory;
 mod phasor;
 mod sampled;
 mod signal;
+mod snapshots;
 mod solution;
 mod solver;
 mod spectrum;
@@ -32,6 +33,7 @@ pub use num_complex::Complex64;
 pub use phasor::{Closure, ComplexVector, Enclosure, FieldError, PhasorField};
 pub use sampled::{ComponentSamples, FieldSet, SampledField};
 pub use signal::Signal;
+pub use snapshots::Snapshots;
 pub use solution::{
     Guide, LineSamples, NearField, PortRecord, ProbeRecord, Response, Solution, Statistics, Terminal,
 };

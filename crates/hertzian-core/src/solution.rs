@@ -2,7 +2,7 @@
 
 use hertzian_mesh::Bounds;
 
-use crate::{Enclosure, FieldSet, IncidentField, SampledField, Signal, Spectrum};
+use crate::{Enclosure, FieldSet, IncidentField, SampledField, Signal, Snapshots, Spectrum};
 
 /// The solution of a model, in the same form from every solver.
 ///
@@ -79,6 +79,8 @@ pub struct Response {
     pub lossy: Option<FieldSet>,
     /// The near fields that the model asked for, in its order.
     pub near_fields: Vec<NearField>,
+    /// The pictures of the field in time that the model asked for, in its order.
+    pub snapshots: Vec<Snapshots>,
     /// The waveform that drove a time-domain run.
     pub drive: Option<Signal>,
     /// The time from which the structure rang freely, if it did.

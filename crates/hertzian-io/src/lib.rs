@@ -17,6 +17,7 @@
 //! ```
 
 mod axisymmetric;
+pub mod columns;
 mod error;
 mod model_file;
 mod ofd;

@@ -22,6 +22,7 @@ mod near;
 mod network;
 mod power;
 mod radiation;
+pub mod record;
 mod resonance;
 mod scattering;
 mod terminal;

@@ -1,0 +1,3 @@
+//! The E method against the EH method.
+
+fn main() {}

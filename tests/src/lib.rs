@@ -1,0 +1,4 @@
+//! Exact answers, each written once for all tests, examples and benchmarks.
+
+pub mod mie;
+pub mod slab;
