@@ -10,6 +10,7 @@
 //! assert!(record.transform(0.0).norm() < 1e-6 * record.transform(2.5e9).norm());
 //! ```
 
+pub mod checkpoint;
 pub mod constants;
 mod direction;
 mod incident;
@@ -23,12 +24,13 @@ mod solver;
 mod spectrum;
 mod stepper;
 mod stop;
+pub mod team;
 mod units;
 mod waveform;
 
 pub use direction::Direction;
 pub use incident::{IncidentField, Wave};
-pub use memory::{MemoryError, available_memory, require_memory};
+pub use memory::{MemoryError, available_memory, require_memory, require_memory_together};
 pub use num_complex::Complex64;
 pub use phasor::{Closure, ComplexVector, Enclosure, FieldError, PhasorField};
 pub use sampled::{ComponentSamples, FieldSet, SampledField};
@@ -37,9 +39,9 @@ pub use snapshots::Snapshots;
 pub use solution::{
     Guide, LineSamples, NearField, PortRecord, ProbeRecord, Response, Solution, Statistics, Terminal,
 };
-pub use solver::{Observer, Precision, Progress, Silent, Solver};
+pub use solver::{Kept, Observer, Precision, Progress, Silent, Solver};
 pub use spectrum::{Spectrum, linspace};
 pub use stepper::{Resumable, StepError, TimeStepper};
-pub use stop::{Criterion, Outcome, StopRule, Watch};
+pub use stop::{Course, Criterion, Outcome, StopRule, Watch};
 pub use units::{NormalizedUnits, Si};
 pub use waveform::{CustomWaveform, Waveform, WaveformError};

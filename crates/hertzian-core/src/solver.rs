@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use crate::checkpoint::Keeper;
+
 /// A numerical method with its settings: problem in, solution out.
 pub trait Solver {
     /// What it solves.
@@ -72,6 +74,25 @@ impl Progress {
 pub trait Observer {
     /// Called now and then from the thread that called the solver. `Break` cancels the solve.
     fn progress(&mut self, progress: &Progress) -> ControlFlow<()>;
+
+    /// Where the solve finds and leaves checkpoints, if anywhere. [`Kept`] adds this to any observer.
+    fn keeper(&mut self) -> Option<&mut dyn Keeper> {
+        None
+    }
+}
+
+/// An observer, and the keeper of the solve's checkpoints.
+#[derive(Clone, Debug, Default)]
+pub struct Kept<O, K>(pub O, pub K);
+
+impl<O: Observer, K: Keeper> Observer for Kept<O, K> {
+    fn progress(&mut self, progress: &Progress) -> ControlFlow<()> {
+        self.0.progress(progress)
+    }
+
+    fn keeper(&mut self) -> Option<&mut dyn Keeper> {
+        Some(&mut self.1)
+    }
 }
 
 impl<F: FnMut(&Progress) -> ControlFlow<()>> Observer for F {

@@ -1,6 +1,7 @@
 //! The trait of methods that march in time.
 
 use crate::Signal;
+use crate::checkpoint::CheckpointError;
 
 /// Why stepping stopped, or a field could not be reached.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -11,6 +12,27 @@ pub enum StepError {
     Diverged {
         /// The step at which it was noticed.
         step: u64,
+    },
+    /// The fields grew without bound, and the place where that began is known.
+    #[error("the fields diverged by step {step}, beginning {place}; {cause}")]
+    DivergedAt {
+        /// The step at which it was noticed.
+        step: u64,
+        /// The position, and what lies there.
+        place: String,
+        /// The likely cause, and what to try.
+        cause: String,
+    },
+    /// A checkpoint could not be saved or taken up.
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
+    /// Another rank of the team failed.
+    #[error("on rank {rank}: {message}")]
+    Elsewhere {
+        /// The first rank that did.
+        rank: usize,
+        /// Its error.
+        message: String,
     },
     /// A nonlinear element's equation has no solution.
     #[error("the voltage of {element} could not be found at step {step}; check its V-I law")]
@@ -48,6 +70,20 @@ pub enum StepError {
         /// The values allowed.
         expected: &'static str,
     },
+}
+
+impl StepError {
+    /// Whether a value or a checkpoint that the caller gave is at fault, rather than the run.
+    pub fn is_input_fault(&self) -> bool {
+        use CheckpointError::{Foreign, Unreadable};
+        matches!(
+            self,
+            Self::Checkpoint(Foreign(_) | Unreadable(_))
+                | Self::OffGrid { .. }
+                | Self::Held { .. }
+                | Self::InvalidValue { .. }
+        )
+    }
 }
 
 /// Fields that advance in equal time steps. The caller may own the loop.

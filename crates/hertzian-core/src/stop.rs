@@ -1,11 +1,12 @@
 //! When a time-domain run ends, for any [`TimeStepper`].
 
+mod course;
 mod judges;
 
 use std::ops::Range;
 
-use crate::{Observer, Progress, StepError, TimeStepper};
-use judges::{Decay, Judge, Repeat, Settle, Verdict};
+use crate::{Observer, StepError, TimeStepper};
+pub use course::Course;
 
 /// What ends a run before its step limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -154,7 +155,7 @@ impl StopRule {
         Ok(())
     }
 
-    /// Advances a stepper until the rule ends the run.
+    /// Advances a stepper until the rule ends the run. For checkpoints, own the loop with a [`Course`].
     ///
     /// # Errors
     /// The rule is invalid, the fields diverge, a step fails, or the observer cancels.
@@ -164,51 +165,12 @@ impl StopRule {
         watch: &Watch,
         observer: &mut dyn Observer,
     ) -> Result<Outcome, StepError> {
-        self.validate()?;
-        let limit = self.step_limit(stepper.time_step());
-        let mut decay = Decay::default();
-        let mut judge = self.judge(watch);
-        let mut outcome = Outcome::default();
-        let mut progress = Progress { run: watch.run, runs: watch.runs, ..Progress::default() };
-        while stepper.steps() < limit && !outcome.converged {
-            let usual = self.interval.unwrap_or((stepper.steps() / 32).clamp(64, 2048) / 32 * 32);
-            stepper.advance(judge.stride(stepper.steps(), usual).min(limit - stepper.steps()))?;
-            let (step, fields) = (stepper.steps(), stepper.mean_fields());
-            if !fields.iter().all(|field| field.is_finite()) {
-                return Err(StepError::Diverged { step });
-            }
-            outcome.decay = decay.observe(fields);
-            let state = judges::State { step, fields, decay: outcome.decay, signals: stepper.signals() };
-            let driven = stepper.time() < watch.sources_end;
-            if let Some(Verdict { figure, may_stop }) = judge.check(&state) {
-                outcome.history.push((step, figure));
-                outcome.converged = may_stop && !driven && self.tolerance().is_some_and(|t| figure < t);
-                progress.residual = Some(figure);
-            }
-            let by_figure = if driven { 0.0 } else { self.share_done(&outcome.history) };
-            progress.steps = step;
-            progress.fraction = progress.fraction.max(step as f64 / limit as f64).max(by_figure);
-            if observer.progress(&progress).is_break() {
-                return Err(StepError::Cancelled { step });
+        let mut course = Course::new(*self, watch, stepper.time_step())?;
+        while !course.is_over(stepper.steps()) {
+            if observer.progress(&course.advance(stepper, Course::PAUSE)?).is_break() {
+                return Err(StepError::Cancelled { step: stepper.steps() });
             }
         }
-        outcome.converged |= self.criterion == Criterion::Never;
-        Ok(outcome)
-    }
-
-    fn judge(&self, watch: &Watch) -> Box<dyn Judge> {
-        match (watch.period, self.criterion) {
-            (Some(period), _) => Box::new(Repeat::new(period)),
-            (None, Criterion::Settled(_)) if !watch.groups.is_empty() => Box::new(Settle::new(&watch.groups)),
-            (None, _) => Box::new(judges::Fade),
-        }
-    }
-
-    /// The share of the run that is done if the figure goes on falling as it has over the last third.
-    fn share_done(&self, history: &[(u64, f64)]) -> f64 {
-        let (Some(tolerance), Some(&(step, figure))) = (self.tolerance(), history.last()) else { return 0.0 };
-        let (earlier_step, earlier) = history[(history.len() - 1) * 2 / 3];
-        let rate = (earlier / figure).ln() / (step - earlier_step) as f64;
-        if rate > 0.0 { step as f64 / (step as f64 + (figure / tolerance).ln().max(0.0) / rate) } else { 0.0 }
+        Ok(course.finish())
     }
 }

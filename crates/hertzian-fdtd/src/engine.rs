@@ -1,13 +1,21 @@
 //! What the two engines have in common.
 
+use hertzian_core::team::Team;
 use hertzian_core::{Signal, StepError};
 use hertzian_mesh::Sample;
 use hertzian_model::discrete::RegionValues;
 
 /// Fields on a grid that can be advanced. Samples are resolved and on the grid; values are in stored units.
 pub(crate) trait Marcher: Send + Sync {
-    /// Takes the steps `from..from + count`, and adds a sample a step to each tap's signal.
-    fn advance(&mut self, from: u64, count: u64, signals: &mut [Signal]) -> Result<(), StepError>;
+    /// Takes the steps `from..from + count`, and adds a sample a step to each tap's signal. `team` holds
+    /// the other slabs.
+    fn advance(
+        &mut self,
+        from: u64,
+        count: u64,
+        signals: &mut [Signal],
+        team: &dyn Team,
+    ) -> Result<(), StepError>;
 
     fn get(&self, sample: Sample) -> f64;
 

@@ -21,6 +21,6 @@ pub enum FdtdError {
 impl FdtdError {
     /// Whether the input is at fault, rather than the run.
     pub fn is_input_fault(&self) -> bool {
-        matches!(self, FdtdError::Model(_) | FdtdError::Memory(_))
+        if let FdtdError::Step(error) = self { error.is_input_fault() } else { true }
     }
 }

@@ -27,6 +27,7 @@ mod plain;
 mod scheme;
 mod simulation;
 mod solver;
+mod split;
 #[cfg(test)]
 mod tests;
 mod tiled;
@@ -36,3 +37,4 @@ pub use hertzian_core::{self as core, Precision, Solver, TimeStepper};
 pub use hertzian_model as model;
 pub use simulation::Simulation;
 pub use solver::{Engine, Fdtd};
+pub use split::Split;

@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use hertzian_core::team::Team;
 use hertzian_core::{Signal, StepError};
 use hertzian_mesh::{Axis, Component, Face, Field, Sample, Side};
 use hertzian_model::Wall;
@@ -225,7 +226,13 @@ impl Plain {
 }
 
 impl Marcher for Plain {
-    fn advance(&mut self, from: u64, count: u64, signals: &mut [Signal]) -> Result<(), StepError> {
+    fn advance(
+        &mut self,
+        from: u64,
+        count: u64,
+        signals: &mut [Signal],
+        _: &dyn Team,
+    ) -> Result<(), StepError> {
         (1..=count).try_for_each(|n| self.step(from + n, signals))
     }
 

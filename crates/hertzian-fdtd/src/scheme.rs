@@ -134,8 +134,10 @@ impl Scheme<'_> {
             * lowest.unwrap_or(f64::INFINITY).min(0.1 * C0 / self.discrete.grid().bounds().size().norm());
         let slope = |(&at, width): (&f64, f64)| {
             let rate = self.discrete.pml_rate(axis, at);
-            let decay = if rate > 0.0 { (-(rate + shift) * self.step).exp() } else { 0.0 };
-            Slope { scale: C0 * self.step / width, decay, feed: rate / (rate + shift) * (decay - 1.0) }
+            // A backward difference gives the layer just the conductivity asked for. An exponential would give a
+            // thin layer several times more.
+            let decay = if rate > 0.0 { 1.0 / (1.0 + (rate + shift) * self.step) } else { 0.0 };
+            Slope { scale: C0 * self.step / width, decay, feed: -rate * self.step * decay }
         };
         lines.coordinates(centered).iter().zip(widths).map(slope).collect()
     }

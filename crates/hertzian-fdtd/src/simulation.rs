@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use hertzian_core::team::{Solo, Team};
 use hertzian_core::{Resumable, Signal, StepError, TimeStepper};
 use hertzian_mesh::{Field, Sample};
 use hertzian_model::discrete::{Discretization, Recorder, RegionValues};
@@ -128,9 +129,7 @@ impl TimeStepper for Simulation {
     }
 
     fn advance(&mut self, steps: u64) -> Result<(), StepError> {
-        let outcome = self.marcher.advance(self.steps, steps, &mut self.signals);
-        self.steps += steps;
-        outcome
+        self.advance_together(steps, &Solo)
     }
 
     /// The energy of the fields in the domain. What poles and lumped inductors hold is not counted.
@@ -159,6 +158,23 @@ impl TimeStepper for Simulation {
 }
 
 impl Recorder for Simulation {
+    fn advance_together(&mut self, steps: u64, team: &dyn Team) -> Result<(), StepError> {
+        if self.discrete.slab().is_some() && team.size() == 1 {
+            return Err(StepError::InvalidValue {
+                quantity: "the size of a slab's team",
+                value: 1.0,
+                expected: "at least 2",
+            });
+        }
+        let outcome = self.marcher.advance(self.steps, steps, &mut self.signals, team);
+        self.steps += steps;
+        outcome
+    }
+
+    fn sample(&self, sample: Sample) -> Result<f64, StepError> {
+        self.field(sample)
+    }
+
     fn start_transforms(&mut self, stride: u64) {
         self.stride = stride.max(1);
         self.marcher.start_transforms(self.stride);

@@ -3,13 +3,16 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use hertzian_core::{Observer, Precision, Solution, Solver, require_memory};
+use hertzian_core::checkpoint::Fingerprint;
+use hertzian_core::team::Team;
+use hertzian_core::{Observer, Precision, Solution, Solver, require_memory, require_memory_together};
 use hertzian_kernel::pulp::Arch;
 use hertzian_model::discrete::{Discretization, Run};
-use hertzian_model::{Fault, Model, PartKind};
+use hertzian_model::{Fault, Grid, Model, PartKind};
 
 use crate::engine::Marcher;
 use crate::plain::Plain;
+use crate::split::{Cutting, Split, row_efficiency};
 use crate::tiled::{self, Tiled, Tuning};
 use crate::{FdtdError, Simulation};
 
@@ -32,6 +35,7 @@ pub struct Fdtd {
     precision: Precision,
     threads: Option<NonZeroUsize>,
     engine: Engine,
+    split: Split,
     /// The width and depth of tiles, for tests.
     pub(crate) tile: Option<[usize; 2]>,
 }
@@ -58,6 +62,12 @@ impl Fdtd {
     #[must_use]
     pub fn with_engine(self, engine: Engine) -> Fdtd {
         Fdtd { engine, ..self }
+    }
+
+    /// Sets what the ranks of a team divide among them.
+    #[must_use]
+    pub fn with_split(self, split: Split) -> Fdtd {
+        Fdtd { split, ..self }
     }
 
     /// The name of the instruction set that the engine will use on this processor.
@@ -94,6 +104,65 @@ impl Fdtd {
         let step = discrete.time_step(discrete.stability_limit())?;
         require_memory(self.memory(discrete))?;
         discrete.solve_in_time(self.name(), step, observer, |run| self.simulation(discrete, run))
+    }
+
+    /// Solves a model on the ranks of a team, which call this together with equal models and settings. The root
+    /// gets the solution: its fields are those of one process to the last bit, and sums over them differ by
+    /// rounding. Any rank's observer may cancel; checkpoints go to the root's.
+    ///
+    /// ```
+    /// use hertzian_fdtd::core::{Silent, team::on_threads};
+    /// use hertzian_fdtd::model::{Axis, Feed, Gap, Model, StopRule};
+    ///
+    /// let model = Model::new().with_feed(Feed::new(Gap::edge(Axis::Z, [0.0; 3]))).with_sweep([1e9]);
+    /// let model = model.with_stop(StopRule::steps(50));
+    /// // With MPI, the team is `Mpi::new(&communicator)`.
+    /// let solved = on_threads(2, |team| hertzian_fdtd::Fdtd::new().solve_together(team, &model, &mut Silent));
+    /// assert!(matches!(solved[..], [Ok(Some(_)), Ok(None)]));
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Solver::solve_observed`]. If one rank fails, all do.
+    pub fn solve_together(
+        &self,
+        team: &dyn Team,
+        model: &Model,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Solution>, FdtdError> {
+        let mut print = Fingerprint::default();
+        print.text(&format!(
+            "{model:?} {:?}",
+            (self.precision, self.engine, self.split, self.instruction_set())
+        ));
+        if team.collect(&print.value()).iter().any(|&other| other != print.value()) {
+            let reason = "the ranks differ in their model, settings or instruction set";
+            return Err(PartKind::Model.part().fault(Fault::Conflict(reason.into())).into());
+        }
+        let grid = model.grid()?;
+        let fields = grid.node_count().saturating_mul(6 * self.bytes());
+        let cutting = self.cutting(team, model, &grid, fields);
+        require_memory_together(team, if cutting.is_some() { fields / team.size() as u64 } else { fields })?;
+        let discrete = Arc::new(match cutting {
+            Some(cutting) => model.discretize_slab(team, cutting.slab(team.rank()))?,
+            None => model.discretize()?,
+        });
+        let step = discrete.time_step(discrete.stability_limit())?;
+        require_memory_together(team, self.memory(&discrete))?;
+        discrete.solve_in_team(team, self.name(), step, observer, |run| self.simulation(&discrete, run))
+    }
+
+    /// How to cut the grid, unless it is better to deal out the ports.
+    fn cutting(&self, team: &dyn Team, model: &Model, grid: &Grid, fields: u64) -> Option<Cutting> {
+        let (ranks, runs) = (team.size(), model.ports.len().max(1));
+        if ranks == 1 || self.engine == Engine::Plain || self.split == Split::Ports {
+            return None;
+        }
+        let cutting = Cutting::best(grid, &model.boundary, ranks)?;
+        let busy = runs as f64 / runs.next_multiple_of(ranks) as f64;
+        let dealt = busy * row_efficiency(grid.cells().into_iter().max()?);
+        // The PML, poles and monitors seldom double the fields.
+        let fits = require_memory_together(team, fields.saturating_mul(2)).is_ok();
+        (self.split == Split::Grid || !fits || cutting.efficiency > dealt).then_some(cutting)
     }
 
     /// The fields of a model at time zero, for a loop of your own. The model needs no source. Of several ports,

@@ -9,6 +9,7 @@ mod build;
 mod coefficients;
 mod dispersion;
 mod footprint;
+mod halo;
 mod kernel;
 mod layout;
 mod light;
@@ -20,6 +21,7 @@ mod timetable;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use hertzian_core::team::Team;
 use hertzian_core::{Signal, StepError};
 use hertzian_kernel::pulp::Arch;
 use hertzian_kernel::{Buffer, Real, Schedule};
@@ -68,20 +70,15 @@ struct Shared<T: Real> {
     meters: Meters,
 }
 
-impl<T: Real> Tiled<T> {
-    fn locate(&self, sample: Sample) -> usize {
-        let (row, offset) = self.shared.layout.locate(sample);
-        self.shared.layout.start(row) + offset
-    }
-
-    fn row_mut(&mut self, sample: Sample) -> (&mut Row<T>, usize) {
-        let (row, offset) = self.shared.layout.locate(sample);
-        (&mut self.rows[self.shared.layout.number(row)], offset)
-    }
-}
-
 impl<T: Real> Marcher for Tiled<T> {
-    fn advance(&mut self, from: u64, count: u64, signals: &mut [Signal]) -> Result<(), StepError> {
+    fn advance(
+        &mut self,
+        from: u64,
+        count: u64,
+        signals: &mut [Signal],
+        team: &dyn Team,
+    ) -> Result<(), StepError> {
+        let mut outcome = Ok(());
         let chunks = count.div_ceil(CHUNK as u64);
         let mut done = 0;
         for chunk in 0..chunks {
@@ -92,37 +89,45 @@ impl<T: Real> Marcher for Tiled<T> {
                 from + done,
                 steps as usize,
             );
-            self.sweep(steps as usize);
+            if self.shared.discrete.slab().is_some() {
+                self.sweep_together(steps as usize, team);
+            } else {
+                self.sweep(steps as usize);
+            }
             self.shared.meters.collect(steps as usize, signals);
             done += steps;
-            if let Some(edge) =
-                self.shared.discrete.nonlinear_edges().get(self.shared.meters.failed.load(Ordering::Relaxed))
-            {
-                return Err(StepError::Nonlinear { element: edge.element.to_string(), step: from + done });
+            let failed =
+                self.shared.discrete.nonlinear_edges().get(self.shared.meters.failed.load(Ordering::Relaxed));
+            if let Some(edge) = failed.filter(|_| outcome.is_ok()) {
+                // The other ranks do not know of it, and wait for the remaining exchanges.
+                outcome = Err(StepError::Nonlinear { element: edge.element.to_string(), step: from + done });
             }
         }
-        Ok(())
+        outcome
     }
 
     fn get(&self, sample: Sample) -> f64 {
-        self.fields[self.locate(sample)].wide()
+        let layout = &self.shared.layout;
+        layout.locate(sample).map_or(0.0, |(at, place)| self.fields[layout.start(at) + place].wide())
     }
 
     fn set(&mut self, sample: Sample, value: f64) {
-        let place = self.locate(sample);
-        let change = T::of(value) - std::mem::replace(&mut self.fields[place], T::of(value));
-        let (row, offset) = self.row_mut(sample);
-        if let Some(extras) = &mut row.halves[sample.component.field.index()].extras {
-            extras.dispersion.shift(offset, change);
+        let layout = &self.shared.layout;
+        let Some((at, place)) = layout.locate(sample) else { return };
+        let change =
+            T::of(value) - std::mem::replace(&mut self.fields[layout.start(at) + place], T::of(value));
+        if let Some(extras) = &mut self.rows[layout.number(at)].halves[sample.component.field.index()].extras
+        {
+            extras.dispersion.shift(place, change);
         }
     }
 
     fn impress(&mut self, edge: Sample, value: f64) {
-        let length = 3 * self.shared.layout.stride;
-        let (row, offset) = self.row_mut(edge);
-        let impressed = &mut row.extras(Field::Electric).impressed;
-        impressed.resize(length, T::ZERO);
-        impressed[offset] = T::of(value);
+        let layout = &self.shared.layout;
+        let Some((at, place)) = layout.locate(edge) else { return };
+        let impressed = &mut self.rows[layout.number(at)].extras(Field::Electric).impressed;
+        impressed.resize(3 * layout.stride, T::ZERO);
+        impressed[place] = T::of(value);
     }
 
     fn release(&mut self) {

@@ -17,6 +17,7 @@
 //! ```
 
 mod axisymmetric;
+mod checkpoint;
 pub mod columns;
 mod error;
 mod model_file;
@@ -29,6 +30,7 @@ mod text;
 mod touchstone;
 
 pub use axisymmetric::{CavityFile, cavity_results_json, cavity_to_toml, write_cavity_results};
+pub use checkpoint::CheckpointFile;
 pub use error::{FileError, UnwritableError};
 pub use model_file::to_toml;
 pub use output::{OutputDir, OutputError};

@@ -3,7 +3,7 @@
 //!
 //! ```
 //! use std::sync::atomic::{AtomicUsize, Ordering};
-//! use hertzian_kernel::{Extent, Schedule, Strip};
+//! use hertzian_kernel::{Extent, Piece, Schedule, Strip};
 //!
 //! let updates = AtomicUsize::new(0);
 //! let schedule = Schedule::new([Extent::open(20), Extent::periodic(30)], 4096, 2);

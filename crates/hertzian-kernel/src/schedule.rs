@@ -23,6 +23,9 @@ const WAVEFRONT_BYTES: usize = 1 << 20;
 /// A thread is worth starting for this many bytes of rows a step, and this many in all.
 const WORTH_A_THREAD: [usize; 2] = [100_000, 4_000_000];
 
+/// For each step, the rows along the first axis that each half updates.
+pub type Piece<'a> = &'a (dyn Fn(usize) -> [Range<usize>; 2] + Sync);
+
 /// The rows along one of the two tiled axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
@@ -115,11 +118,23 @@ impl Schedule {
     /// No row is written while another thread may read or write it, and subnormal numbers are flushed to zero.
     /// The result does not depend on threads or tiles.
     pub fn run<W: FnMut(&Strip)>(&self, steps: usize, worker: impl Fn() -> W + Sync) {
+        self.sweep(steps, None, worker);
+    }
+
+    /// Takes a few steps on part of the plane, as one block: at step t, each half only on the rows along the first
+    /// axis that `piece(t)` gives it. What those rows read must be ready, or be among them.
+    pub fn run_piece<W: FnMut(&Strip)>(&self, steps: usize, piece: Piece, worker: impl Fn() -> W + Sync) {
+        self.sweep(steps, Some(piece), worker);
+    }
+
+    fn sweep<W: FnMut(&Strip)>(&self, steps: usize, piece: Option<Piece>, worker: impl Fn() -> W + Sync) {
         if steps == 0 || self.extents.iter().any(|extent| extent.rows == 0) {
             return;
         }
         let threads = self.useful_threads(steps);
-        let sweep = Sweep::new(self.extents, steps, self.tile.unwrap_or_else(|| self.fitting_tile(threads)));
+        let [width, depth] = self.tile.unwrap_or_else(|| self.fitting_tile(threads));
+        let sweep =
+            Sweep::new(self.extents, piece, steps, [width, if piece.is_some() { steps } else { depth }]);
         let work = || flushing_subnormals(|| sweep.work(&mut worker()));
         thread::scope(|scope| {
             // Should the system refuse a thread, the others take its share.
@@ -146,7 +161,8 @@ impl Schedule {
 }
 
 /// One call of [`Schedule::run`].
-struct Sweep {
+struct Sweep<'a> {
+    piece: Option<Piece<'a>>,
     extents: [Extent; 2],
     steps: usize,
     blocks: usize,
@@ -166,14 +182,20 @@ struct Sweep {
 #[repr(align(64))]
 struct Counter(AtomicUsize);
 
-impl Sweep {
-    fn new(extents: [Extent; 2], steps: usize, [width, depth]: [usize; 2]) -> Sweep {
+impl<'a> Sweep<'a> {
+    fn new(
+        extents: [Extent; 2],
+        piece: Option<Piece<'a>>,
+        steps: usize,
+        [width, depth]: [usize; 2],
+    ) -> Sweep<'a> {
         let blocks = steps.div_ceil(depth);
         let depth = steps.div_ceil(blocks);
         let tiles = extents[1].positions(depth).div_ceil(width);
         let progress = (0..blocks * tiles).map(|_| Counter::default()).collect();
         let width = extents[1].positions(depth).div_ceil(tiles);
         Sweep {
+            piece,
             extents,
             steps,
             blocks,
@@ -225,7 +247,10 @@ impl Sweep {
                 )?;
             }
             for t in 0..steps.len().min(position + 1) {
-                let due = along.halves(t).map(|rows| rows.contains(&(position - t)));
+                let due = self
+                    .piece
+                    .map_or_else(|| along.halves(t), |piece| piece(t))
+                    .map(|rows| rows.contains(&(position - t)));
                 let all = across.halves(t);
                 let js = band.start.saturating_sub(t).max(all[0].start)
                     ..band.end.saturating_sub(t).min(all[1].end);

@@ -9,22 +9,26 @@ mod build;
 mod circuits;
 mod cross_section;
 mod excitation;
+mod film;
 mod guide;
 mod incident;
 mod readout;
 mod regions;
+mod share;
 mod span;
+mod substance;
 mod taps;
 mod transient;
 mod warnings;
 
 use hertzian_core::constants::C0;
-use hertzian_core::{Enclosure, Waveform};
+use hertzian_core::{Enclosure, Si, Waveform};
 use hertzian_mesh::{Axis, Block, Component, Face, Grid, Sample, Side};
 
 pub use excitation::{Drive, DriveKind, Excitation, NonlinearEdge};
 pub use readout::{Readings, RegionValues};
 pub use regions::Region;
+pub use share::Slab;
 pub use taps::Tap;
 pub use transient::{Recorder, Run};
 
@@ -46,6 +50,10 @@ pub struct Discretization {
     field_frequencies: Vec<f64>,
     parts: circuits::Parts,
     taps: taps::Taps,
+    /// The taps as far as this rank owns their samples.
+    own_taps: Vec<Tap>,
+    slab: Option<Slab>,
+    films: Vec<film::Film>,
     enclosure: Option<Enclosure>,
     regions: Vec<Region>,
     /// Whether the regions cover every lossy sample.
@@ -63,6 +71,11 @@ impl Discretization {
     /// The whole grid, PML included. Every [`Sample`] and [`Block`] here refers to it.
     pub fn grid(&self) -> &Grid {
         &self.lattice.grid
+    }
+
+    /// The part of the grid that this rank answers for, if a team has cut it.
+    pub fn slab(&self) -> Option<&Slab> {
+        self.slab.as_ref()
     }
 
     /// The box that is solved, without the PML.
@@ -152,7 +165,7 @@ impl Discretization {
 
     /// The sums of samples to evaluate at each of [`Discretization::frequencies`].
     pub fn taps(&self) -> &[Tap] {
-        self.taps.all()
+        &self.own_taps
     }
 
     /// The blocks of samples to record at each of [`Discretization::field_frequencies`].
@@ -165,12 +178,13 @@ impl Discretization {
         &self.frequencies
     }
 
-    /// The memory that the phasors of the regions and taps take in a solution, in bytes.
+    /// The memory that the phasors of the regions and taps, and the snapshots, take in a solution, in bytes.
     pub fn result_bytes(&self) -> u64 {
         let samples: u64 = self.regions.iter().map(Region::sample_count).sum();
         let phasors = samples * self.field_frequencies.len() as u64
             + 2 * (self.taps().len() * self.frequencies.len()) as u64;
-        phasors.saturating_mul(16 * self.excitations().len() as u64)
+        let frames: u64 = self.films.iter().map(film::Film::values).sum();
+        (16 * phasors + 4 * frames).saturating_mul(self.excitations().len() as u64)
     }
 
     /// The model's field frequencies; without any, one from the sweep for checking the balance of power.
@@ -192,7 +206,7 @@ impl Discretization {
     /// it is shortened to divide the period.
     ///
     /// # Errors
-    /// The model fixes a step above the limit.
+    /// The model fixes a step above the limit, or sets no step limit and its sources outlast the default one.
     pub fn time_step(&self, limit: f64) -> Result<f64, ModelError> {
         let step = match self.model.time_step {
             // At the very limit, rounding could tip the highest mode over it.
@@ -200,6 +214,17 @@ impl Discretization {
             TimeStep::Fixed(step) if step <= limit => step,
             TimeStep::Fixed(step) => return Err(PartKind::TimeStep.fault(Fault::Unstable { step, limit })),
         };
+        let (stop, duration) = (self.model.stop, self.waveform().map_or(0.0, Waveform::duration));
+        if stop.max_steps.is_none()
+            && stop.max_time.is_none()
+            && duration > step * stop.step_limit(step) as f64
+        {
+            return Err(PartKind::Sweep.fault(Fault::Conflict(format!(
+                "the sources last {}, which is {:.1e} steps of {}; check the units of frequencies and lengths, \
+                 solve in the frequency domain, or set a step limit",
+                Si(duration, "s"), duration / step, Si(step, "s")
+            ))));
+        }
         let period = self.waveform().and_then(Waveform::frequency).map(f64::recip);
         Ok(period.map_or(step, |period| period / (period / step).ceil().max(4.0)))
     }

@@ -64,6 +64,8 @@ pub enum PartKind {
     NearField,
     /// A far-field pattern.
     Pattern,
+    /// A series of snapshots.
+    Snapshot,
 }
 
 /// One part of a model.
@@ -195,6 +197,7 @@ impl PartKind {
             PartKind::Probe => "probe",
             PartKind::NearField => "near field",
             PartKind::Pattern => "pattern",
+            PartKind::Snapshot => "snapshot",
         }
     }
 }

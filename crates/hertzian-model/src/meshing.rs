@@ -2,7 +2,7 @@
 
 use hertzian_mesh::{Axis, Grid, Lines};
 
-use crate::error::{Check, positive, require};
+use crate::error::{Check, conflict, positive, require};
 
 /// How the mesh is made. Along each axis explicit lines come first, then a uniform step; otherwise the lines
 /// follow from the objects and the highest frequency.
@@ -21,6 +21,10 @@ pub struct Meshing {
     pub grading: f64,
     /// How materials are assigned to samples.
     pub sampling: Sampling,
+    /// Whether conformal sampling allows for the singular field at the straight edges of metal sheets, without
+    /// which a sheet acts a third of a cell larger all round. By default it does where the lines are automatic,
+    /// and not where they are given, as lines placed by hand often allow for that already.
+    pub edge_correction: Option<bool>,
 }
 
 /// How objects become the media of Yee samples.
@@ -72,6 +76,7 @@ impl Default for Meshing {
             cells_per_wavelength: 20.0,
             grading: 1.4,
             sampling: Sampling::default(),
+            edge_correction: None,
         }
     }
 }
@@ -105,7 +110,14 @@ impl Meshing {
         self.lines[axis.index()].is_none() && self.step[axis.index()].is_none()
     }
 
+    pub(crate) fn corrects_edges(&self, axis: Axis) -> bool {
+        self.sampling == Sampling::Conformal && self.edge_correction.unwrap_or(self.is_automatic(axis))
+    }
+
     pub(crate) fn validate(&self) -> Check {
+        if self.edge_correction == Some(true) && self.sampling != Sampling::Conformal {
+            return conflict("the edge correction is part of conformal sampling; leave out one or the other");
+        }
         self.step.iter().flatten().try_for_each(|&step| positive("the step", step))?;
         for lines in self.lines.iter().flatten() {
             positive("the narrowest cell", lines.min_width())

@@ -5,7 +5,7 @@ use hertzian_mesh::{Bounds, Point};
 
 use crate::{
     Boundary, CurrentSource, Element, Feed, FieldRegion, IncidentWave, InitialField, Meshing, Object,
-    Pattern, Port, Probe, TimeStep,
+    Pattern, Port, Probe, Snapshot, TimeStep,
 };
 
 /// A three-dimensional problem, in SI units.
@@ -48,6 +48,8 @@ pub struct Model {
     pub probes: Vec<Probe>,
     /// The regions in which near fields are recorded.
     pub near_fields: Vec<FieldRegion>,
+    /// The pictures of the field in time.
+    pub snapshots: Vec<Snapshot>,
     /// The far-field patterns to tabulate.
     pub patterns: Vec<Pattern>,
     /// A band `[low, high]` in hertz in which to find resonances from the time signals.
@@ -169,6 +171,13 @@ impl Model {
     #[must_use]
     pub fn with_near_field(mut self, region: FieldRegion) -> Model {
         self.near_fields.push(region);
+        self
+    }
+
+    /// Adds a series of pictures of the field in time.
+    #[must_use]
+    pub fn with_snapshot(mut self, snapshot: Snapshot) -> Model {
+        self.snapshots.push(snapshot);
         self
     }
 

@@ -11,20 +11,24 @@ mod lattice;
 mod paint;
 mod palette;
 mod point;
+mod rim;
 mod rows;
 mod skin;
 mod stability;
 mod staircase;
+mod window;
 mod wire;
 
 use std::collections::BTreeMap;
 
+use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Component, Face, Field, Sample};
 
 pub(crate) use conductors::Conductors;
 pub(crate) use lattice::Lattice;
 pub(crate) use palette::Palette;
 pub(crate) use rows::RowMap;
+pub(crate) use window::{Window, overlap};
 
 use crate::solid::Solid;
 use crate::{Fault, Medium, Model, ModelError, Object, PartKind, Sampling};
@@ -40,6 +44,8 @@ pub(crate) struct Scene<'a> {
     pub mode: Sampling,
     /// Whether the mesher placed the lines along each axis.
     pub automatic: [bool; 3],
+    /// Whether the rims of sheets that face along each axis are corrected.
+    pub rims: [bool; 3],
     pub band: [f64; 2],
 }
 
@@ -66,6 +72,7 @@ impl<'a> Scene<'a> {
             lattice,
             mode: model.mesh.sampling,
             automatic: Axis::ALL.map(|axis| model.mesh.is_automatic(axis)),
+            rims: Axis::ALL.map(|axis| model.mesh.corrects_edges(axis)),
             band: model.design_band().unwrap_or([1e9; 2]),
         }
     }
@@ -158,12 +165,12 @@ impl Media {
 
 impl Sampled {
     /// The finished media, and the longest step for which leapfrog on them is stable, as a light path in metres.
-    pub fn finish(self, scene: &Scene) -> Result<(Media, Conductors, f64), ModelError> {
+    pub fn finish(self, scene: &Scene, team: &dyn Team) -> Result<(Media, Conductors, f64), ModelError> {
         let Sampled { mut media, conductors, .. } = self;
         let slowest = Field::ALL.map(|field| media.palette.least(field)).iter().product::<f64>().sqrt();
         let mut scales = cut::scales(&conductors);
         let skin = skin::additions(scene, &conductors, &scales)?;
-        let path = stability::secure(scene, &conductors, &mut scales);
+        let path = stability::secure(scene, &conductors, &mut scales, team);
         let scaled = scales.iter().filter(|(_, scale)| **scale != 1.0).map(|(&sample, &scale)| {
             let weight = if sample.component.field == Field::Electric { 1.0 / scale } else { scale };
             (sample, weight)

@@ -35,6 +35,7 @@ impl Model {
         each(PartKind::Element, &self.elements, |e| &e.name, |element| element.validate())?;
         each(PartKind::Probe, &self.probes, |p| &p.name, |probe| probe.validate())?;
         each(PartKind::NearField, &self.near_fields, |r| &r.name, |region| region.validate())?;
+        each(PartKind::Snapshot, &self.snapshots, |s| &s.name, |snapshot| snapshot.validate())?;
         each(PartKind::Pattern, &self.patterns, |_| "", |pattern| pattern.validate())?;
         one(PartKind::Incident, self.incident.map_or(Ok(()), |wave| wave.validate()))?;
         self.validate_drive()?;

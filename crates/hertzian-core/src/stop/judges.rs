@@ -21,7 +21,7 @@ pub(super) struct Verdict {
     pub may_stop: bool,
 }
 
-pub(super) trait Judge {
+pub(super) trait Judge: Send {
     /// The steps to take before the next check.
     fn stride(&self, _step: u64, usual: u64) -> u64 {
         usual

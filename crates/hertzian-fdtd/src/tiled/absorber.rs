@@ -25,12 +25,12 @@ pub(super) type Ends<T> = [[T; 2]; 2];
 pub(super) fn wall_lines<T: Real>(scheme: Scheme, layout: &Layout, at: At) -> Vec<WallLine<T>> {
     let mut lines = Vec::new();
     for (n, side) in (0..2).flat_map(|n| Side::ALL.map(|side| (n, side))) {
-        let inner = if side == Side::Min { 1 } else { layout.cells[n] };
-        if layout.walls[n][side.index()] != Wall::Absorbing || at[n] != inner {
+        let inner = side.index() * (layout.cells[n] - 1);
+        if layout.walls[n][side.index()] != Wall::Absorbing || layout.index(n, at[n]) != inner {
             continue;
         }
         let (face, mut outer) = (Face::new(layout.axes[n], side), at);
-        outer[n] = if side == Side::Min { 0 } else { inner + 1 };
+        outer[n] = if side == Side::Min { at[n] - 1 } else { at[n] + 1 };
         for component in
             Field::Magnetic.components().into_iter().filter(|component| component.axis != face.axis)
         {

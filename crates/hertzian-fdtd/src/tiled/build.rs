@@ -94,7 +94,7 @@ fn add_walls<T: Real>(
 fn add_drives<T: Real>(scheme: Scheme, layout: &Layout, run: &Run, rows: &mut [Row<T>]) {
     for (drive, given) in (0..).zip(&run.excitation().drives) {
         for &(edge, amplitude) in &given.terms {
-            let (at, place) = layout.locate(edge);
+            let Some((at, place)) = layout.locate(edge) else { continue };
             let extras = rows[layout.number(at)].extras(Field::Electric);
             let source = |amplitude: f64| Source { place: place as u32, drive, amplitude: T::of(amplitude) };
             if given.kind == DriveKind::Held {
@@ -134,7 +134,7 @@ impl<'a, T: Real> Filler<'a, T> {
         for (n, edge) in
             lamp.scheme.discrete.nonlinear_edges().iter().enumerate().filter(|_| field == Field::Electric)
         {
-            let (at, place) = layout.locate(edge.edge);
+            let Some((at, place)) = layout.locate(edge.edge) else { continue };
             nonlinear.entry(at).or_default().push((place, n));
         }
         Filler { lamp, layout, field, updates, poles, nonlinear }

@@ -104,12 +104,15 @@ pub(super) struct Profile<T> {
 impl<T: Real> Profile<T> {
     pub fn new(scheme: Scheme, layout: &Layout, field: Field) -> Profile<T> {
         let [i, j, k] = [0, 1, 2].map(|n| {
-            let mut slopes = vec![Slope::default(); layout.origin[n]];
+            let all = scheme.slopes(field, layout.axes[n]);
             let narrow =
-                |s: Slope<f64>| Slope { scale: T::of(s.scale), decay: T::of(s.decay), feed: T::of(s.feed) };
-            slopes.extend(scheme.slopes(field, layout.axes[n]).into_iter().map(narrow));
-            slopes.resize(layout.stride.max(layout.cells[n] + 2), Slope::default());
-            slopes
+                |s: &Slope<f64>| Slope { scale: T::of(s.scale), decay: T::of(s.decay), feed: T::of(s.feed) };
+            let index = |slot: usize| if n == 0 { layout.index(0, slot) } else { slot - layout.origin[n] };
+            let slope =
+                |slot: usize| (slot >= layout.origin[n]).then(|| all.get(index(slot)).map(narrow)).flatten();
+            (0..layout.stride.max(layout.cells[n] + 2))
+                .map(|slot| slope(slot).unwrap_or_default())
+                .collect::<Vec<_>>()
         });
         let (lanes, inner) = (layout.lanes, scheme.discrete.interior_cells().range(layout.axes[2]));
         let first = if inner.start == 0 { 0 } else { layout.origin[2] + inner.start };

@@ -52,7 +52,7 @@ impl Meters {
         for tap in discrete.taps() {
             let first = slots;
             for &(sample, weight) in &tap.terms {
-                let (at, place) = layout.locate(sample);
+                let Some((at, place)) = layout.locate(sample) else { continue };
                 let readings = &mut rows[layout.number(at)].extras(tap.field).readings;
                 let slot = readings
                     .last()
@@ -67,7 +67,7 @@ impl Meters {
             taps.push(first..slots);
         }
         each_stretch(discrete, layout, |_, first, len| {
-            let (at, place) = layout.locate(first);
+            let Some((at, place)) = layout.locate(first) else { return };
             let transform = rows[layout.number(at)].halves[first.component.field.index()]
                 .transform
                 .get_or_insert_default();
@@ -168,7 +168,8 @@ pub(super) fn gather<T: Real>(
         discrete.regions().iter().map(|r| Component::ALL.map(|c| zeros(r.block(c).len()))).collect();
     let mut taken = vec![[0; 2]; rows.len()];
     each_stretch(discrete, layout, |region, first, len| {
-        let (row, field) = (layout.number(layout.locate(first).0), first.component.field.index());
+        let Some((at, _)) = layout.locate(first) else { return };
+        let (row, field) = (layout.number(at), first.component.field.index());
         let block = discrete.regions()[region].block(first.component);
         let (Some(transform), Some(offset)) = (&rows[row].halves[field].transform, block.offset(first.index))
         else {
@@ -189,11 +190,13 @@ pub(super) fn gather<T: Real>(
     regions
 }
 
-/// Σ|E| and Σ|Z₀H| over the cells of the domain.
+/// Σ|E| and Σ|Z₀H| over this rank's cells of the domain.
 pub(super) fn magnitudes<T: Real>(shared: &Shared<T>, fields: &[T], threads: usize) -> [f64; 2] {
     const LANES: usize = 16;
     let (layout, cells) = (&shared.layout, shared.discrete.interior_cells());
-    let [is, js, ks] = [0, 1, 2].map(|n| {
+    let inside = |slot: &usize| cells.range(layout.axes[0]).contains(&layout.index(0, *slot));
+    let is: Vec<usize> = layout.parts[1].clone().filter(inside).collect();
+    let [js, ks] = [1, 2].map(|n| {
         let range = cells.range(layout.axes[n]);
         range.start + layout.origin[n]..range.end + layout.origin[n]
     });
@@ -209,11 +212,11 @@ pub(super) fn magnitudes<T: Real>(shared: &Shared<T>, fields: &[T], threads: usi
     };
     let mut planes = vec![[0.0; 2]; is.len()];
     let work = |first: usize, planes: &mut [[f64; 2]]| {
-        for (i, plane) in (is.start + first..).zip(planes) {
+        for (&i, plane) in is[first..].iter().zip(planes) {
             *plane = js.clone().fold([0.0; 2], |[e, h], j| [e + row([i, j], 0), h + row([i, j], 1)]);
         }
     };
-    let share = is.len().div_ceil(threads.min(cells.len() / 100_000).max(1));
+    let share = is.len().div_ceil(threads.min(cells.len() / 100_000).max(1)).max(1);
     std::thread::scope(|scope| {
         let mut parts = planes.chunks_mut(share).enumerate();
         let own = parts.next();

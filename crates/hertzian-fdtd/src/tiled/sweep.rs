@@ -1,12 +1,15 @@
 //! Visiting rows in the schedule's order, from several threads.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
 use std::slice;
 
+use hertzian_core::team::Team;
 use hertzian_kernel::pulp::{Simd, WithSimd};
 use hertzian_kernel::{Real, Strip};
 use hertzian_mesh::Field;
 
+use super::halo::{self, Halo};
 use super::kernel::{self, Operands};
 use super::layout::At;
 use super::row::{Moment, Row};
@@ -27,23 +30,70 @@ unsafe impl<T: Real> Sync for Arrays<'_, T> {}
 struct Work<'a, T: Real> {
     arrays: &'a Arrays<'a, T>,
     strip: &'a Strip,
+    /// The step of the timetable from which the strip counts.
+    first: usize,
     scratch: &'a mut [T],
 }
 
 impl<T: Real> Tiled<T> {
     /// Takes the steps that the timetable holds.
     pub(super) fn sweep(&mut self, steps: usize) {
-        let shared = &self.shared;
-        let arrays = &Arrays {
-            shared,
+        let (schedule, arrays) = (self.schedule, self.arrays());
+        schedule.run(steps, || arrays.worker(0));
+    }
+
+    /// The same for a slab, a few steps for each exchange of [halos](halo).
+    pub(super) fn sweep_together(&mut self, steps: usize, team: &dyn Team) {
+        let layout = &self.shared.layout;
+        let depth = layout.parts[0].len().max(layout.parts[2].len()) - usize::from(layout.is_periodic(0));
+        let (blocks, halos) = (steps.div_ceil(depth), halo::halos(layout, &self.rows, self.psi.len(), team));
+        (0..blocks).for_each(|n| self.block(n * steps / blocks..(n + 1) * steps / blocks, &halos, team));
+    }
+
+    fn block(&mut self, steps: Range<usize>, [sent, received]: &[Vec<Halo>; 2], team: &dyn Team) {
+        let mut pack =
+            |halo: &Halo| halo::poles(&mut self.rows[halo.rows.clone()]).map(|value| *value).collect();
+        let [packed, mut unpacked]: [Vec<Vec<T>>; 2] =
+            [sent, received].map(|halos| halos.iter().map(&mut pack).collect());
+        let schedule = self.schedule;
+        let step = |arrays: &Arrays<T>, piece: usize| {
+            let rows = |step: usize| halo::pieces(&arrays.shared.layout, step)[piece].clone();
+            schedule.run_piece(steps.len(), &rows, || arrays.worker(steps.start));
+        };
+        let arrays = self.arrays();
+        let (mut sends, mut receives): (Vec<(usize, &[u8])>, Vec<(usize, &mut [u8])>) = Default::default();
+        // SAFETY: the halos are disjoint planes of the arrays. The inner piece touches none of them, and the slices
+        // are not used after the exchange.
+        unsafe {
+            let part = |array: *mut T, range: &Range<usize>| {
+                slice::from_raw_parts_mut(array.add(range.start), range.len())
+            };
+            let parts = |halo: &Halo| [part(arrays.fields, &halo.fields), part(arrays.psi, &halo.psi)];
+            for (halo, poles) in sent.iter().zip(&packed) {
+                let [fields, psi] = parts(halo);
+                sends.extend([&*fields, psi, poles].map(|values| (halo.rank, bytemuck::cast_slice(values))));
+            }
+            for (halo, poles) in received.iter().zip(&mut unpacked) {
+                let [fields, psi] = parts(halo);
+                receives
+                    .extend([fields, psi, poles].map(|values| (halo.rank, bytemuck::cast_slice_mut(values))));
+            }
+        }
+        team.exchange(&sends, &mut receives, &mut || step(&arrays, 0));
+        for (halo, poles) in received.iter().zip(unpacked) {
+            halo::poles(&mut self.rows[halo.rows.clone()]).zip(poles).for_each(|(own, value)| *own = value);
+        }
+        let arrays = self.arrays();
+        [1, 2].into_iter().for_each(|piece| step(&arrays, piece));
+    }
+
+    fn arrays(&mut self) -> Arrays<'_, T> {
+        Arrays {
+            shared: &self.shared,
             fields: self.fields.as_mut_ptr(),
             psi: self.psi.as_mut_ptr(),
             rows: self.rows.as_mut_ptr(),
-        };
-        self.schedule.run(steps, || {
-            let mut scratch = vec![T::ZERO; shared.meters.scratch.max(2 * shared.layout.stride)];
-            move |strip: &Strip| shared.arch.dispatch(Work { arrays, strip, scratch: &mut scratch })
-        });
+        }
     }
 }
 
@@ -52,16 +102,16 @@ impl<T: Real> WithSimd for Work<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let origin = self.arrays.shared.layout.origin;
+        let (origin, step) = (self.arrays.shared.layout.origin, self.first + self.strip.step);
         for visit in self.strip.rows() {
             let at = [self.strip.i + origin[0], visit.j + origin[1]];
             // SAFETY: the schedule has made these halves of this row due, and `S` is the layout's instruction set.
             unsafe {
                 if visit.first {
-                    self.arrays.half_step(simd, Field::Magnetic, at, self.strip.step, self.scratch);
+                    self.arrays.half_step(simd, Field::Magnetic, at, step, self.scratch);
                 }
                 if visit.second {
-                    self.arrays.half_step(simd, Field::Electric, at, self.strip.step, self.scratch);
+                    self.arrays.half_step(simd, Field::Electric, at, step, self.scratch);
                 }
             }
         }
@@ -69,6 +119,14 @@ impl<T: Real> WithSimd for Work<'_, T> {
 }
 
 impl<T: Real> Arrays<'_, T> {
+    /// What one thread does with its strips, whose steps count from `first`.
+    fn worker(&self, first: usize) -> impl FnMut(&Strip) {
+        let mut scratch = vec![T::ZERO; self.shared.meters.scratch.max(2 * self.shared.layout.stride)];
+        move |strip: &Strip| {
+            self.shared.arch.dispatch(Work { arrays: self, strip, first, scratch: &mut scratch })
+        }
+    }
+
     /// Everything that happens to one field of one row in a step.
     ///
     /// # Safety

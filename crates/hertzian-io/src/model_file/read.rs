@@ -18,7 +18,7 @@ use crate::FileError;
 use crate::source::{Parsed, Places};
 
 const SECTIONS: &str = "format title units lenient frequency domain mesh material object port feed element current \
-    initial_field plane_wave probe near_field pattern waveform time iteration report";
+    initial_field plane_wave probe near_field snapshot pattern waveform time iteration report";
 
 pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
     let text = table::plain_spaces(text);
@@ -47,6 +47,7 @@ pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
     model.waveform = single(&file, "waveform", PartKind::Waveform, places, sources::waveform)?;
     model.probes = list(&file, "probe", PartKind::Probe, places, outputs::probe)?;
     model.near_fields = list(&file, "near_field", PartKind::NearField, places, outputs::near_field)?;
+    model.snapshots = list(&file, "snapshot", PartKind::Snapshot, places, outputs::snapshot)?;
     model.patterns = list(&file, "pattern", PartKind::Pattern, places, outputs::pattern)?;
     Ok(parsed)
 }

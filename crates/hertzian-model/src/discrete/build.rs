@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use hertzian_core::Waveform;
+use hertzian_core::team::{Solo, Team};
 use hertzian_mesh::Grid;
 
 use super::circuits::Wiring;
-use super::{Discretization, regions, warnings};
+use super::{Discretization, Slab, film, regions, warnings};
 use crate::sampling::{Lattice, Scene};
 use crate::solid::Solid;
 use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, mesher};
@@ -46,26 +47,47 @@ impl Model {
     /// The model is invalid, cannot be meshed, or has a part that misses the mesh, lies outside the domain or
     /// is shorted.
     pub fn discretize(&self) -> Result<Discretization, ModelError> {
+        self.discretize_part(&Solo, None)
+    }
+
+    /// [`Model::discretize`] for one rank's slab. The ranks of a team call it together, with equal models.
+    ///
+    /// Only the media in and near the slab are sampled. Taps and regions are cut down to the samples in it.
+    ///
+    /// # Errors
+    /// As for [`Model::discretize`], and the same on every rank.
+    pub fn discretize_slab(&self, team: &dyn Team, slab: Slab) -> Result<Discretization, ModelError> {
+        self.discretize_part(team, Some(slab))
+    }
+
+    fn discretize_part(&self, team: &dyn Team, slab: Option<Slab>) -> Result<Discretization, ModelError> {
         let start = Instant::now();
-        let (solids, lattice, narrowest) = self.lay_out()?;
+        let (solids, mut lattice, narrowest) = self.lay_out()?;
+        if let Some(slab) = &slab {
+            lattice.window = slab.window(self, &lattice);
+        }
         let mut notes = Notes { lenient: self.lenient, warnings: Vec::new() };
         let scene = Scene::new(self, &solids, &lattice);
         let mut sampled = scene.sample();
-        warnings::objects(&scene, &sampled, &mut notes)?;
+        warnings::objects(&scene, &sampled, team, &mut notes)?;
         let wiring = Wiring::lay(self, &scene, &mut sampled.conductors, &mut notes)?;
-        let (mut media, conductors, light_path) = sampled.finish(&scene)?;
+        let (mut media, conductors, light_path) = sampled.finish(&scene, team)?;
         let (parts, mut taps) = wiring.connect(self, &lattice, &conductors, &mut media, &mut notes)?;
         let waveform =
             self.drive_waveform(parts.excitations.iter().any(|excitation| !excitation.is_silent()))?;
         let (frequencies, field_frequencies) = self.recorded_frequencies();
         let enclosure = regions::enclosure(&lattice, &parts).filter(|_| self.initial_fields.is_empty());
-        let plan = regions::plan(self, &lattice, &media, enclosure.as_ref(), field_frequencies.len())?;
+        let plan = regions::plan(self, &lattice, &media, enclosure.as_ref(), field_frequencies.len(), team)?;
+        let films = film::plan(self, &lattice)?;
         if !self.field_frequencies.is_empty() {
-            taps.witness(regions::witnesses(&plan.regions, &lattice, &media));
+            taps.witness(regions::witnesses(&plan.regions, &lattice, &media, team));
         }
         warnings::setup(self, &scene, waveform.as_ref(), &frequencies, &mut notes);
         Ok(Discretization {
             model: self.clone(),
+            own_taps: taps.within(lattice.window.own),
+            slab,
+            films,
             lattice,
             media,
             conductors,

@@ -17,6 +17,9 @@ const GAPS: usize = 3;
 /// The most cells from the rectangle to the first voltage plane.
 const STANDOFF: usize = 8;
 
+/// The most cells in front of its rectangle that a port looks at.
+pub(super) const REACH: usize = 2 * STANDOFF + GAPS;
+
 #[derive(Debug)]
 pub(super) struct GuidePort {
     /// Voltages on successive planes and currents between them, towards the structure.
@@ -60,7 +63,7 @@ impl GuidePort {
         let cell = |n: usize| node(n).min(node(n + 1));
         let inner = lattice.interior.range(axis);
         let room = if forward { inner.end - start } else { start - inner.start };
-        let uniform = (1..room.min(2 * STANDOFF + GAPS))
+        let uniform = (1..room.min(REACH))
             .take_while(|&n| alike(media, axis, rectangle, [node(1), node(n)], [cell(1), cell(n)]))
             .count()
             + 1;

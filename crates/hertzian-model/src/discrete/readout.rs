@@ -3,9 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use hertzian_core::constants::EPS0;
+use hertzian_core::team::Solo;
 use hertzian_core::{
-    ComponentSamples, FieldSet, Guide, LineSamples, NearField, PortRecord, ProbeRecord, Response,
-    SampledField, Signal, Solution, Spectrum, Terminal,
+    FieldSet, Guide, LineSamples, NearField, PortRecord, ProbeRecord, Response, SampledField, Signal,
+    Solution, Spectrum, Terminal,
 };
 use hertzian_mesh::{Axis, Component, Field};
 use num_complex::Complex64;
@@ -13,6 +14,8 @@ use num_complex::Complex64;
 use super::circuits::PortTaps;
 use super::guide::Constants;
 use super::regions::Purpose;
+use super::share::Gatherer;
+use super::substance::Substance;
 use super::taps::TapId;
 use super::{Discretization, Region};
 use crate::{Fault, ModelError, PartKind, PortKind, ProbeKind};
@@ -36,13 +39,24 @@ pub struct Readings {
     pub averaging: f64,
 }
 
+hertzian_core::stored_fields!(Readings { taps, regions, signals, averaging });
+
 impl Discretization {
     /// The solution, given the readings of each excitation. The solver then fills in `converged`, its
     /// statistics and each response's history.
     ///
     /// # Errors
     /// The readings do not have the shape asked for or are not finite, or a port carries no wave.
-    pub fn solution(&self, solver: &str, mut readings: Vec<Readings>) -> Result<Solution, ModelError> {
+    pub fn solution(&self, solver: &str, readings: Vec<Readings>) -> Result<Solution, ModelError> {
+        self.assemble(solver, readings, &self.substances(&Gatherer::new(&Solo, &self.lattice.window)))
+    }
+
+    pub(super) fn assemble(
+        &self,
+        solver: &str,
+        mut readings: Vec<Readings>,
+        substances: &[[Substance; 6]],
+    ) -> Result<Solution, ModelError> {
         if readings.len() != self.excitations().len() || !readings.iter().all(|readings| self.fits(readings))
         {
             return Err(PartKind::Model
@@ -59,7 +73,7 @@ impl Discretization {
         solution.field_frequencies = self.model.field_frequencies.clone();
         solution.recorded_frequencies = self.field_frequencies.clone();
         for (n, readings) in readings.into_iter().enumerate() {
-            solution.responses.push(self.response(n, readings, &guides));
+            solution.responses.push(self.response(n, readings, &guides, substances));
         }
         Ok(solution)
     }
@@ -70,7 +84,7 @@ impl Discretization {
         };
         let recorded = |(region, values): (&Region, &RegionValues)| {
             Component::ALL.into_iter().zip(values).all(|(component, values)| {
-                let count = region.block(component).len();
+                let count = region.whole[component.index()].len();
                 count == 0
                     || values.len() == self.field_frequencies.len()
                         && values.iter().all(|values| whole(values, count))
@@ -84,7 +98,7 @@ impl Discretization {
 
     fn add_incident(&self, excitation: usize, readings: &mut Readings) {
         let Some(incident) = &self.excitations()[excitation].incident else { return };
-        for (tap, values) in self.taps().iter().zip(&mut readings.taps) {
+        for (tap, values) in self.taps.all().iter().zip(&mut readings.taps) {
             for (sample, weight, site) in
                 tap.terms.iter().filter_map(|&(s, w)| Some((s, w, self.grid().site(s)?)))
             {
@@ -110,7 +124,13 @@ impl Discretization {
         self.parts.ports.iter().zip(readings).enumerate().map(measure).collect()
     }
 
-    fn response(&self, excitation: usize, mut readings: Readings, guides: &[Vec<Constants>]) -> Response {
+    fn response(
+        &self,
+        excitation: usize,
+        mut readings: Readings,
+        guides: &[Vec<Constants>],
+        substances: &[[Substance; 6]],
+    ) -> Response {
         let driven = self.excitations()[excitation].port;
         let regions = std::mem::take(&mut readings.regions);
         let mut reader = Reader {
@@ -131,8 +151,8 @@ impl Discretization {
         response.ports = (0..self.parts.ports.len()).map(|port| reader.port(port)).collect();
         reader.circuits(&mut response);
         reader.probes(&mut response);
-        for (region, values) in self.regions.iter().zip(regions) {
-            let field = reader.field(region, values);
+        for ((region, values), substances) in self.regions.iter().zip(regions).zip(substances) {
+            let field = reader.field(region, values, substances);
             match region.purpose {
                 Purpose::Surface => response.surface.0.push(field),
                 Purpose::Loss => response.lossy = Some(FieldSet(vec![field])),
@@ -292,52 +312,27 @@ impl Reader<'_> {
         });
     }
 
-    fn field(&self, region: &Region, values: RegionValues) -> SampledField {
+    fn field(&self, region: &Region, values: RegionValues, substances: &[Substance; 6]) -> SampledField {
         let Discretization { frequencies, field_frequencies, .. } = self.discrete;
         let mut field = SampledField::new(region.bounds, field_frequencies.clone());
         for (component, mut values) in
-            Component::ALL.into_iter().zip(values).filter(|(c, _)| !region.block(*c).is_empty())
+            Component::ALL.into_iter().zip(values).filter(|(c, _)| !region.whole[c.index()].is_empty())
         {
             for (values, &hertz) in values.iter_mut().zip(field_frequencies).filter(|_| self.driven.is_some())
             {
                 let scale = self.scales[frequencies.partition_point(|&f| f < hertz * (1.0 - 1e-12))];
                 values.iter_mut().for_each(|value| *value *= scale);
             }
-            field.components[component.index()] = self.samples(region, component, values);
+            let (grid, block) = (self.discrete.grid(), region.whole[component.index()]);
+            let samples = &mut field.components[component.index()];
+            samples.coordinates =
+                Axis::ALL.map(|axis| grid.coordinates(component, axis)[block.range(axis)].to_vec());
+            samples.spans = Axis::ALL
+                .map(|axis| grid.lines(axis).spans(component.is_centered(axis))[block.range(axis)].to_vec());
+            samples.values = values;
+            Substance { conductivity: samples.conductivity, density: samples.density } =
+                substances[component.index()].clone();
         }
         field
-    }
-
-    fn samples(
-        &self,
-        region: &Region,
-        component: Component,
-        values: Vec<Vec<Complex64>>,
-    ) -> ComponentSamples {
-        let (grid, media, block) = (self.discrete.grid(), &self.discrete.media, region.block(component));
-        let mut samples = ComponentSamples::default();
-        samples.coordinates =
-            Axis::ALL.map(|axis| grid.coordinates(component, axis)[block.range(axis)].to_vec());
-        samples.spans = Axis::ALL
-            .map(|axis| grid.lines(axis).spans(component.is_centered(axis))[block.range(axis)].to_vec());
-        samples.values = values;
-        if region.purpose == Purpose::Surface {
-            return samples;
-        }
-        let ids: Vec<u32> = block.indices().map(|index| media.id(component.at(index))).collect();
-        let by_run = |value: &dyn Fn(u32) -> f32| -> Vec<f32> {
-            ids.chunk_by(|a, b| a == b)
-                .flat_map(|run| std::iter::repeat_n(value(run[0]), run.len()))
-                .collect()
-        };
-        if ids.iter().any(|&id| media.palette.material(id).is_lossy()) {
-            let loss =
-                |&hertz: &f64| by_run(&|id| media.palette.material(id).loss(component.field, hertz) as f32);
-            samples.conductivity = self.discrete.field_frequencies.iter().map(loss).collect();
-        }
-        if ids.iter().any(|&id| media.palette.density(id) > 0.0) {
-            samples.density = by_run(&|id| media.palette.density(id));
-        }
-        samples
     }
 }

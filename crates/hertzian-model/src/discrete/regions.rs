@@ -1,14 +1,15 @@
 //! Which samples are recorded at the field frequencies.
 
+use hertzian_core::team::Team;
 use hertzian_core::{Closure, Enclosure};
 use hertzian_mesh::{Axis, Block, Bounds, Component, Face, Field, Sample, Side};
 
 use super::circuits::{Parts, PortTaps};
 use super::incident::shorted;
-use crate::sampling::{Lattice, Media, Palette};
+use crate::sampling::{Lattice, Media, Palette, overlap};
 use crate::{Fault, Model, ModelError, PartKind, Wall};
 
-/// Lossy matter is recorded unasked only up to this many values, or half as many as the grid has cells.
+/// Lossy matter is recorded unasked only up to this many values.
 const LOSS_BUDGET: u64 = 8_000_000;
 
 /// The samples of each region that a stop rule watches.
@@ -17,6 +18,8 @@ const WITNESSES: usize = 4;
 /// Blocks of samples whose phasors a solver records.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
+    /// By component: all samples, and those of this rank.
+    pub(super) whole: [Block; 6],
     blocks: [Block; 6],
     pub(super) bounds: Bounds,
     pub(super) purpose: Purpose,
@@ -37,6 +40,10 @@ pub(super) struct Plan {
 }
 
 impl Region {
+    fn new(lattice: &Lattice, whole: [Block; 6], bounds: Bounds, purpose: Purpose) -> Region {
+        Region { whole, blocks: whole.map(|block| lattice.window.clip(block)), bounds, purpose }
+    }
+
     /// The samples of a component to record; possibly none. Those on the upper end of a periodic axis have
     /// the values of their twins.
     pub fn block(&self, component: Component) -> Block {
@@ -88,6 +95,7 @@ pub(super) fn plan(
     media: &Media,
     enclosure: Option<&Enclosure>,
     frequencies: usize,
+    team: &dyn Team,
 ) -> Result<Plan, ModelError> {
     let grid = &lattice.grid;
     let mut plan = Plan { regions: Vec::new(), losses_recorded: false };
@@ -96,28 +104,18 @@ pub(super) fn plan(
             let bounds = enclosure.face(face);
             let blocks = Component::ALL
                 .map(|c| if c.axis == face.axis { Block::default() } else { grid.around(c, &bounds) });
-            plan.regions.push(Region { blocks, bounds, purpose: Purpose::Surface });
+            plan.regions.push(Region::new(lattice, blocks, bounds, Purpose::Surface));
         }
-        let losses = losses(lattice, media, enclosure.bounds);
-        plan.losses_recorded =
-            losses.sample_count() * frequencies as u64 <= LOSS_BUDGET.max(grid.cell_count() / 2);
-        if plan.losses_recorded && losses.sample_count() > 0 {
-            plan.regions.push(losses);
+        let losses = losses(lattice, media, team);
+        let samples: u64 = losses.iter().map(|block| block.len() as u64).sum();
+        plan.losses_recorded = samples.saturating_mul(frequencies as u64) <= LOSS_BUDGET;
+        if plan.losses_recorded && samples > 0 {
+            plan.regions.push(Region::new(lattice, losses, enclosure.bounds, Purpose::Loss));
         }
     }
     for (n, region) in model.near_fields.iter().enumerate() {
-        let (place, domain) = (region.bounds, lattice.domain);
-        let within = |face: Face| {
-            let (at, [low, high]) = (place.coordinate(face), domain.grown(lattice.slack).range(face.axis));
-            at.is_infinite() || (low..=high).contains(&at)
-        };
-        if !Face::ALL.into_iter().all(within) {
-            return Err(PartKind::NearField.nth(n, &region.name).fault(Fault::Outside { place, domain }));
-        }
-        let asked = Bounds::new(
-            place.min.sup(&domain.min).inf(&domain.max),
-            place.max.sup(&domain.min).inf(&domain.max),
-        );
+        let asked = inside(lattice, region.bounds)
+            .map_err(|fault| PartKind::NearField.nth(n, &region.name).fault(fault))?;
         // One more cell all round lets curls be taken anywhere in the region.
         let bounds = Axis::ALL.into_iter().fold(asked, |bounds, axis| {
             let (nodes, inner) = (grid.lines(axis).nodes(), lattice.interior.range(axis));
@@ -127,52 +125,70 @@ pub(super) fn plan(
                 [nodes[range.start.saturating_sub(1).max(inner.start)], nodes[range.end.min(inner.end)]],
             )
         });
-        plan.regions.push(Region {
-            blocks: Component::ALL.map(|c| grid.around(c, &bounds)),
-            bounds,
-            purpose: Purpose::Asked(n, asked),
-        });
+        let blocks = Component::ALL.map(|c| grid.around(c, &bounds));
+        plan.regions.push(Region::new(lattice, blocks, bounds, Purpose::Asked(n, asked)));
     }
     Ok(plan)
 }
 
+/// A place in the domain, with its infinite sides moved to the domain's.
+pub(super) fn inside(lattice: &Lattice, place: Bounds) -> Result<Bounds, Fault> {
+    let domain = lattice.domain;
+    let within = |face: Face| {
+        let (at, [low, high]) = (place.coordinate(face), domain.grown(lattice.slack).range(face.axis));
+        at.is_infinite() || (low..=high).contains(&at)
+    };
+    if !Face::ALL.into_iter().all(within) {
+        return Err(Fault::Outside { place, domain });
+    }
+    Ok(Bounds::new(place.min.sup(&domain.min).inf(&domain.max), place.max.sup(&domain.min).inf(&domain.max)))
+}
+
 /// For each component, the smallest block that holds its lossy samples in the domain.
-fn losses(lattice: &Lattice, media: &Media, bounds: Bounds) -> Region {
+fn losses(lattice: &Lattice, media: &Media, team: &dyn Team) -> [Block; 6] {
     let lossy: Vec<bool> =
         (0..media.palette.media.len() as u32).map(|id| media.palette.material(id).is_lossy()).collect();
-    let block = |component: Component| {
-        let inner = lattice.inner(component);
-        let runs = media.maps[component.index()].runs(|id| lossy[id as usize]);
-        let blocks =
-            runs.map(|([i, j], run)| Block { start: [i, j, run.start], end: [i + 1, j + 1, run.end] });
-        let merge =
-            |a: Block, b: Block, low: fn(usize, usize) -> usize, high: fn(usize, usize) -> usize| Block {
-                start: [0, 1, 2].map(|n| low(a.start[n], b.start[n])),
-                end: [0, 1, 2].map(|n| high(a.end[n], b.end[n])),
-            };
-        let inside =
-            blocks.map(|block| merge(block, inner, usize::max, usize::min)).filter(|block| !block.is_empty());
-        inside.reduce(|a, b| merge(a, b, usize::min, usize::max)).unwrap_or_default()
-    };
-    let blocks = if lossy.contains(&true) { Component::ALL.map(block) } else { Default::default() };
-    Region { blocks, bounds, purpose: Purpose::Loss }
+    Component::ALL.map(|component| {
+        // Minus the start along each axis, then the end: the largest of each is wanted.
+        let mut reach = vec![f64::NEG_INFINITY; 6];
+        let inner = lattice.window.clip(lattice.inner(component));
+        let runs = lossy.contains(&true).then(|| media.maps[component.index()].runs(|id| lossy[id as usize]));
+        for ([i, j], run) in runs.into_iter().flatten() {
+            let block = overlap(Block::from_ranges([i..i + 1, j..j + 1, run]), inner);
+            for a in (0..3).filter(|_| !block.is_empty()) {
+                reach[a] = reach[a].max(-(block.start[a] as f64));
+                reach[3 + a] = reach[3 + a].max(block.end[a] as f64);
+            }
+        }
+        let reach = team.reduce(reach, f64::max);
+        if reach[0].is_finite() {
+            Block::from_ranges([0, 1, 2].map(|a| -reach[a] as usize..reach[3 + a] as usize))
+        } else {
+            Block::default()
+        }
+    })
 }
 
 /// A few edges of each region, spread over it, whose spectra settle when the region's do.
-pub(super) fn witnesses(regions: &[Region], lattice: &Lattice, media: &Media) -> Vec<Sample> {
+pub(super) fn witnesses(
+    regions: &[Region],
+    lattice: &Lattice,
+    media: &Media,
+    team: &dyn Team,
+) -> Vec<Sample> {
     let pick = |region: &Region, n: usize| {
-        let component = Component::ALL[n % 3];
-        let block = region.block(component);
+        let (component, block) = (Component::ALL[n % 3], region.whole[n % 3]);
         // Multiples of these fill the cube evenly and miss its planes of symmetry.
         let shares = [0.819_173, 0.671_044, 0.549_700].map(|step| (0.3 + step * n as f64).fract());
         let index = [0, 1, 2].map(|a| block.start[a] + (shares[a] * block.shape()[a] as f64) as usize);
-        lattice
-            .resolve(component.at(index))
-            .filter(|&edge| !block.is_empty() && media.id(edge) != Palette::PERFECT)
+        lattice.resolve(component.at(index)).filter(|_| !block.is_empty())
     };
-    regions
-        .iter()
-        .take(12)
-        .flat_map(|region| (0..10 * WITNESSES).filter_map(|n| pick(region, n)).take(WITNESSES))
-        .collect()
+    let chosen = |region: &Region| {
+        let edges: Vec<Sample> = (0..10 * WITNESSES).filter_map(|n| pick(region, n)).collect();
+        let free =
+            |&edge: &Sample| lattice.window.own.contains(edge.index) && media.id(edge) != Palette::PERFECT;
+        let flags = team.reduce(edges.iter().map(|edge| f64::from(free(edge))).collect(), f64::max);
+        edges.into_iter().zip(flags).filter(|entry| entry.1 > 0.0).map(|entry| entry.0).take(WITNESSES)
+    };
+    regions.iter().take(12).flat_map(chosen).collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use hertzian_mesh::{Field, Sample};
+use hertzian_mesh::{Block, Field, Sample};
 
 use crate::sampling::Lattice;
 
@@ -44,6 +44,13 @@ pub(super) struct Taps {
 impl Taps {
     pub fn all(&self) -> &[Tap] {
         &self.taps
+    }
+
+    /// The taps without their terms outside a block.
+    pub fn within(&self, block: Block) -> Vec<Tap> {
+        let inside =
+            |tap: &Tap| tap.terms.iter().copied().filter(|term| block.contains(term.0.index)).collect();
+        self.taps.iter().map(|tap| Tap { field: tap.field, terms: inside(tap) }).collect()
     }
 
     pub fn add(

@@ -1,6 +1,7 @@
 //! What can be seen to be doubtful before anything is solved.
 
 use hertzian_core::constants::C0;
+use hertzian_core::team::Team;
 use hertzian_core::{Si, Waveform};
 use hertzian_mesh::{Axis, Bounds, Face};
 
@@ -15,11 +16,17 @@ const COARSE: f64 = 9.5;
 const FAINT: f64 = 1e-3;
 
 /// Finds the objects that the mesh does not see, or sees badly.
-pub(super) fn objects(scene: &Scene, sampled: &Sampled, notes: &mut Notes) -> Result<(), ModelError> {
+pub(super) fn objects(
+    scene: &Scene,
+    sampled: &Sampled,
+    team: &dyn Team,
+    notes: &mut Notes,
+) -> Result<(), ModelError> {
     let domain = scene.lattice.domain;
+    let landed = team.reduce(sampled.landed.iter().map(|&landed| f64::from(landed)).collect(), f64::max);
     for (index, solid) in scene.solids.iter().enumerate() {
         let label = index as Label + 1;
-        if sampled.landed[label as usize] {
+        if landed[label as usize] > 0.0 {
             if solid.is_slanted()
                 && matches!(scene.objects[index].shape, Shape::Cylinder { .. } | Shape::Wire { .. })
             {
@@ -42,7 +49,7 @@ pub(super) fn objects(scene: &Scene, sampled: &Sampled, notes: &mut Notes) -> Re
             notes.object(scene.fault(label, Fault::MissesMesh { advice }))?;
         }
     }
-    for label in sampled.conductors.thin_walls() {
+    for label in sampled.conductors.thin_walls(scene.lattice, team) {
         notes.warn(format!(
             "{}: it is thinner than a cell in places and may leak; refine the mesh, or draw it as a sheet",
             scene.part(label)

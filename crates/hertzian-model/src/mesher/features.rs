@@ -14,6 +14,8 @@ const ACROSS_CURVE: f64 = 10.0;
 const ACROSS_STRUCTURE: f64 = 10.0;
 /// At a metal edge, cells are this many times finer than the bulk, and than the metal's width.
 const AT_EDGE: [f64; 2] = [5.0, 12.0];
+/// The same for a sheet whose edges are corrected.
+const AT_CORRECTED_EDGE: [f64; 2] = [2.5, 5.0];
 /// Lines closer than the finest bulk cell over this are merged.
 const MERGE: f64 = 20.0;
 /// Cells in the uniform stretch in front of a line or waveguide port.
@@ -60,6 +62,7 @@ pub(super) struct Demands {
     /// Lines closer than this are merged.
     pub merge: f64,
     refinement: f64,
+    corrected: bool,
     domain: Bounds,
 }
 
@@ -93,9 +96,18 @@ impl Demands {
         let structure = extent.min(domain.size().max()) / (ACROSS_STRUCTURE * refinement);
         let bulk = (air / densest).min(structure);
         let air = air.min(domain.size().max() / (ACROSS_STRUCTURE * refinement));
-        let (marks, limits) = (Vec::new(), Vec::new());
-        let mut demands =
-            Demands { axis, marks, limits, air, bulk, merge: bulk / MERGE, refinement, domain: *domain };
+        let (marks, limits, corrected) = (Vec::new(), Vec::new(), model.mesh.corrects_edges(axis));
+        let mut demands = Demands {
+            axis,
+            marks,
+            limits,
+            air,
+            bulk,
+            merge: bulk / MERGE,
+            refinement,
+            corrected,
+            domain: *domain,
+        };
         if let Some(content) = content {
             demands.limit(content.range(axis), structure, &PartKind::Model.part(), "the size of the");
         }
@@ -182,8 +194,10 @@ impl Demands {
         let ends = |axis: Axis| solid.bounds.range(axis).iter().any(|&x| self.is_inner(axis, x));
         let rimmed: Vec<Axis> = Axis::ALL.into_iter().filter(|&axis| ends(axis)).collect();
         let widths = rimmed.iter().filter(|&&axis| axis != thinnest).map(|axis| size[axis.index()]);
-        let fine = (self.bulk / AT_EDGE[0])
-            .min(widths.fold(f64::INFINITY, f64::min) / (AT_EDGE[1] * self.refinement));
+        let straight = solid.dimensions() == 2 && !Axis::ALL.iter().any(|&axis| solid.is_curved(axis));
+        let [by_bulk, by_width] = if self.corrected && straight { AT_CORRECTED_EDGE } else { AT_EDGE };
+        let fine =
+            (self.bulk / by_bulk).min(widths.fold(f64::INFINITY, f64::min) / (by_width * self.refinement));
         let sharp = self.axis == thinnest || !solid.is_curved(self.axis) || planes.len() > 2;
         if rimmed.len() > 1 && sharp {
             for at in planes.into_iter().filter(|&at| self.is_inner(self.axis, at)).collect::<Vec<f64>>() {

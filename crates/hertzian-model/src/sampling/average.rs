@@ -46,7 +46,9 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
             palette: &palette,
             landed: &landed,
         };
-        Canvas { solids: scene.solids, views, margin: -scene.lattice.slack }.paint(&mixer).0
+        Canvas { solids: scene.solids, views, margin: -scene.lattice.slack, window: &scene.lattice.window }
+            .paint(&mixer)
+            .0
     });
     let palette = palette.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut landed: Vec<bool> = landed.into_iter().map(AtomicBool::into_inner).collect();

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample, Vector};
 use rustc_hash::FxHashMap;
 
@@ -79,16 +80,14 @@ impl Conductors {
     }
 
     /// The objects that are so thin that many edges pass right through them.
-    pub fn thin_walls(&self) -> Vec<Label> {
-        let mut counts: BTreeMap<Label, [usize; 2]> = BTreeMap::new();
-        for cut in self.cuts.values() {
-            counts.entry(cut.label).or_default()[usize::from(cut.reach == [0.0, 1.0] && cut.free < 1.0)] += 1;
+    pub fn thin_walls(&self, lattice: &Lattice, team: &dyn Team) -> Vec<Label> {
+        let mut counts = vec![0.0; 2 * self.radii.len()];
+        for (_, cut) in self.cuts.iter().filter(|(edge, _)| lattice.window.own.contains(edge.index)) {
+            counts[2 * cut.label as usize + usize::from(cut.reach == [0.0, 1.0] && cut.free < 1.0)] += 1.0;
         }
-        counts
-            .into_iter()
-            .filter(|(_, [ending, through])| *through >= 20 && 3 * through > *ending)
-            .map(|c| c.0)
-            .collect()
+        let counts = team.reduce(counts, |a, b| a + b);
+        let thin = |&[ending, through]: &[f64; 2]| through >= 20.0 && 3.0 * through > ending;
+        (0..).zip(counts.as_chunks().0).filter(|(_, counts)| thin(counts)).map(|(label, _)| label).collect()
     }
 }
 
@@ -172,7 +171,7 @@ pub(super) fn sample(scene: &Scene, landed: &mut [bool]) -> Conductors {
     let whole = bodies.iter().any(|body| body.cuts);
     for component in Field::Electric.components() {
         let views = Axis::ALL.map(|axis| lattice.views(component, axis, whole && axis == component.axis));
-        let canvas = Canvas { solids: &solids, views, margin: 7.0 * lattice.slack };
+        let canvas = Canvas { solids: &solids, views, margin: 7.0 * lattice.slack, window: &lattice.window };
         let (labels, notes) = canvas.paint(&Tracer { scene, bodies: &bodies, component });
         labels.distinct_rows().flatten().for_each(|&label| landed[label as usize] = true);
         conductors.labels[component.axis.index()] = labels;

@@ -2,6 +2,7 @@
 
 use hertzian_mesh::{Axis, Block, Bounds, Component, Face, Grid, MeshError, Sample, Side};
 
+use super::Window;
 use crate::{Boundary, Wall};
 
 #[derive(Clone, Debug)]
@@ -14,6 +15,7 @@ pub(crate) struct Lattice {
     pub boundary: Boundary,
     /// Points this close to a surface are on it.
     pub slack: f64,
+    pub window: Window,
 }
 
 impl Lattice {
@@ -29,6 +31,7 @@ impl Lattice {
             domain: domain.bounds(),
             boundary,
             slack: (1e-6 * domain.bounds().size().norm()).min(0.01 * narrowest),
+            window: Window::whole(),
         })
     }
 

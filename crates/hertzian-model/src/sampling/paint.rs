@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use hertzian_mesh::Bounds;
+use hertzian_mesh::{Block, Bounds};
 use rayon::prelude::*;
 
 use super::rows::Interner;
-use super::{Label, RowMap};
+use super::{Label, RowMap, Window};
 use crate::solid::{Overlap, Solid};
 
 /// What is known of a region: the last solid that fills it, and the later ones whose surface may cross it.
@@ -55,6 +55,7 @@ pub(super) struct Canvas<'a> {
     pub views: [Vec<[f64; 2]>; 3],
     /// How far beyond its view a sample may look. If negative, surfaces at the rim of a view are not seen.
     pub margin: f64,
+    pub window: &'a Window,
 }
 
 impl Canvas<'_> {
@@ -62,21 +63,26 @@ impl Canvas<'_> {
         let shape = self.views.each_ref().map(Vec::len);
         let all: Vec<Label> = (1..=self.solids.len() as Label).rev().collect();
         let interner = Mutex::new(Interner::default());
-        let paint_plane = |values: &mut Vec<u32>, i: usize| {
-            let mut plane = Plane { canvas: self, painter, i, values, notes: Vec::new(), spare: Vec::new() };
-            plane.fill([0..shape[1], 0..shape[2]], Cover { base: 0, partial: &all });
-            let notes = plane.notes;
-            let mut rows: Vec<std::sync::Arc<[u32]>> = Vec::with_capacity(shape[1]);
-            for row in values.chunks(shape[2]) {
-                let same = rows.last().filter(|last| last[..] == *row).cloned();
-                rows.push(
-                    same.unwrap_or_else(|| {
+        let blank: std::sync::Arc<[u32]> = vec![0; shape[2]].into();
+        let paint_plane =
+            |values: &mut Vec<u32>, i: usize| {
+                let wanted = self.window.across(i);
+                if wanted.is_empty() {
+                    return (vec![blank.clone(); shape[1]], Vec::new());
+                }
+                let mut plane =
+                    Plane { canvas: self, painter, i, wanted, values, notes: Vec::new(), spare: Vec::new() };
+                plane.fill([0..shape[1], 0..shape[2]], Cover { base: 0, partial: &all });
+                let notes = plane.notes;
+                let mut rows: Vec<std::sync::Arc<[u32]>> = Vec::with_capacity(shape[1]);
+                for row in values.chunks(shape[2]) {
+                    let same = rows.last().filter(|last| last[..] == *row).cloned();
+                    rows.push(same.unwrap_or_else(|| {
                         interner.lock().unwrap_or_else(PoisonError::into_inner).share(row)
-                    }),
-                );
-            }
-            (rows, notes)
-        };
+                    }));
+                }
+                (rows, notes)
+            };
         let (rows, notes): (Vec<_>, Vec<_>) =
             (0..shape[0]).into_par_iter().map_init(|| vec![0; shape[1] * shape[2]], paint_plane).unzip();
         (RowMap::from_rows(shape, rows.concat()), notes.into_iter().flatten().collect())
@@ -88,6 +94,7 @@ struct Plane<'a, P: Painter> {
     canvas: &'a Canvas<'a>,
     painter: &'a P,
     i: usize,
+    wanted: Vec<Block>,
     values: &'a mut [u32],
     notes: Vec<P::Note>,
     spare: Vec<Vec<Label>>,
@@ -96,7 +103,11 @@ struct Plane<'a, P: Painter> {
 impl<P: Painter> Plane<'_, P> {
     /// Halves a rectangle of samples until no surface crosses it, or one sample is left.
     fn fill(&mut self, [js, ks]: [Range<usize>; 2], cover: Cover) {
-        let Canvas { solids, views: [x, y, z], margin } = self.canvas;
+        let Canvas { solids, views: [x, y, z], margin, .. } = self.canvas;
+        let rectangle = Block::from_ranges([self.i..self.i + 1, js.clone(), ks.clone()]);
+        if self.wanted.iter().all(|&block| super::overlap(block, rectangle).is_empty()) {
+            return js.for_each(|j| self.values[j * z.len()..][ks.clone()].fill(0));
+        }
         let view = Bounds::new(
             [x[self.i][0], y[js.start][0], z[ks.start][0]],
             [x[self.i][1], y[js.end - 1][1], z[ks.end - 1][1]],

@@ -37,7 +37,7 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
     let solids: Vec<Solid> = scene.solids.iter().map(snapped).collect();
     let mut labels = Component::ALL.map(|component| {
         let views = Axis::ALL.map(|axis| lattice.views(component, axis, false));
-        let canvas = Canvas { solids: &solids, views, margin: lattice.slack };
+        let canvas = Canvas { solids: &solids, views, margin: lattice.slack, window: &lattice.window };
         canvas.paint(&Nearest { solids: &solids, slack: lattice.slack }).0
     });
     let mut landed = vec![false; solids.len() + 1];

@@ -5,12 +5,14 @@
 //! proves the cell's bound. The area that a small face gains is taken from its neighbours in the same plane,
 //! where H is nearly the same, so the magnetic energy stays right to second order.
 
-use hertzian_mesh::{Field, Sample};
+use hertzian_core::team::Team;
+use hertzian_mesh::{Axis, Field, Sample};
 use nalgebra::{Matrix6, Vector6};
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::cut::{Scales, cells_at, faces_of, is_face, length};
-use super::{Conductors, Scene, sorted, wire};
+use super::{Conductors, Scene, rim, sorted, wire};
 
 /// The time step as a share of the Courant limit of the smallest cut cell.
 const SHARE: f64 = 0.71;
@@ -18,10 +20,11 @@ const SHARE: f64 = 0.71;
 /// A face is first given the area at which it alone takes this share of the bound.
 const ALONE: f64 = 0.55;
 
-/// Adds the scales of thin wires, enlarges faces, and returns the longest stable step as a light path.
-pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales) -> f64 {
+/// Adds the scales of thin wires and rims, enlarges faces, and returns the longest stable step as a light path.
+pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales, team: &dyn Team) -> f64 {
     let grid = &scene.lattice.grid;
     wire::add_scales(scene, conductors, scales);
+    rim::add_scales(scene, conductors, scales);
     // A face that is closed all round takes no part.
     let closed = |face: Sample| face.circulation().iter().all(|side| conductors.label(side.0) != 0);
     scales.retain(|&s, scale| {
@@ -34,18 +37,19 @@ pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales
         cells.sort_unstable();
         cells
     };
-    let stiffness = |cell: [usize; 3]| {
-        hertzian_mesh::Axis::ALL
-            .iter()
-            .map(|&a| grid.lines(a).widths()[cell[a.index()]].powi(-2))
-            .sum::<f64>()
-    };
+    let mut cells = Cells { scene, conductors, scales, bound: 0.0 };
+    let own = touched(cells.scales).into_par_iter().filter(|&cell| scene.lattice.window.own.contains(cell));
     let stiffest =
-        scales.keys().flat_map(|&sample| cells_at(sample, grid.cells())).map(stiffness).fold(0.0, f64::max);
-    let path = grid.courant_limit(1.0).min(SHARE / stiffest.sqrt());
-    let mut cells = Cells { scene, conductors, scales, bound: 4.0 / (path * path) };
+        team.reduce(vec![own.map(|cell| cells.allowance(cell)).reduce(|| 0.0, f64::max)], f64::max)[0];
+    let path = grid.courant_limit(1.0).min(2.0 / stiffest.sqrt());
+    cells.bound = 4.0 / (path * path);
     cells.borrow_areas();
-    touched(cells.scales).into_iter().for_each(|cell| cells.relax(cell));
+    let enlarged: Vec<(Sample, f64)> =
+        touched(cells.scales).into_par_iter().flat_map_iter(|cell| cells.relax(cell)).collect();
+    for (face, area) in enlarged {
+        let scale = scales.entry(face).or_insert(1.0);
+        *scale = scale.max(area);
+    }
     path
 }
 
@@ -85,7 +89,7 @@ impl Cells<'_> {
         let mut asked = Scales::default();
         for (face, area) in sorted(faces.map(|(&face, &area)| (face, area))) {
             let least = self.least_area(face);
-            if area >= least {
+            if area >= least || !self.is_cut(face) {
                 continue;
             }
             raised.push((face, least));
@@ -116,22 +120,49 @@ impl Cells<'_> {
         (self.area(face) - self.least_area(face)).max(0.0)
     }
 
-    /// Enlarges the stiffest face of a cell until the cell keeps to the bound. That harms no other cell.
-    fn relax(&mut self, cell: [usize; 3]) {
-        let faces = faces_of(cell);
+    fn is_cut(&self, face: Sample) -> bool {
+        face.circulation().iter().any(|side| self.conductors.cuts.contains_key(&side.0))
+    }
+
+    /// A cell's curl curl, as a matrix on its faces and their areas.
+    fn pencil(&self, faces: [Sample; 6]) -> (Matrix6<f64>, Vector6<f64>) {
         let curls = faces.map(|face| self.curl(face));
         let stiffness = Matrix6::from_fn(|a, b| {
             let shared =
                 curls[a].iter().flat_map(|x| curls[b].iter().filter(|y| y.0 == x.0).map(|y| x.1 * y.1));
             2.0 * shared.sum::<f64>()
         });
-        loop {
-            let areas = Vector6::from(faces.map(|face| self.area(face)));
-            if (Matrix6::from_diagonal(&(areas * self.bound)) - stiffness).cholesky().is_some() {
-                return;
-            }
-            let worst = stiffness.diagonal().component_div(&areas).imax();
-            self.scales.insert(faces[worst], areas[worst] * 1.03);
-        }
+        (stiffness, Vector6::from(faces.map(|face| self.area(face))))
     }
+
+    /// The bound that a cell may ask for: the most that [`SHARE`] allows if it is cut, and else no more than it needs.
+    fn allowance(&self, cell: [usize; 3]) -> f64 {
+        let (grid, faces) = (&self.scene.lattice.grid, faces_of(cell));
+        let plain: f64 =
+            Axis::ALL.iter().map(|&a| 4.0 * grid.lines(a).widths()[cell[a.index()]].powi(-2)).sum();
+        let (most, cut) = (plain / (SHARE * SHARE), faces.iter().any(|&face| self.is_cut(face)));
+        if cut {
+            return most;
+        }
+        let pencil = self.pencil(faces);
+        let bounds = std::iter::successors(Some(plain), |bound| Some(1.02 * bound));
+        bounds.take_while(|&bound| bound < most).find(|&bound| keeps_to(&pencil, bound)).unwrap_or(most)
+    }
+
+    /// The faces to enlarge, the stiffest first, until a cell keeps to the bound. That harms no other cell.
+    fn relax(&self, cell: [usize; 3]) -> Vec<(Sample, f64)> {
+        let faces = faces_of(cell);
+        let mut pencil = self.pencil(faces);
+        let given = pencil.1;
+        while !keeps_to(&pencil, self.bound * (1.0 + 1e-9)) {
+            let worst = pencil.0.diagonal().component_div(&pencil.1).imax();
+            pencil.1[worst] *= 1.03;
+        }
+        (0..6).filter(|&n| pencil.1[n] != given[n]).map(|n| (faces[n], pencil.1[n])).collect()
+    }
+}
+
+/// Whether every eigenvalue of a pencil is below a bound.
+fn keeps_to((stiffness, areas): &(Matrix6<f64>, Vector6<f64>), bound: f64) -> bool {
+    (Matrix6::from_diagonal(&(areas * bound)) - stiffness).cholesky().is_some()
 }

@@ -1,9 +1,9 @@
-//! The `[[probe]]`, `[[near_field]]` and `[[pattern]]` tables.
+//! The `[[probe]]`, `[[near_field]]`, `[[snapshot]]` and `[[pattern]]` tables.
 
-use hertzian_model::{Direction, Face, FieldRegion, Pattern, Probe, Side};
+use hertzian_model::{Bounds, Direction, Face, FieldRegion, Pattern, Probe, Side, Snapshot};
 
 use super::{bounds, direction, gap};
-use crate::model_file::table::{Read, Value};
+use crate::model_file::table::{Read, Table, Value};
 use crate::model_file::{AXES, COMPONENTS, quantities};
 
 pub(super) fn probe(value: Value) -> Read<Probe> {
@@ -23,21 +23,34 @@ pub(super) fn probe(value: Value) -> Read<Probe> {
 
 pub(super) fn near_field(value: Value) -> Read<FieldRegion> {
     let table = value.table("name at min max x y z show scattered")?;
-    let mut region = FieldRegion::domain().named(table.name()?);
-    if ["at", "min", "max"].iter().any(|key| table.get(key).is_some()) {
-        region.bounds = table.refuse("x y z", "`at`, `min` and `max`").and(bounds(&table))?;
-    }
-    for (name, axis) in AXES {
-        if let Some(place) = table.get(name) {
-            region.bounds = region.bounds.with_range(
-                axis,
-                if place.is_list() { place.array(Value::length)? } else { [place.length()?; 2] },
-            );
-        }
-    }
+    let mut region = FieldRegion::new(extent(&table)?).named(table.name()?);
     table.update("show", &mut region.quantity, |value| value.choice(&quantities()))?;
     table.update("scattered", &mut region.scattered, Value::flag)?;
     Ok(region)
+}
+
+pub(super) fn snapshot(value: Value) -> Read<Snapshot> {
+    let table = value.table("name field at min max x y z start interval frames")?;
+    let mut snapshot =
+        Snapshot::new(table.need("field")?.choice(&COMPONENTS)?, extent(&table)?).named(table.name()?);
+    table.update("start", &mut snapshot.start, Value::seconds)?;
+    snapshot.interval = table.optional("interval", Value::seconds)?;
+    table.update("frames", &mut snapshot.frames, Value::count)?;
+    Ok(snapshot)
+}
+
+/// A box by its corners, or the whole domain narrowed along the axes that are named.
+fn extent(table: &Table) -> Read<Bounds> {
+    if ["at", "min", "max"].iter().any(|key| table.get(key).is_some()) {
+        return table.refuse("x y z", "`at`, `min` and `max`").and(bounds(table));
+    }
+    AXES.into_iter().try_fold(FieldRegion::domain().bounds, |bounds, (name, axis)| {
+        let Some(place) = table.get(name) else { return Ok(bounds) };
+        Ok(bounds.with_range(
+            axis,
+            if place.is_list() { place.array(Value::length)? } else { [place.length()?; 2] },
+        ))
+    })
 }
 
 pub(super) fn pattern(value: Value) -> Read<Pattern> {

@@ -89,8 +89,10 @@ fn boundary(value: Value) -> Read<Boundary> {
 }
 
 fn mesh(value: Value) -> Read<Meshing> {
-    let (table, mut mesh) =
-        (value.table("step x y z refinement cells_per_wavelength grading sampling")?, Meshing::default());
+    let (table, mut mesh) = (
+        value.table("step x y z refinement cells_per_wavelength grading sampling edge_correction")?,
+        Meshing::default(),
+    );
     let steps = |step: Value| {
         if step.is_list() { step.array(Value::length) } else { step.length().map(|step| [step; 3]) }
     };
@@ -108,6 +110,7 @@ fn mesh(value: Value) -> Read<Meshing> {
     table.update("refinement", &mut mesh.refinement, Value::number)?;
     table.update("cells_per_wavelength", &mut mesh.cells_per_wavelength, Value::number)?;
     table.update("grading", &mut mesh.grading, Value::number)?;
+    mesh.edge_correction = table.optional("edge_correction", Value::flag)?;
     table.update("sampling", &mut mesh.sampling, |value| value.choice(&SAMPLINGS))?;
     Ok(mesh)
 }

@@ -53,6 +53,9 @@ pub(super) fn write(out: &mut String, model: &Model) -> Written<()> {
     for region in &model.near_fields {
         named("[[near_field]]", &region.name, near_field(region)?);
     }
+    for given in &model.snapshots {
+        named("[[snapshot]]", &given.name, snapshot(given)?);
+    }
     model
         .patterns
         .iter()
@@ -161,22 +164,34 @@ fn probe(probe: &Probe) -> Written<Entries> {
     })
 }
 
-fn near_field(region: &FieldRegion) -> Written<Entries> {
-    let usual = FieldRegion::domain();
-    let extent = |(name, axis): (&'static str, hertzian_model::Axis)| {
-        let range = region.bounds.range(axis);
-        (
-            name,
-            (range != usual.bounds.range(axis))
-                .then(|| if range[0] == range[1] { number(range[0]) } else { numbers(&range) }),
-        )
+/// The axes along which a box is not the whole domain.
+fn extent(bounds: &hertzian_model::Bounds) -> Entries {
+    let along = |(name, axis): (&'static str, hertzian_model::Axis)| {
+        let range =
+            Some(bounds.range(axis)).filter(|&range| range != FieldRegion::domain().bounds.range(axis));
+        (name, range.map(|range| if range[0] == range[1] { number(range[0]) } else { numbers(&range) }))
     };
-    let show = Some(word(region.quantity, &quantities())?).filter(|_| region.quantity != usual.quantity);
-    Ok(AXES
-        .into_iter()
-        .map(extent)
-        .chain([("show", show), ("scattered", region.scattered.then(|| "true".to_owned()))])
-        .collect())
+    AXES.map(along).to_vec()
+}
+
+fn near_field(region: &FieldRegion) -> Written<Entries> {
+    let show = Some(word(region.quantity, &quantities())?)
+        .filter(|_| region.quantity != FieldRegion::domain().quantity);
+    Ok([
+        extent(&region.bounds),
+        vec![("show", show), ("scattered", region.scattered.then(|| "true".to_owned()))],
+    ]
+    .concat())
+}
+
+fn snapshot(snapshot: &hertzian_model::Snapshot) -> Written<Entries> {
+    let settings = vec![
+        ("field", Some(word(snapshot.component, &COMPONENTS)?)),
+        ("start", unless(snapshot.start, 0.0)),
+        ("interval", snapshot.interval.map(number)),
+        ("frames", Some(snapshot.frames.to_string())),
+    ];
+    Ok([extent(&snapshot.bounds), settings].concat())
 }
 
 fn pattern(pattern: &Pattern) -> Written<Entries> {

@@ -81,6 +81,7 @@ fn mesh(mesh: &Meshing) -> Written<Vec<Entry<'static>>> {
         entries.push(("cells_per_wavelength", unless(mesh.cells_per_wavelength, usual.cells_per_wavelength)));
         entries.push(("grading", unless(mesh.grading, usual.grading)));
     }
+    entries.push(("edge_correction", mesh.edge_correction.map(|on| on.to_string())));
     entries.push((
         "sampling",
         Some(word(mesh.sampling, &SAMPLINGS)?).filter(|_| mesh.sampling != usual.sampling),
