@@ -1,1 +1,13 @@
-//! Tests.
+//! FDTD and the model under it, against exact answers. `--nocapture` shows the measured errors.
+
+mod antennas;
+mod cavities;
+mod circuits;
+mod common;
+mod conformal;
+mod meshing;
+mod ports;
+mod refusals;
+mod scattering;
+mod slabs;
+mod walls;
