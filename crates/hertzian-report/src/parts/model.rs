@@ -1,0 +1,234 @@
+//! The model in space and in sections, as drawn and as sampled.
+
+use hertzian_model::discrete::Discretization;
+use hertzian_model::{Axis, Bounds, Face, Medium, Point, Polarization};
+
+use super::summary::dimensions;
+use crate::content::{Item, Section, spread};
+use crate::draw::{
+    Camera, Chart, Colors, Curve, INK, METAL, Map, Palette, Pen, Picture, Rgb, SOURCE, Scale, Scene,
+};
+use crate::geometry::{Layout, Plane, Sampled, Surface, edges};
+use crate::text::si;
+
+const WIRE: Rgb = [0xa8, 0x5a, 0x0a];
+const MESH: Pen = Pen::new([0x55, 0x66, 0x77], 0.5).faint(0.55);
+const OUTLINE: Pen = Pen::new(INK, 1.1);
+const LAYER: Rgb = [0xb9, 0xc6, 0xdd];
+
+/// Dielectrics take these in turn.
+const GLASS: [Rgb; 4] = [[0x62, 0xb5, 0x8a], [0x6f, 0xa8, 0xdc], [0xb0, 0x8f, 0xd0], [0xc9, 0xc9, 0x6a]];
+
+/// The most layers of sheets that are cut unasked across one axis.
+const MAX_LAYERS: usize = 8;
+
+pub(crate) fn section(layout: &Layout, discrete: Option<&Discretization>, asked: &[Plane]) -> Section {
+    let Some(bounds) = layout.bounds() else { return Section::new("Model", []) };
+    let sampled = discrete.map(|discrete| Sampled::new(discrete, layout));
+    let view = View { layout, sampled: sampled.as_ref(), bounds };
+    let mut items = vec![view.in_space()];
+    let mut normals = [Axis::Z, Axis::Y, Axis::X];
+    normals.sort_by(|a, b| bounds.size()[a.index()].total_cmp(&bounds.size()[b.index()]));
+    for normal in normals {
+        let planes = view.planes(normal, asked);
+        items.push(Item::of_cases(format!("section_{normal}"), &planes, 0, |&plane| view.cuts(plane)));
+    }
+    items.extend(discrete.map(|discrete| Item::picture("cell_widths", cell_widths(discrete))));
+    Section::new("Model and mesh", items)
+}
+
+fn cell_widths(discrete: &Discretization) -> Picture {
+    let curves = Axis::ALL.map(|axis| {
+        let cells = discrete.grid().lines(axis).nodes().windows(2);
+        Curve::new(
+            format!("along {axis}"),
+            cells.flat_map(|ends| [0, 1].map(|n| [ends[n], ends[1] - ends[0]])),
+        )
+    });
+    let widest =
+        Axis::ALL.map(|axis| discrete.grid().lines(axis).max_width()).into_iter().fold(0.0, f64::max);
+    let widths = Scale::new("Width", "m").over([0.0, 1.1 * widest]);
+    Chart::new("Cell widths", Scale::new("Position", "m"), widths, curves).draw()
+}
+
+struct View<'a> {
+    layout: &'a Layout<'a>,
+    sampled: Option<&'a Sampled<'a>>,
+    /// The box around the structure.
+    bounds: Bounds,
+}
+
+impl View<'_> {
+    /// The planes asked for, then those of metal sheets, the busiest first; or else one through the first source.
+    fn planes(&self, normal: Axis, asked: &[Plane]) -> Vec<Plane> {
+        let snap = |at: f64| self.sampled.map_or(Plane { normal, at }, |s| s.snap(Plane { normal, at }).0);
+        let sheets =
+            self.layout.surfaces.iter().filter(|surface| surface.is_metal() && surface.is_flat(normal));
+        let mut levels: Vec<f64> = sheets.map(|sheet| snap(sheet.bounds.min[normal.index()]).at).collect();
+        levels.sort_by(f64::total_cmp);
+        let mut layers: Vec<&[f64]> = levels.chunk_by(|a, b| a == b).collect();
+        let busiest = layers.iter().copied().max_by_key(|layer| layer.len());
+        layers = busiest.into_iter().chain(spread(&layers, MAX_LAYERS - 1)).collect();
+        let marked = self.layout.markers.iter().take(2).map(|marker| marker.bounds);
+        let centers = marked.chain([self.bounds]).map(|bounds| bounds.center()[normal.index()]);
+        let asked = asked.iter().filter(|plane| plane.normal == normal).map(|plane| plane.at);
+        let mut planes: Vec<Plane> = Vec::new();
+        for plane in asked.chain(layers.iter().map(|layer| layer[0])).chain(centers).map(snap) {
+            planes.extend((!planes.contains(&plane)).then_some(plane));
+        }
+        planes
+    }
+
+    /// A section around the structure and, where that is much more, through the whole grid.
+    fn cuts(&self, plane: Plane) -> Vec<(Vec<String>, Picture)> {
+        let sides = |bounds: &Bounds| plane.axes().map(|axis| bounds.size()[axis.index()]);
+        let [right, up] = sides(&self.bounds);
+        let longest = if right.max(up) > 0.0 { right.max(up) } else { self.bounds.size().max() };
+        let close = self.bounds.grown(0.08 * longest);
+        let mut extents = vec![("structure", close)];
+        if let Some(whole) = self.sampled.map(|sampled| sampled.discrete.grid().bounds()) {
+            let close = close.intersection(&whole).unwrap_or(whole);
+            let differs = sides(&close).iter().zip(sides(&whole)).any(|(part, whole)| *part < 0.8 * whole);
+            extents =
+                differs.then_some(("structure", close)).into_iter().chain([("whole grid", whole)]).collect();
+        }
+        let view =
+            |(name, bounds): (&str, Bounds)| (vec![plane.name(), name.to_owned()], self.cut(plane, &bounds));
+        extents.into_iter().map(view).collect()
+    }
+
+    fn cut(&self, plane: Plane, bounds: &Bounds) -> Picture {
+        let title = format!("Section at {}", plane.name());
+        let (mut map, slack) = match self.sampled {
+            Some(sampled) => (sampled_cut(sampled, plane, &title, bounds), sampled.snap(plane).1),
+            None => (plane.map(&title, "Outlines as drawn", bounds, &[]), 1e-6 * self.bounds.size().max()),
+        };
+        map.strokes(self.layout.outlines(plane, slack), OUTLINE);
+        self.layout.mark(&mut map, plane, slack);
+        map.finish()
+    }
+
+    fn in_space(&self) -> Option<Item> {
+        let wiring = self.sampled.and_then(|sampled| sampled.wiring(&self.bounds));
+        let metal =
+            wiring.map(|wiring| (wiring.faces().collect::<Vec<_>>(), wiring.wires().collect::<Vec<_>>()));
+        let metal = metal.filter(|(faces, wires)| !(faces.is_empty() && wires.is_empty()));
+        let sheet = |axis: &Axis| {
+            let sheets = self.layout.surfaces.iter().filter(|surface| !surface.is_wire());
+            sheets.filter(|surface| surface.is_flat(*axis)).count()
+        };
+        let up = Axis::ALL.into_iter().max_by_key(sheet).unwrap_or(Axis::Z);
+        let kinds = metal.iter().map(Some).chain([None]);
+        let cases: Vec<_> = kinds.flat_map(|metal| [(metal, true), (metal, false)]).collect();
+        Item::of_cases("model", &cases, 0, |&(metal, above)| {
+            let mut scene = self.scene(Camera::oblique(up, above), metal.is_none());
+            metal.inspect(|(faces, wires)| draw_metal(&mut scene, faces, wires));
+            let kind = if metal.is_some() { "metal as sampled" } else { "as drawn" };
+            let picture = scene.finish(&format!("The model, {kind}"), &dimensions(&self.bounds), None);
+            vec![(vec![kind.to_owned(), if above { "from above" } else { "from below" }.to_owned()], picture)]
+        })
+    }
+
+    /// The objects, the marked parts and the incident wave.
+    fn scene(&self, camera: Camera, with_metal: bool) -> Scene {
+        let arrows = self.wave();
+        let tips = arrows.iter().flat_map(|arrow| arrow.0);
+        let mut scene = Scene::new(camera, edges(&self.bounds).into_iter().flatten().chain(tips));
+        let mut media: Vec<&Medium> = Vec::new();
+        for surface in self.layout.surfaces.iter().filter(|surface| with_metal || !surface.is_metal()) {
+            let material = &surface.object.material;
+            let empty = material.permittivity == Medium::VACUUM && material.permeability == Medium::VACUUM;
+            let known = media.iter().position(|&medium| *medium == material.permittivity);
+            let color = (!empty).then(|| GLASS[known.unwrap_or(media.len()) % GLASS.len()]);
+            media.extend((known.is_none() && !empty && media.len() < 64).then_some(&material.permittivity));
+            self.draw_object(&mut scene, surface, if surface.is_metal() { Some(METAL) } else { color });
+        }
+        for marker in &self.layout.markers {
+            let bounds =
+                Bounds::new(self.layout.confine(marker.bounds.min), self.layout.confine(marker.bounds.max));
+            scene.marker(&edges(&bounds), marker.color, &marker.name);
+        }
+        arrows.iter().enumerate().for_each(|(n, (ends, name))| scene.arrow(*ends, SOURCE, name, n == 0));
+        scene
+    }
+
+    fn draw_object(&self, scene: &mut Scene, surface: &Surface, color: Option<Rgb>) {
+        let mut sides = [0, 1, 2].map(|a| surface.bounds.size()[a]);
+        sides.sort_by(f64::total_cmp);
+        let rod = matches!(surface.object.shape, hertzian_model::Shape::Cylinder { radius, .. } if scene.pixels(radius) < 1.0);
+        let thin = surface.is_wire() || rod || scene.pixels(sides[1]) < 2.0;
+        let (ink, reach) =
+            if surface.is_metal() { (WIRE, usize::from(thin) * 2) } else { ([0x4a, 0x63, 0x58], 0) };
+        surface.faces(|face| {
+            let face: Vec<Point> = face.iter().map(|&corner| self.layout.confine(corner)).collect();
+            color.inspect(|&color| scene.polygon(&face, color, !surface.is_metal()));
+            if thin || surface.is_angular() || face.len() > 4 {
+                (0..face.len()).for_each(|n| scene.line([face[n], face[(n + 1) % face.len()]], ink, reach));
+            }
+        });
+    }
+
+    /// The direction of the incident wave and of its electric field, as arrows.
+    fn wave(&self) -> Vec<([Point; 2], &'static str)> {
+        let Some(wave) = &self.layout.model.incident else { return Vec::new() };
+        let ([outward, theta, phi], size) = (wave.from.basis(), self.bounds.size().norm());
+        let tail = self.bounds.center() + outward * 0.75 * size;
+        let turn = match wave.polarization {
+            Polarization::Vertical => Some(0.0),
+            Polarization::Horizontal => Some(std::f64::consts::FRAC_PI_2),
+            Polarization::Linear(angle) => Some(angle),
+            _ => None,
+        };
+        let field =
+            turn.map(|turn| ([tail, tail + (phi * turn.sin() - theta * turn.cos()) * 0.15 * size], "E"));
+        [([tail, tail - outward * 0.25 * size], "incident wave")].into_iter().chain(field).collect()
+    }
+}
+
+fn draw_metal(scene: &mut Scene, faces: &[[Point; 4]], wires: &[[Point; 2]]) {
+    let meshed = faces.len() < 60_000;
+    for face in faces {
+        scene.polygon(face, METAL, false);
+        (0..4)
+            .filter(|_| meshed)
+            .for_each(|n| scene.line([face[n], face[(n + 1) % 4]], [0xb0, 0x72, 0x2c], 0));
+    }
+    wires.iter().for_each(|&wire| scene.line(wire, WIRE, 2));
+}
+
+/// The media, the metal, the absorbing layers and the mesh in a plane.
+fn sampled_cut(sampled: &Sampled, plane: Plane, title: &str, bounds: &Bounds) -> Map {
+    let (grid, domain, wiring) =
+        (sampled.discrete.grid(), sampled.discrete.domain(), sampled.wiring_in(plane));
+    let strips = wiring.strips(plane);
+    let wires: Vec<_> = wiring.wires().map(|wire| wire.map(|end| plane.place(end))).collect();
+    let beyond = |face: &Face| {
+        face.axis != plane.normal
+            && (bounds.coordinate(*face) - domain.coordinate(*face)) * face.side.sign()
+                > 1e-6 * domain.size().max()
+    };
+    let layers: Vec<_> = (Face::ALL.into_iter().filter(beyond))
+        .map(|face| bounds.with_coordinate(face.opposite(), domain.coordinate(face)))
+        .map(|layer| [layer.min, layer.max].map(|corner| plane.place(corner)))
+        .map(|[low, high]| [low, [high[0], low[1]], high, [low[0], high[1]]])
+        .collect();
+    let legend = [
+        (!strips.is_empty()).then_some(("metal", Pen::new(METAL, 9.0))),
+        (!wires.is_empty()).then_some(("metal edges", Pen::new(WIRE, 3.0))),
+        (!layers.is_empty()).then_some(("PML", Pen::new(LAYER, 9.0))),
+        Some(("outline as drawn", OUTLINE)),
+    ];
+    let frequency = sampled.frequency.filter(|_| sampled.range.is_some());
+    let note = frequency
+        .map_or("As sampled".to_owned(), |f| format!("As sampled, with materials at {}", si(f, "Hz")));
+    let mut map = plane.map(title, &note, bounds, &legend.into_iter().flatten().collect::<Vec<_>>());
+    if let Some(range) = sampled.range {
+        let scale = Scale::new(if sampled.magnetic { "|εr μr|" } else { "|εr|" }, "").over(range);
+        map.paint(&sampled.media_in(plane), Colors { palette: Palette::Material, scale });
+    }
+    map.fills(strips, METAL, 1.0);
+    map.fills(layers, LAYER, 0.55);
+    map.mesh(plane.axes().map(|axis| grid.lines(axis).nodes()), MESH);
+    map.strokes(wires, Pen::new(WIRE, 3.0));
+    map
+}
