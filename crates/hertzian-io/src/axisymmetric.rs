@@ -13,7 +13,7 @@ use hertzian_cavity::{Cavity, Component, End, Part, Profile, Side, Turn};
 
 use crate::model_file::table;
 use crate::{FileError, ModelFile, text};
-pub use results::{cavity_results_json, write_cavity_results};
+pub use results::{cavity_results_json, write_cavity_results, write_cavity_tables};
 pub use write::cavity_to_toml;
 
 const ENDS: [(&str, End); 5] = [

@@ -1,4 +1,5 @@
-//! Hertzian's files: the TOML model, OpenFDTD's `.ofd` and STL going in; JSON, CSV and Touchstone coming out.
+//! Hertzian's files: the TOML model, OpenFDTD's `.ofd` and STL going in; JSON, CSV, Touchstone, VTK and
+//! saved solutions coming out.
 //!
 //! ```
 //! let text = r#"
@@ -24,17 +25,25 @@ mod model_file;
 mod ofd;
 mod output;
 mod results;
+mod saved;
 mod source;
 mod stl;
 mod text;
 mod touchstone;
+mod units;
+mod vtk;
 
-pub use axisymmetric::{CavityFile, cavity_results_json, cavity_to_toml, write_cavity_results};
+pub use axisymmetric::{
+    CavityFile, cavity_results_json, cavity_to_toml, write_cavity_results, write_cavity_tables,
+};
 pub use checkpoint::CheckpointFile;
 pub use error::{FileError, UnwritableError};
 pub use model_file::to_toml;
 pub use output::{OutputDir, OutputError};
-pub use results::{results_json, write_results};
+pub use results::{results_json, write_results, write_tables};
+pub use saved::Saved;
 pub use source::ModelFile;
 pub use stl::{parse_stl, read_stl};
 pub use touchstone::touchstone;
+pub use units::{parse_frequency, parse_length};
+pub use vtk::{write_cavity_vtk, write_vtk, write_vtk_materials};

@@ -27,21 +27,34 @@ pub fn write_results(
     solution: &Solution,
     figures: &mut Figures,
 ) -> Result<(), OutputError> {
+    write_tables(output, model, solution, figures)?;
+    let text = results_json(model, solution, figures, output.names());
+    output.write(INDEX, |file| file.write_all(text.as_bytes()))
+}
+
+/// Writes all that [`write_results`] does but `results.json`, for a caller who has more files to list in it.
+///
+/// # Errors
+/// A file cannot be written.
+pub fn write_tables(
+    output: &mut OutputDir,
+    model: &Model,
+    solution: &Solution,
+    figures: &mut Figures,
+) -> Result<(), OutputError> {
     if let Some(network) = &figures.network {
         let name = format!("network.s{}p", network.ports().len());
         output.write(&name, |file| file.write_all(touchstone(network, &model.title).as_bytes()))?;
     }
     tables::write(output, solution, figures)?;
-    fields::write(output, model, solution, &mut figures.warnings)?;
-    let text = results_json(model, solution, figures, output.names());
-    output.write(INDEX, |file| file.write_all(text.as_bytes()))
+    fields::write(output, model, solution, &mut figures.warnings)
 }
 
-/// A file's name, with the driven port in it if there are several.
+/// The start of a file's name, with the driven port in it if there are several.
+pub(crate) fn file_stem(stem: &str, solution: &Solution, response: usize) -> String {
+    if solution.responses.len() > 1 { format!("{stem}_port{}", response + 1) } else { stem.to_owned() }
+}
+
 fn file_name(stem: &str, solution: &Solution, response: usize) -> String {
-    if solution.responses.len() > 1 {
-        format!("{stem}_port{}.csv", response + 1)
-    } else {
-        format!("{stem}.csv")
-    }
+    file_stem(stem, solution, response) + ".csv"
 }

@@ -21,6 +21,16 @@ pub fn write_cavity_results(
     cavity: &Cavity,
     solution: &CavitySolution,
 ) -> Result<(), OutputError> {
+    write_cavity_tables(output, solution)?;
+    let text = cavity_results_json(cavity, solution, output.names());
+    output.write(INDEX, |file| file.write_all(text.as_bytes()))
+}
+
+/// Writes all that [`write_cavity_results`] does but `results.json`, for a caller who has more files to list in it.
+///
+/// # Errors
+/// A file cannot be written.
+pub fn write_cavity_tables(output: &mut OutputDir, solution: &CavitySolution) -> Result<(), OutputError> {
     sheet::write(
         output,
         "outline.csv",
@@ -51,9 +61,7 @@ pub fn write_cavity_results(
         points,
     )?;
     solution.transient.iter().try_for_each(|record| transient_tables(output, solution, record))?;
-    solution.wake.iter().try_for_each(|record| wake_tables(output, record))?;
-    let text = cavity_results_json(cavity, solution, output.names());
-    output.write(INDEX, |file| file.write_all(text.as_bytes()))
+    solution.wake.iter().try_for_each(|record| wake_tables(output, record))
 }
 
 /// The text of a cavity's `results.json`, listing the other `files` of the run.
