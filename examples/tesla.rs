@@ -1,13 +1,11 @@
 //! The nine-cell TESLA cavity, with its own end cells and beam pipes, beside its published figures.
 //!
-//! `cargo run --release -p hertzian-fit --example tesla [FOLDER]`
-
-mod picture;
+//! `cargo run --release --example tesla [FOLDER]` prints the figures and writes the pictures to a report.
 
 use hertzian_core::Solver;
-use hertzian_fit::cavity::{Cavity, Component, Eigenmodes, Elliptical, End, HalfCell};
+use hertzian_fit::cavity::{Cavity, Eigenmodes, Elliptical, End, HalfCell};
 use hertzian_fit::{Fit, FitError};
-use picture::Picture;
+use hertzian_report::Report;
 
 const STEP: f64 = 0.5e-3;
 const PIPE: f64 = 0.12;
@@ -45,7 +43,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let last = tune(cup(57.0, 39.0, [9.0, 12.8], 42.0), inner)?;
     let shape = Elliptical::new(9, inner).with_end_cells(first, last).with_pipe_lengths([PIPE; 2]);
     let study = Eigenmodes::near(1.29e9, 9).with_active_length(18.0 * inner.half_length);
-    let solution = Fit::new().solve(&Cavity::new(shape).with_step(STEP).with_eigenmodes(study))?;
+    let cavity =
+        Cavity::new(shape).with_title("Nine-cell TESLA cavity").with_step(STEP).with_eigenmodes(study);
+    let solution = Fit::new().solve(&cavity)?;
 
     let run = &solution.statistics;
     println!(
@@ -64,14 +64,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("Bpk/Eacc         {:8.2}  mT/(MV/m)", pi.magnetic_peak_ratio().ok_or("no voltage")? * 1e9);
     println!("G (ohm)          {:8.1}", pi.geometry_factor);
 
-    let mut picture = Picture::new(1300.0, 540.0);
-    picture.field([45.0, 0.0, 1245.0, 150.0], "Ez of the π mode", &solution, &pi.field, Component::Ez);
-    picture.field([45.0, 150.0, 1245.0, 150.0], "Hφ", &solution, &pi.field, Component::Hphi);
-    let axis = solution
-        .z_lines
-        .windows(2)
-        .zip(&pi.axis_field)
-        .map(|(z, e)| [500.0 * (z[0] + z[1]), e.re / pi.accelerating_field]);
-    picture.chart([0.0, 300.0, 1300.0, 240.0], "Ez on the axis over Eacc", "z (mm)", &[("", axis.collect())]);
-    Ok(picture.save("tesla.svg")?)
+    let folder = std::env::args().nth(1).unwrap_or("target/tesla".into());
+    Report::of_cavity(&cavity, &solution).save(&folder)?;
+    println!("the pictures are in {folder}/{}", Report::PAGE);
+    Ok(())
 }

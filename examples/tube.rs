@@ -1,16 +1,12 @@
 //! The disk-loaded tube of the thesis as a filter: a radial field falls on one end for 3 ns, below the first
 //! passband, in it, just above it and far above it.
 //!
-//! `cargo run --release -p hertzian-fit --example tube [FOLDER]`
+//! `cargo run --release --example tube [FOLDER]` prints the figures and writes the pictures to a report.
 
-mod picture;
-
-use hertzian_core::{Si, Solver, StopRule, Waveform};
+use hertzian_core::{Si, Solver, StopRule, Waveform, linspace};
 use hertzian_fit::Fit;
-use hertzian_fit::cavity::{
-    Cavity, Component, DiskLoaded, Drive, End, EnergySample, Profile, Side, Transient,
-};
-use picture::Picture;
+use hertzian_fit::cavity::{Cavity, DiskLoaded, Drive, End, Profile, Side, Transient};
+use hertzian_report::Report;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let tube = DiskLoaded::new(5, 40e-3, 10e-3, 5e-3, 30e-3).with_end_gap(15e-3);
@@ -23,46 +19,24 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         (20e9, 3e-9, 10e-9),
         (2.905e9, 300e-9, 500e-9),
     ];
-    let mut picture = Picture::new(1500.0, 170.0 * runs.len() as f64);
-    println!("frequency  driven for  seen at  reflected     stored  transmitted");
-    for (row, (frequency, gate, end)) in runs.into_iter().enumerate() {
-        let drive = Drive::end(Side::Min, Profile::Uniform, Waveform::Sinusoid { frequency, ramp: 0.5 })
-            .with_gate(gate);
-        let study =
-            Transient::new(StopRule::time(end)).with_drive(drive).with_snapshots(vec![0.7 * gate, end]);
-        let solution = Fit::new().solve(&cavity.clone().with_transient(study))?;
-        let record = solution.transient.as_ref().ok_or("no transient")?;
-        let last = record.energy.last().ok_or("no energies")?;
-        let shares = |sample: &EnergySample| {
-            [sample.outflow[0], sample.stored, sample.outflow[1]].map(|x| 100.0 * x / last.supplied)
-        };
-        let ([reflected, stored, transmitted], frequency) = (shares(last), Si(frequency, "Hz"));
-        let (gate, end) = (Si(gate, "s"), Si(end, "s"));
+    let folder = std::env::args().nth(1).unwrap_or("target/tube".into());
+    println!("run  frequency  driven for  seen at  reflected     stored  transmitted");
+    for (run, (frequency, gate, end)) in (1..).zip(runs) {
+        let drive = Drive::end(Side::Min, Profile::Uniform, Waveform::Sinusoid { frequency, ramp: 0.5 });
+        let study = Transient::new(StopRule::time(end)).with_drive(drive.with_gate(gate));
+        let study = study.with_snapshots(linspace(end / 40.0, end, 40));
+        let (frequency, gate, end) = (Si(frequency, "Hz"), Si(gate, "s"), Si(end, "s"));
+        let title = format!("Disk-loaded tube driven at {frequency} for {gate}");
+        let cavity = cavity.clone().with_title(&title).with_transient(study);
+        let solution = Fit::new().solve(&cavity)?;
+        let last = solution.transient.iter().find_map(|record| record.energy.last()).ok_or("no energies")?;
+        let [reflected, stored, transmitted] =
+            [last.outflow[0], last.stored, last.outflow[1]].map(|energy| 100.0 * energy / last.supplied);
         println!(
-            "{frequency:>9}  {gate:>10}  {end:>7}  {reflected:8.3}%  {stored:8.4}%  {transmitted:10.3e}%"
+            "{run:3}  {frequency:>9}  {gate:>10}  {end:>7}  {reflected:8.3}%  {stored:8.4}%  {transmitted:10.3e}%"
         );
-
-        let top = 170.0 * row as f64;
-        for (column, snapshot) in record.snapshots.iter().enumerate() {
-            let (time, peak) = (Si(snapshot.time, "s"), Si(snapshot.field.peak(Component::Hphi), "A/m"));
-            let title = format!("{frequency} for {gate}: Hφ at {time}, up to {peak}");
-            picture.field(
-                [510.0 * column as f64, top, 510.0, 170.0],
-                &title,
-                &solution,
-                &snapshot.field,
-                Component::Hphi,
-            );
-        }
-        let curve = |n: usize| {
-            record
-                .energy
-                .iter()
-                .map(|sample| [sample.time * 1e9, 10.0 * (shares(sample)[n] / 100.0).max(1e-8).log10()])
-                .collect()
-        };
-        let curves = [("reflected", curve(0)), ("stored", curve(1)), ("transmitted", curve(2))];
-        picture.chart([1020.0, top, 480.0, 170.0], "Share of the energy (dB)", "time (ns)", &curves);
+        Report::of_cavity(&cavity, &solution).save(format!("{folder}/run{run}"))?;
     }
-    Ok(picture.save("tube.svg")?)
+    println!("Hφ and the energies against time are in {folder}/run*/{}", Report::PAGE);
+    Ok(())
 }

@@ -101,7 +101,7 @@ pub(crate) fn check_count(
 }
 
 /// Whether a phase advance is a multiple of π, which keeps the problem real.
-fn is_standing(phase: f64) -> bool {
+pub(crate) fn is_standing(phase: f64) -> bool {
     phase.sin().abs() < 1e-12
 }
 

@@ -24,8 +24,8 @@ pub(crate) use lines::highest_frequency;
 /// The most cells, metal included.
 const MAX_CELLS: u64 = 50_000_000;
 
-/// What a cell takes while the grid is built, or with a stepper on it.
-pub(crate) const BYTES_PER_CELL: u64 = 200;
+/// What a cell takes while the grid is built.
+pub(crate) const BYTES_PER_CELL: u64 = 130;
 
 /// One field value on the grid.
 ///

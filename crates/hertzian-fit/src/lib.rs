@@ -21,6 +21,7 @@ mod equations;
 mod error;
 mod grid;
 mod leapfrog;
+mod memory;
 mod solver;
 mod stability;
 mod step;

@@ -6,10 +6,10 @@ use std::time::Instant;
 use hertzian_cavity::{Cavity, CavitySolution, End, Part};
 use hertzian_core::{Observer, Precision, Progress, Solver, TimeStepper, require_memory};
 
-use crate::grid::{BYTES_PER_CELL, Grid};
+use crate::grid::Grid;
 use crate::wake::Schedule;
 use crate::workers::Workers;
-use crate::{FitError, Leapfrog, eigen, transient, wake};
+use crate::{FitError, Leapfrog, eigen, memory, transient, wake};
 
 /// Axisymmetric finite integration, with its settings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,13 +24,17 @@ pub struct Fit {
 pub struct Plan {
     /// The cells along z and r, with absorbing layers and metal.
     pub grid: [usize; 2],
+    /// The mesh lines along z, without absorbing layers, m.
+    pub z_lines: Vec<f64>,
+    /// The mesh lines along r, m.
+    pub r_lines: Vec<f64>,
     /// The cells that are open, wholly or partly.
     pub cells: u64,
     /// The time step of the transient, or else of the wake, s.
     pub time_step: Option<f64>,
     /// The most steps that the two may take together.
     pub max_steps: Option<u64>,
-    /// A rough estimate of the memory needed, in bytes.
+    /// The memory needed, in bytes, to within about a fifth.
     pub memory: u64,
     /// What is doubtful about the mesh.
     pub warnings: Vec<String>,
@@ -89,17 +93,22 @@ impl Fit {
     /// # Errors
     /// Any that [`Solver::solve`] would lay to the input.
     pub fn plan(&self, cavity: &Cavity) -> Result<Plan, FitError> {
-        let Prepared { grid, stepper, schedule, warnings } = self.prepare(cavity, &Workers::SERIAL)?;
+        let prepared = self.prepare(cavity, &Workers::SERIAL)?;
+        let (memory, Prepared { grid, stepper, schedule, warnings }) =
+            (self.memory(cavity, &prepared), prepared);
         let driven = stepper.zip(cavity.transient.as_ref());
         let driven =
             driven.map(|(stepper, study)| (stepper.time_step(), study.stop.step_limit(stepper.time_step())));
         let runs = driven.into_iter().chain(schedule.map(|schedule| (schedule.time_step, schedule.steps)));
+        let CavitySolution { z_lines, r_lines, .. } = blank_solution(&grid);
         Ok(Plan {
+            z_lines,
+            r_lines,
             grid: [grid.nz(), grid.nr()],
             cells: grid.open_cells() as u64,
             time_step: runs.clone().next().map(|run| run.0),
             max_steps: runs.map(|run| run.1).reduce(u64::saturating_add),
-            memory: memory(cavity, &grid),
+            memory,
             warnings,
         })
     }
@@ -124,15 +133,12 @@ impl Fit {
         warnings.extend(cavity.wake.as_ref().and_then(|study| wake::warning(&grid, study)));
         Ok(Prepared { grid, stepper, schedule, warnings })
     }
-}
 
-/// The grid with its fields and snapshots; then the factors, the Lanczos basis and the modes.
-fn memory(cavity: &Cavity, grid: &Grid) -> u64 {
-    let (all, cells) = (grid.cells.len() as u64, grid.open_cells() as u64);
-    let modes =
-        cavity.eigenmodes.map(|study| study.count).max(cavity.dispersion.as_ref().map(|study| study.bands));
-    let snapshots = cavity.transient.as_ref().map_or(0, |study| study.snapshots.len() as u64);
-    all * (BYTES_PER_CELL + 12 * snapshots) + modes.map_or(0, |count| cells * (700 + 60 * count as u64))
+    fn memory(&self, cavity: &Cavity, prepared: &Prepared) -> u64 {
+        let threads = if self.threads == 0 { rayon::current_num_threads() } else { self.threads };
+        let time_step = prepared.stepper.as_ref().map(Leapfrog::time_step);
+        memory::estimate(cavity, &prepared.grid, time_step, self.precision, threads)
+    }
 }
 
 fn studies(cavity: &Cavity) -> usize {
@@ -158,8 +164,9 @@ impl Solver for Fit {
         observer: &mut dyn Observer,
     ) -> Result<CavitySolution, FitError> {
         let (started, workers) = (Instant::now(), Workers::new(self.threads)?);
-        let Prepared { grid, stepper, schedule, warnings } = self.prepare(cavity, &workers)?;
-        require_memory(memory(cavity, &grid))?;
+        let prepared = self.prepare(cavity, &workers)?;
+        require_memory(self.memory(cavity, &prepared))?;
+        let Prepared { grid, stepper, schedule, warnings } = prepared;
         let mut solution = blank_solution(&grid);
         (solution.solver, solution.warnings) = (self.name().into(), warnings);
         solution.statistics.setup_seconds = started.elapsed().as_secs_f64();
