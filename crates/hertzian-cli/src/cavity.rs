@@ -8,6 +8,7 @@ use hertzian_core::{Si, Solver, require_memory};
 use hertzian_fit::cavity::{CavitySolution, Mode, Part};
 use hertzian_fit::{Fit, FitError, Plan};
 use hertzian_io::{CavityFile, OutputDir};
+use hertzian_report::Report;
 
 use crate::failure::Failure;
 use crate::progress::Bar;
@@ -23,11 +24,10 @@ pub const NOT_AXISYMMETRIC: &str =
 
 pub fn run(arguments: &run::Arguments) -> Result<(), Failure> {
     let (file, solver, plan) = prepare(&arguments.model, &arguments.options)?;
-    let mut output = OutputDir::prepare(arguments.folder())?;
+    let output = OutputDir::prepare(arguments.folder())?;
     let solution =
         solver.solve_observed(file.cavity(), &mut Bar::new()).map_err(|error| failure(&file, error))?;
-    hertzian_io::write_cavity_results(&mut output, file.cavity(), &solution)?;
-    output.commit()?;
+    arguments.outputs.write_cavity(output, file.cavity(), &solution)?;
     solution
         .warnings
         .iter()
@@ -40,7 +40,7 @@ pub fn run(arguments: &run::Arguments) -> Result<(), Failure> {
 }
 
 pub fn check(arguments: &check::Arguments) -> Result<(), Failure> {
-    let (_, _, plan) = prepare(&arguments.model, &arguments.options)?;
+    let (file, _, plan) = prepare(&arguments.model, &arguments.options)?;
     let mut lines = vec![format!(
         "cells      {} × {} along z and r, {} of them open",
         plan.grid[0], plan.grid[1], plan.cells
@@ -49,6 +49,9 @@ pub fn check(arguments: &check::Arguments) -> Result<(), Failure> {
     lines.extend(plan.max_steps.map(|steps| format!("steps      at most {steps}")));
     lines.push(format!("memory     about {}\n", Si(plan.memory as f64, "B")));
     terminal::print(&lines.join("\n"))?;
+    arguments.draw(plan.time_step, plan.memory, |_| {
+        Ok(Report::of_cavity_mesh(file.cavity(), &plan.z_lines, &plan.r_lines).with_warnings(&plan.warnings))
+    })?;
     require_memory(plan.memory).map_err(Failure::input)
 }
 

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use hertzian_core::{Si, require_memory};
-use hertzian_io::ModelFile;
+use hertzian_io::{ModelFile, OutputDir};
 use hertzian_model::NarrowestCell;
+use hertzian_report::Report;
 
 use crate::failure::Failure;
 use crate::job::{Job, Plan};
+use crate::outputs::write_report;
 use crate::solvers::Options;
 use crate::terminal;
 
@@ -15,8 +17,30 @@ use crate::terminal;
 pub struct Arguments {
     /// The .toml or .ofd file
     pub model: PathBuf,
+    /// Draw the model and its mesh in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
+}
+
+impl Arguments {
+    /// Writes the pictures if they are wanted. `more` adds its files, and gives the report.
+    pub fn draw(
+        &self,
+        time_step: Option<f64>,
+        memory: u64,
+        more: impl FnOnce(&mut OutputDir) -> Result<Report, Failure>,
+    ) -> Result<(), Failure> {
+        let Some(folder) = &self.out else { return Ok(()) };
+        let mut output = OutputDir::prepare(folder)?;
+        let step = time_step.map(|step| ("Time step", Si(step, "s").to_string()));
+        let facts = step.into_iter().chain([("Memory", format!("about {}", Si(memory as f64, "B")))]);
+        let report = more(&mut output)?.with_facts("To solve it", facts);
+        write_report(&mut output, report)?;
+        output.commit()?;
+        terminal::print(&format!("pictures   {}\n", folder.join(Report::PAGE).display()))
+    }
 }
 
 pub fn check(arguments: &Arguments) -> Result<(), Failure> {
@@ -24,11 +48,13 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     let file = ModelFile::read(&arguments.model)?;
     let job = Job::new(&file, &arguments.options)?;
     let plan = job.plan()?;
-    [file.warnings(), job.discrete.warnings(), &plan.warnings]
-        .concat()
-        .iter()
-        .for_each(|warning| terminal::warn(warning));
+    let warnings = [file.warnings(), job.discrete.warnings(), &plan.warnings].concat();
+    warnings.iter().for_each(|warning| terminal::warn(warning));
     terminal::print(&describe(&job, &plan))?;
+    arguments.draw(plan.time_step, plan.memory, |output| {
+        hertzian_io::write_vtk_materials(output, &job.discrete)?;
+        Ok(Report::of_mesh(&job.discrete).with_warnings(&warnings))
+    })?;
     require_memory(plan.memory).map_err(Failure::input)
 }
 

@@ -2,9 +2,12 @@
 
 mod cavity;
 mod check;
+mod compare;
 mod failure;
 mod job;
+mod outputs;
 mod progress;
+mod report;
 mod run;
 mod solvers;
 mod spectrum;
@@ -37,6 +40,10 @@ enum Command {
     Run(run::Arguments),
     /// Validate a model and print its cells, time step, memory and warnings, without solving
     Check(check::Arguments),
+    /// Draw the report of a finished run again, with new cuts, without solving
+    Report(report::Arguments),
+    /// Overlay the results of several runs, and print their largest differences
+    Compare(compare::Arguments),
     /// Print a model, such as an OpenFDTD file, as TOML
     Convert {
         /// The .ofd or .toml file
@@ -53,6 +60,8 @@ fn main() -> ExitCode {
         Command::Convert { model } if CavityFile::recognizes(&model) => cavity::convert(&model),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
+        Command::Report(arguments) => report::report(&arguments),
+        Command::Compare(arguments) => compare::compare(&arguments),
         Command::Convert { model } => convert(&model),
         Command::Spectrum(arguments) => spectrum::spectrum(&arguments),
     };

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use hertzian_io::{ModelFile, OutputDir};
-use hertzian_post::Figures;
 
 use crate::failure::Failure;
 use crate::job::Job;
+use crate::outputs::{Outputs, Solved};
 use crate::progress::Bar;
 use crate::solvers::Options;
 use crate::{summary, terminal};
@@ -20,6 +20,8 @@ pub struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     pub options: Options,
+    #[command(flatten)]
+    pub outputs: Outputs,
 }
 
 impl Arguments {
@@ -35,15 +37,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (model, job) = (file.model(), Job::new(&file, &arguments.options)?);
     let early = [file.warnings(), job.discrete.warnings()].concat();
     early.iter().for_each(|warning| terminal::warn(warning));
-    let mut output = OutputDir::prepare(arguments.folder())?;
+    let output = OutputDir::prepare(arguments.folder())?;
     let mut solution = job.solve(&mut Bar::new())?;
     solution.warnings.splice(..0, file.warnings().iter().cloned());
-    let mut figures = Figures::of(&solution);
-    if let Some(band) = model.resonances {
-        figures = figures.with_resonances(&solution, band);
-    }
-    hertzian_io::write_results(&mut output, model, &solution, &mut figures)?;
-    output.commit()?;
+    let solved = Solved { model, solution: &solution, discrete: Some(&job.discrete) };
+    let figures = arguments.outputs.write(output, solved, |report| report)?;
     figures
         .warnings
         .iter()
