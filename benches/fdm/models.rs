@@ -1,7 +1,8 @@
 //! The three benchmark problems. Each has `50 * scale` cells along every axis, PML included.
 
 use hertzian_model::{
-    Axis, Boundary, Direction, Gap, Grid, IncidentWave, Lines, Material, Meshing, Model, Object, Pml, Polarization, Port, Shape,
+    Axis, Boundary, Direction, Gap, Grid, IncidentWave, Lines, Material, Meshing, Model, Object, Pml,
+    Polarization, Port, Shape,
 };
 
 pub fn all(scale: usize) -> [(&'static str, Model); 3] {

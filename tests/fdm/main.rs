@@ -1,1 +1,12 @@
-//! Tests.
+//! The frequency-domain solver against exact answers, its own laws and FDTD.
+
+mod agreement;
+mod circuits;
+mod common;
+mod exact;
+mod iterations;
+mod laws;
+mod linear;
+mod refusals;
+mod rows;
+mod sweeps;

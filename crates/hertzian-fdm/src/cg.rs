@@ -24,12 +24,32 @@ pub trait Operator {
     fn is_known(&self, _row: usize) -> bool {
         false
     }
+
+    /// Checks what can be checked before a solve. A [`Matrix`](crate::Matrix) must be square and symmetric.
+    ///
+    /// # Errors
+    /// The operator is not fit for [`Cg`].
+    fn validate(&self) -> Result<(), LinearError> {
+        Ok(())
+    }
 }
 
-/// A fixed, complex symmetric approximation to the inverse of an [`Operator`].
+/// A fixed, complex symmetric approximation to the inverse of an [`Operator`]. A closure over a residual and a
+/// correction is one.
 pub trait Preconditioner {
     /// Overwrites `correction` with the approximate inverse times `residual`.
     fn apply(&self, residual: &[Complex64], correction: &mut [Complex64]);
+
+    /// The length of the vectors that it takes, unless any will do.
+    fn dimension(&self) -> Option<usize> {
+        None
+    }
+}
+
+impl<F: Fn(&[Complex64], &mut [Complex64])> Preconditioner for F {
+    fn apply(&self, residual: &[Complex64], correction: &mut [Complex64]) {
+        self(residual, correction);
+    }
 }
 
 /// No preconditioner. With it, [`Cg`] is the manual's (4.39) and (4.40).
@@ -59,8 +79,7 @@ pub struct Convergence {
 /// The conjugate-gradient method with the unconjugated product, for matrices with A = Aᵀ.
 ///
 /// ```
-/// use hertzian_core::Complex64;
-/// use hertzian_fdm::{Cg, Identity, Matrix};
+/// use hertzian_fdm::{Cg, Complex64, Identity, Matrix};
 ///
 /// let entries = [2.0, 1.0, 1.0, 3.0].map(|x| Complex64::new(x, 0.5)).to_vec();
 /// let matrix = Matrix::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], entries);
@@ -69,15 +88,17 @@ pub struct Convergence {
 /// assert_eq!(done.iterations, 2);
 /// # Ok::<(), hertzian_fdm::LinearError>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Cg {
     tolerance: f64,
-    iteration_limit: u64,
+    max_iterations: u64,
+    /// A residual above the tolerance that will do, once rounding keeps it from falling.
+    sufficient: f64,
 }
 
 impl Default for Cg {
     fn default() -> Cg {
-        Cg { tolerance: 1e-6, iteration_limit: 200_000 }
+        Cg { tolerance: 1e-6, max_iterations: 200_000, sufficient: 0.0 }
     }
 }
 
@@ -95,15 +116,20 @@ impl Cg {
 
     /// Sets the most iterations.
     #[must_use]
-    pub fn with_iteration_limit(self, iteration_limit: u64) -> Cg {
-        Cg { iteration_limit, ..self }
+    pub fn with_max_iterations(self, max_iterations: u64) -> Cg {
+        Cg { max_iterations, ..self }
+    }
+
+    /// The settings that pursue a goal, for a residual that is scaled by `share`.
+    pub(crate) fn towards(goal: Goal, share: f64, max_iterations: u64) -> Cg {
+        Cg { tolerance: goal.aim / share, sufficient: goal.sufficient / share, max_iterations }
     }
 
     /// Solves A x = b, starting from the given `x`. After a failure `x` is the last iterate.
     ///
     /// # Errors
-    /// The sizes differ, the tolerance is not between 0 and 1, a value is not finite, or the true residual
-    /// does not reach the tolerance.
+    /// The sizes differ, the matrix is not symmetric, the tolerance is not between 0 and 1, a value is not
+    /// finite, or the true residual does not reach the tolerance.
     pub fn solve(
         &self,
         operator: &(impl Operator + ?Sized),
@@ -126,7 +152,10 @@ impl Cg {
         x: &mut [Complex64],
         observer: &mut dyn Observer,
     ) -> Result<Convergence, LinearError> {
+        operator.validate()?;
         check_size("the length of the right-hand side", b.len(), operator.size())?;
+        let dimension = preconditioner.dimension().unwrap_or(b.len());
+        check_size("the size of the preconditioner", dimension, operator.size())?;
         check_size("the length of the first guess", x.len(), operator.size())?;
         if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
             return Err(LinearError::Tolerance(self.tolerance));
@@ -145,7 +174,7 @@ impl Cg {
         }
         let [r, p, u] = [(); 3].map(|()| zeros(b.len()));
         let state = State {
-            cg: *self,
+            cg: self,
             multiply: &|v, out| operator.apply(v, out),
             precondition: &|v, out| preconditioner.apply(v, out),
             observer,
@@ -160,11 +189,18 @@ impl Cg {
     }
 }
 
+/// The residual to aim for, and a larger or equal one that will do once rounding keeps it from falling.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub aim: f64,
+    pub sufficient: f64,
+}
+
 type Product<'a> = &'a dyn Fn(&[Complex64], &mut [Complex64]);
 
 /// The vectors of (4.40). `u` also holds the preconditioned residual.
 struct State<'a> {
-    cg: Cg,
+    cg: &'a Cg,
     multiply: Product<'a>,
     precondition: Product<'a>,
     observer: &'a mut dyn Observer,
@@ -186,11 +222,11 @@ impl State<'_> {
             let (residual, tolerance) = (norm(&self.r) / self.scale, self.cg.tolerance);
             if !residual.is_finite() {
                 return Err(LinearError::Singular);
-            } else if residual <= tolerance {
+            } else if residual <= tolerance || residual <= self.cg.sufficient && residual > 0.5 * best {
                 return Ok(Convergence { residual, ..self.record });
             }
             (best, idle) = if residual < 0.7 * best { (residual, 0) } else { (best, idle + 1) };
-            if idle > PATIENCE || self.record.iterations >= self.cg.iteration_limit {
+            if idle > PATIENCE || self.record.iterations >= self.cg.max_iterations {
                 let iterations = self.record.iterations;
                 return Err(LinearError::NotConverged { iterations, residual, tolerance });
             }
@@ -210,7 +246,7 @@ impl State<'_> {
         let sound =
             |(product, bound): (Complex64, f64)| (product.norm() > BREAKDOWN * bound).then_some(product);
         let mut previous: Option<Complex64> = None;
-        while self.record.iterations < self.cg.iteration_limit {
+        while self.record.iterations < self.cg.max_iterations {
             (self.precondition)(&self.r, &mut self.u);
             let Some(rho) = sound(dot(&self.r, &self.u)) else { return Ok(false) };
             let beta = previous.replace(rho).map_or(Complex64::ZERO, |previous| rho.fdiv(previous));

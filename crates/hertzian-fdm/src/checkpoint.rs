@@ -1,136 +1,141 @@
-//! Finished frequencies as plain numbers.
+//! Finished frequencies, and their bytes.
 
 use hertzian_core::Complex64;
-use hertzian_mesh::{Axis, Block, Component, Face, Field, Sample};
-use hertzian_model::Wall;
-use hertzian_model::discrete::{Discretization, DriveKind};
+use hertzian_model::discrete::Discretization;
 
-use crate::Method;
+use crate::FdmError;
+use crate::fingerprint::Fingerprint;
 use crate::frequency::{Answer, SKETCH, recorded_blocks};
 use crate::vector::scramble;
 
+const MAGIC: u64 = u64::from_le_bytes(*b"HZFDMCKP");
+const VERSION: u64 = 1;
+
 /// All that a solve keeps of one frequency. See [`Fdm::resume`](crate::Fdm::resume).
-///
-/// Store its two parts with every bit, and put them together again with [`Checkpoint::new`]. The numbers are
-/// finite. They carry a fingerprint of the model and of themselves, and mean nothing to other code.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint {
     frequency: f64,
-    numbers: Vec<f64>,
+    fingerprint: Fingerprint,
+    /// One for each excitation.
+    answers: Vec<Answer>,
 }
 
 impl Checkpoint {
-    /// The checkpoint with the given [frequency](Checkpoint::frequency) and [numbers](Checkpoint::numbers).
-    pub fn new(frequency: f64, numbers: Vec<f64>) -> Checkpoint {
-        Checkpoint { frequency, numbers }
-    }
-
     /// The frequency that was solved, Hz.
     pub fn frequency(&self) -> f64 {
         self.frequency
     }
 
-    /// What was found there.
-    pub fn numbers(&self) -> &[f64] {
-        &self.numbers
+    /// The checkpoint with a version and a checksum, the same on every platform.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = Writer(Vec::new());
+        [MAGIC, VERSION, self.fingerprint.0, self.frequency.to_bits()]
+            .into_iter()
+            .for_each(|w| writer.word(w));
+        writer.list(&self.answers, |writer, answer| {
+            writer.word(answer.residual.to_bits());
+            writer.list(&answer.history, |writer, residual| writer.word(residual.to_bits()));
+            writer.phasors(&answer.taps);
+            writer.phasors(&answer.sketch);
+            writer.list(&answer.regions, |writer, block| writer.phasors(block));
+        });
+        writer.word(checksum(writer.0.as_chunks().0));
+        writer.0
     }
 
-    pub(crate) fn pack(fingerprint: Fingerprint, frequency: f64, answers: &[Answer]) -> Checkpoint {
-        let mut numbers = Vec::new();
-        for Answer { residual, history, taps, sketch, regions } in answers {
-            numbers.extend([*residual, history.len() as f64].iter().chain(history));
-            numbers.extend(taps.iter().chain(sketch).chain(regions).flat_map(|value| [value.re, value.im]));
+    /// Reads what [`Checkpoint::to_bytes`] wrote.
+    ///
+    /// # Errors
+    /// The bytes are no checkpoint, are of another version, or are damaged or cut short.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Checkpoint, FdmError> {
+        let (words, stray) = bytes.as_chunks();
+        let mut reader = Reader(words);
+        if reader.word() != Some(MAGIC) {
+            return Err(FdmError::UnreadableCheckpoint("it was not written by the frequency-domain solver"));
+        } else if reader.word().is_some_and(|version| version != VERSION) {
+            return Err(FdmError::UnreadableCheckpoint("it was written in another version of the format"));
         }
-        numbers.push(fingerprint.seal(frequency, &numbers));
-        Checkpoint { frequency, numbers }
+        let seal = checksum(&words[..words.len() - 1]).to_le_bytes();
+        let sealed = stray.is_empty() && words.last() == Some(&seal);
+        let checkpoint = sealed.then(|| reader.checkpoint()).flatten().filter(|_| reader.0.len() == 1);
+        checkpoint.ok_or(FdmError::UnreadableCheckpoint("it is damaged or cut short"))
     }
 
-    /// `None` if the checkpoint does not belong to the discretisation.
-    pub(crate) fn unpack(&self, fingerprint: Fingerprint, discrete: &Discretization) -> Option<Vec<Answer>> {
-        let (&seal, mut rest) = self.numbers.split_last()?;
-        if seal != fingerprint.seal(self.frequency, rest) {
-            return None;
-        }
-        let recorded = recorded_blocks(discrete, self.frequency).map(|(_, block)| block.len()).sum();
-        let answer = |_| {
-            let &[residual, iterations] = rest.split_off(..2)? else { return None };
-            let history = rest.split_off(..iterations as usize)?.to_vec();
-            let [taps, sketch, regions] = [discrete.taps().len(), SKETCH, recorded].map(|count| {
-                Some(
-                    rest.split_off(..2 * count)?
-                        .chunks(2)
-                        .map(|pair| Complex64::new(pair[0], pair[1]))
-                        .collect(),
-                )
-            });
-            Some(Answer { residual, history, taps: taps?, sketch: sketch?, regions: regions? })
+    pub(crate) fn new(fingerprint: Fingerprint, frequency: f64, answers: Vec<Answer>) -> Checkpoint {
+        Checkpoint { frequency, fingerprint, answers }
+    }
+
+    /// The answers, if they belong to the discretisation with the given fingerprint.
+    pub(crate) fn open(self, job: Fingerprint, discrete: &Discretization) -> Result<Vec<Answer>, FdmError> {
+        let Checkpoint { frequency, fingerprint, answers } = self;
+        let fits = |answer: &Answer| {
+            let blocks = recorded_blocks(discrete, frequency).map(|(_, block)| block.len());
+            [answer.taps.len(), answer.sketch.len()] == [discrete.taps().len(), SKETCH]
+                && answer.regions.iter().map(Vec::len).eq(blocks)
         };
-        let answers = discrete.excitations().iter().map(answer).collect::<Option<Vec<Answer>>>()?;
-        rest.is_empty().then_some(answers)
+        let ours = fingerprint == job && answers.len() == discrete.excitations().len();
+        if ours && answers.iter().all(fits) {
+            Ok(answers)
+        } else {
+            Err(FdmError::ForeignCheckpoint { frequency })
+        }
     }
 }
 
-/// A hash of everything that decides the answers at a frequency.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fingerprint(u64);
+/// Each step is one to one, so no change within a word goes unnoticed.
+fn checksum(words: &[[u8; 8]]) -> u64 {
+    words.iter().fold(0, |hash, &word| scramble(hash ^ u64::from_le_bytes(word)))
+}
 
-impl Fingerprint {
-    pub fn new(discrete: &Discretization, method: Method) -> Fingerprint {
-        let mut hash = Fingerprint(method as u64);
-        hash.add_grid(discrete);
-        for medium in discrete.media() {
-            hash.add([medium.relative, medium.conductivity]);
-            hash.add(medium.poles.iter().flat_map(|pole| pole.coefficients()));
-        }
-        for excitation in discrete.excitations() {
-            for drive in &excitation.drives {
-                hash.add([f64::from(drive.kind == DriveKind::Held), drive.delay, drive.phase]);
-                hash.add_terms(&drive.terms);
-            }
-            for wave in excitation.incident.iter().flat_map(|incident| incident.waves()) {
-                let vectors = [wave.travel, wave.electric, wave.origin.coords, wave.taper[0], wave.taper[1]];
-                hash.add(vectors.iter().flatten().copied().chain([wave.phase]));
-            }
-        }
-        discrete.taps().iter().for_each(|tap| hash.add_terms(&tap.terms));
-        for block in discrete.regions().iter().flat_map(|region| Component::ALL.map(|c| region.block(c))) {
-            hash.add(block.start.into_iter().chain(block.end).map(|n| n as f64));
-        }
-        hash.add(discrete.field_frequencies().iter().copied());
-        hash
+/// Little-endian words. A list is its length and then its items.
+struct Writer(Vec<u8>);
+
+impl Writer {
+    fn word(&mut self, word: u64) {
+        self.0.extend(word.to_le_bytes());
     }
 
-    fn add_grid(&mut self, discrete: &Discretization) {
-        let (grid, boundary) = (discrete.grid(), discrete.boundary());
-        for axis in Axis::ALL {
-            self.add(grid.lines(axis).nodes().iter().flat_map(|&x| [x, discrete.pml_rate(axis, x)]));
-        }
-        let kinds = [Wall::Pml, Wall::Absorbing, Wall::Pec, Wall::Pmc];
-        self.add(
-            Face::ALL.into_iter().flat_map(|face| kinds.map(|kind| f64::from(boundary.wall(face) == kind))),
-        );
-        for component in Field::ALL.into_iter().flat_map(Field::components) {
-            for [i, j, _] in Block::whole(grid.shape(component)).with_range(Axis::Z, 0..1).indices() {
-                let runs = discrete.medium_row(component, i, j).unwrap_or_default().chunk_by(|a, b| a == b);
-                self.add(runs.flat_map(|run| [f64::from(run[0]), run.len() as f64]));
-            }
-        }
+    fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Writer, &T)) {
+        self.word(items.len() as u64);
+        items.iter().for_each(|item| write(self, item));
     }
 
-    fn add_terms(&mut self, terms: &[(Sample, f64)]) {
-        for &(Sample { component, index }, weight) in terms {
-            self.add(index.into_iter().chain([component.index()]).map(|n| n as f64).chain([weight]));
-        }
+    fn phasors(&mut self, values: &[Complex64]) {
+        self.list(values, |writer, value| [value.re, value.im].iter().for_each(|x| writer.word(x.to_bits())));
+    }
+}
+
+/// The words that are still to be read.
+struct Reader<'a>(&'a [[u8; 8]]);
+
+impl Reader<'_> {
+    fn word(&mut self) -> Option<u64> {
+        self.0.split_off_first().map(|&word| u64::from_le_bytes(word))
     }
 
-    fn add(&mut self, numbers: impl IntoIterator<Item = f64>) {
-        // Adding zero makes the two zeros one.
-        self.0 = numbers.into_iter().fold(scramble(self.0), |hash, x| scramble(hash ^ (x + 0.0).to_bits()));
+    fn number(&mut self) -> Option<f64> {
+        self.word().map(f64::from_bits)
     }
 
-    /// A whole number that changes with the model and with every number given.
-    fn seal(mut self, frequency: f64, numbers: &[f64]) -> f64 {
-        self.add(numbers.iter().copied().chain([frequency]));
-        (self.0 >> 12) as f64
+    fn list<T>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        (0..self.word()?).map(|_| read(self)).collect()
+    }
+
+    fn phasors(&mut self) -> Option<Vec<Complex64>> {
+        self.list(|reader| Some(Complex64::new(reader.number()?, reader.number()?)))
+    }
+
+    fn checkpoint(&mut self) -> Option<Checkpoint> {
+        let (fingerprint, frequency) = (Fingerprint(self.word()?), self.number()?);
+        let answers = self.list(|reader| {
+            Some(Answer {
+                residual: reader.number()?,
+                history: reader.list(Reader::number)?,
+                taps: reader.phasors()?,
+                sketch: reader.phasors()?,
+                regions: reader.list(Reader::phasors)?,
+            })
+        })?;
+        Some(Checkpoint { frequency, fingerprint, answers })
     }
 }

@@ -6,7 +6,7 @@ use faer::sparse::linalg::LuError;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use hertzian_core::Complex64;
-use hertzian_mesh::Grid;
+use hertzian_model::discrete::Discretization;
 
 use crate::error::check_size;
 use crate::{LinearError, Matrix, Method, Preconditioner};
@@ -55,15 +55,30 @@ impl Preconditioner for Factorization {
         correction.copy_from_slice(residual);
         self.factors.solve_in_place(MatMut::from_column_major_slice_mut(correction, self.size, 1));
     }
+
+    fn dimension(&self) -> Option<usize> {
+        Some(self.size)
+    }
 }
 
-/// Roughly the bytes in the factors of a grid's matrix, and the operations that make them.
-pub(crate) fn cost(grid: &Grid, method: Method) -> (f64, f64) {
-    let mut cells = grid.cells().map(|n| n as f64);
-    cells.sort_by(f64::total_cmp);
-    let fields = if method == Method::E { 1.0 } else { 2.0 };
-    let unknowns = 3.0 * fields * cells.iter().product::<f64>();
-    // The length of a row of the factors grows as the side of a cube, or the logarithm of that of a sheet.
-    let row = 14.0 * cells[0] * (2.0 + 2.0 * (cells[1] / cells[0]).log2() + cells[0].log2());
-    (32.0 * unknowns * row, 16.0 * unknowns * row * row)
+/// What a direct solve costs, by formulas fitted to boxes of many shapes.
+pub(crate) struct Cost {
+    /// The bytes of the factors.
+    pub bytes: f64,
+    /// The time for all excitations, in the units of [`Plan::cost`](crate::fast::Plan::cost).
+    pub operations: f64,
+}
+
+impl Cost {
+    pub fn new(discrete: &Discretization, method: Method) -> Cost {
+        let mut cells = discrete.grid().cells().map(|n| n as f64);
+        cells.sort_by(f64::total_cmp);
+        let fields = if method == Method::E { 1.0 } else { 2.0 };
+        let unknowns = 3.0 * fields * cells.iter().product::<f64>();
+        // The length of a row of the factors grows as the side of a cube, or the logarithm of that of a sheet.
+        let row = 14.0 * cells[0] * (2.0 + 2.0 * (cells[1] / cells[0]).log2() + cells[0].log2());
+        let bytes = 24.0 * unknowns * row;
+        let solves = discrete.excitations().len() as f64 * (6.0 * bytes + 2e4 * unknowns);
+        Cost { bytes, operations: unknowns * (3.0 * row * row + 1e5) + solves }
+    }
 }

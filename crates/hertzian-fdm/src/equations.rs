@@ -12,7 +12,7 @@
 
 use hertzian_core::constants::{Z0, wavenumber};
 use hertzian_core::{Complex64, IncidentField};
-use hertzian_mesh::{Axis, Component, Field, Point, Sample};
+use hertzian_mesh::{Axis, Component, Field, Grid, Point, Sample};
 use hertzian_model::discrete::{Discretization, DriveKind, Excitation};
 use hertzian_model::{Fault, Medium, ModelError, PartKind};
 
@@ -24,15 +24,38 @@ use crate::{FdmError, Method};
 
 const J: Complex64 = Complex64::I;
 
+/// An edge whose mass outweighs its curl by this factor is as good as metal.
+const OPAQUE: f64 = 2.0;
+
+/// A relative permittivity or permeability below this is zero but for rounding.
+const VANISHING: f64 = 1e-12;
+
 #[derive(Debug)]
 pub(crate) struct Equations<'a> {
     pub discrete: &'a Discretization,
     pub method: Method,
     pub frequency: f64,
     pub k0: f64,
+    /// The grid's [`displacement_share`].
+    pub share: f64,
     pub rulers: [Ruler; 3],
     /// ε and μ of each of the discretisation's media; `None` for a perfect one.
     values: [Vec<Option<Complex64>>; 2],
+    /// The least |ε|² at which an edge may be as good as metal.
+    heavy: f64,
+}
+
+pub(crate) fn narrowest_width(grid: &Grid) -> f64 {
+    Axis::ALL.map(|axis| grid.lines(axis).min_width()).into_iter().fold(f64::MAX, f64::min)
+}
+
+pub(crate) fn mean_width(grid: &Grid) -> f64 {
+    (grid.bounds().size().product() / grid.cell_count() as f64).cbrt()
+}
+
+/// The size of the displacement currents in the matrix beside that of the curl, where the cells are thinnest.
+pub(crate) fn displacement_share(grid: &Grid, frequency: f64) -> f64 {
+    wavenumber(frequency).powi(2) * narrowest_width(grid) * mean_width(grid)
 }
 
 /// Refuses what has no meaning at a single frequency.
@@ -54,11 +77,25 @@ pub(crate) fn check_linear(discrete: &Discretization) -> Result<(), ModelError> 
 impl<'a> Equations<'a> {
     pub fn new(discrete: &'a Discretization, method: Method, frequency: f64) -> Equations<'a> {
         let values = Field::ALL.map(|field| {
-            let value = |medium: &Medium| (!medium.is_perfect()).then(|| medium.at(field, frequency));
+            let finite = |value: Complex64| if value.norm() < VANISHING { f64::NAN.into() } else { value };
+            let value = |medium: &Medium| (!medium.is_perfect()).then(|| finite(medium.at(field, frequency)));
             discrete.media().iter().map(value).collect()
         });
         let rulers = Axis::ALL.map(|axis| Ruler::new(discrete, axis, frequency, 1.0));
-        Equations { discrete, method, frequency, k0: wavenumber(frequency), rulers, values }
+        let widest =
+            Axis::ALL.map(|axis| discrete.grid().lines(axis).max_width()).into_iter().fold(0.0, f64::max);
+        let k0 = wavenumber(frequency);
+        let heavy = (OPAQUE / (k0 * widest).powi(2)).max(10.0).powi(2);
+        Equations {
+            discrete,
+            method,
+            frequency,
+            k0,
+            share: displacement_share(discrete.grid(), frequency),
+            rulers,
+            values,
+            heavy,
+        }
     }
 
     /// ε or μ of one of the discretisation's media; `None` if it is perfect.
@@ -115,6 +152,16 @@ impl<'a> Equations<'a> {
         }
     }
 
+    /// The factor by which an edge's medium outgrows its area: the EH method's cell in an absorbing wall is whole.
+    #[inline]
+    fn overhang(&self, edge: Sample) -> f64 {
+        let [_, v, w] = edge.component.axis.cyclic();
+        let whole = |(ruler, node): (&Ruler, usize)| {
+            self.method == Method::Eh && ruler.absorbing_cell(node).is_some()
+        };
+        [v, w].map(|axis| if whole(self.place(edge, axis)) { 2.0 } else { 1.0 }).iter().product()
+    }
+
     /// [`Method::wall_mass`] of an edge that lies in an absorbing wall across `normal`.
     #[inline]
     fn wall(&self, edge: Sample, eps: Complex64, normal: Axis, tangent: Axis) -> Option<Complex64> {
@@ -137,6 +184,20 @@ impl<'a> Equations<'a> {
     #[inline]
     pub fn reluctance(&self, face: Sample, mu: Option<Complex64>) -> Complex64 {
         mu.map_or(Complex64::ZERO, |mu| self.length(face) / (mu * self.area(face)))
+    }
+
+    /// Whether an edge may be as good as metal. This is quick to tell.
+    #[inline]
+    pub fn is_heavy(&self, edge: Sample) -> bool {
+        self.medium(edge).is_some_and(|eps| eps.norm_sqr() > self.heavy)
+    }
+
+    /// The inverse of an edge's diagonal entry, if the edge is as good as metal.
+    pub fn opaque_inverse(&self, edge: Sample) -> Option<Complex64> {
+        let mass = self.mass(edge, self.medium(edge).filter(|_| self.is_heavy(edge))?);
+        let curl: Complex64 =
+            self.around(edge).map(|(face, _)| self.reluctance(face, self.medium(face))).sum();
+        (mass.norm() > OPAQUE * curl.norm()).then(|| (curl + mass).finv())
     }
 
     /// The operator in a box.
@@ -195,7 +256,7 @@ impl<'a> Equations<'a> {
             None => self.lit(incident, edge, -Complex64::ONE)[0] * self.length(edge),
             Some(eps) => {
                 let [field, current] = self.lit(incident, edge, eps - 1.0);
-                (J * self.k0 * field + Z0 * current) * self.area(edge)
+                (J * self.k0 * field * self.overhang(edge) + Z0 * current) * self.area(edge)
             }
         };
         let mut values = match &excitation.incident {

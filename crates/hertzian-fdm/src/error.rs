@@ -1,16 +1,19 @@
 //! How a solve can fail.
 
-use hertzian_core::Si;
+use hertzian_core::{MemoryError, Si};
 use hertzian_mesh::Sample;
 use hertzian_model::ModelError;
 
 /// Why a model was not solved.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum FdmError {
     /// The model is invalid, or has a part that makes no sense at a single frequency.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// The model does not fit in memory.
+    #[error(transparent)]
+    Memory(#[from] MemoryError),
     /// A setting is out of range.
     #[error("{quantity} is {value}; it must be {expected}")]
     Setting {
@@ -32,9 +35,24 @@ pub enum FdmError {
         /// The first sample with such a medium.
         sample: Sample,
     },
+    /// The cells are so small beside the wavelength that rounding would swamp the displacement currents.
+    #[error(
+        "{} is too low for cells this small: double precision resolves them from {}; raise the lowest \
+         frequency or coarsen the mesh",
+        Si(*frequency, "Hz"), Si(*lowest, "Hz")
+    )]
+    FrequencyTooLow {
+        /// The frequency, Hz.
+        frequency: f64,
+        /// The lowest that the grid allows, Hz.
+        lowest: f64,
+    },
+    /// Some bytes do not hold a checkpoint.
+    #[error("the checkpoint cannot be read: {0}")]
+    UnreadableCheckpoint(&'static str),
     /// A checkpoint does not belong to this job.
-    #[error("the checkpoint at {} is damaged, or comes from another model or method", Si(*frequency, "Hz"))]
-    Checkpoint {
+    #[error("the checkpoint at {} comes from another model or method", Si(*frequency, "Hz"))]
+    ForeignCheckpoint {
         /// The checkpoint's frequency, Hz.
         frequency: f64,
     },
@@ -60,7 +78,7 @@ pub enum FdmError {
 impl FdmError {
     /// Whether the model, a setting or a checkpoint is at fault, rather than the solve.
     pub fn is_input_fault(&self) -> bool {
-        matches!(self, Self::Model(_) | Self::Setting { .. } | Self::Medium { .. } | Self::Checkpoint { .. })
+        !matches!(self, Self::Solve { .. } | Self::Cancelled { .. } | Self::Threads(_))
     }
 
     pub(crate) fn at(frequency: f64, cause: LinearError) -> FdmError {
@@ -93,6 +111,17 @@ pub enum LinearError {
         /// The number of rows.
         rows: usize,
     },
+    /// The matrix differs from its transpose.
+    #[error(
+        "entries ({row}, {column}) and ({column}, {row}) differ; the matrix must equal its transpose, with \
+         both triangles stored and neither conjugated"
+    )]
+    Asymmetric {
+        /// The row of the first such entry, from 0.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
     /// The tolerance is out of range.
     #[error("the tolerance is {0}; it must be between 0 and 1")]
     Tolerance(f64),
@@ -124,6 +153,19 @@ pub enum LinearError {
         /// The iterations taken.
         iterations: u64,
     },
+}
+
+pub(crate) fn require(
+    ok: bool,
+    quantity: &'static str,
+    value: f64,
+    expected: &'static str,
+) -> Result<(), FdmError> {
+    if ok { Ok(()) } else { Err(FdmError::Setting { quantity, value, expected }) }
+}
+
+pub(crate) fn check_frequency(frequency: f64) -> Result<(), FdmError> {
+    require(frequency > 0.0 && frequency.is_finite(), "the frequency", frequency, "positive and finite")
 }
 
 pub(crate) fn check_size(what: &'static str, found: usize, expected: usize) -> Result<(), LinearError> {

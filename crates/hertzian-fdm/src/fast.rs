@@ -8,17 +8,26 @@ mod background;
 mod band;
 mod green;
 mod ldl;
+mod lines;
+mod memory;
+mod order;
+mod outline;
 mod pencil;
 mod plan;
+mod transform;
+mod walls;
 
 use hertzian_core::{Complex64, Observer, Progress};
+use hertzian_mesh::Field;
 use hertzian_model::discrete::Excitation;
 
 use self::background::Background;
 use self::band::Band;
 use self::green::Green;
+pub(crate) use self::memory::Memory;
+use self::outline::Outline;
 pub(crate) use self::plan::Plan;
-use crate::cg::progress;
+use crate::cg::{Goal, progress};
 use crate::equations::Equations;
 use crate::layout::Layout;
 use crate::stencil::{Role, Stencil};
@@ -28,8 +37,9 @@ use crate::{Cg, Convergence, FdmError, LinearError, Operator, Preconditioner};
 /// The passes through the box after which the whole grid is iterated instead.
 const PASSES: usize = 4;
 
-/// The entries that the band's factors may have for each node of the grid, and on a grid of any size.
-const BAND_BUDGET: [usize; 2] = [24, 4_000_000];
+/// The least [`Equations::share`] at which the answer in the box can be carried outside. Below it, the rounding
+/// of the gradients swamps the rest.
+const WINDOW_SHARE: f64 = 1e-8;
 
 /// The parts of the preconditioner in one box.
 #[derive(Debug)]
@@ -71,13 +81,8 @@ impl Preconditioner for Cycle<'_> {
 
 impl Parts {
     fn new(equations: &Equations, plan: &Plan, background: &Background, stencil: &Stencil) -> Parts {
-        let budget =
-            (BAND_BUDGET[0] * plan.whole().nodes()).max(BAND_BUDGET[1]) * band::knob("BU", 1.0) as usize;
-        let band = || {
-            plan.sharp_media(equations)
-                .filter(|_| band::knob("W", 1.0) > 0.0)
-                .map(|sharp| Band::new(equations, stencil, &sharp, budget))
-        };
+        let band =
+            || Outline::new(equations, plan, &stencil.layout).map(|outline| Band::new(stencil, outline));
         let (green, band) = rayon::join(|| Green::new(background, &stencil.layout), band);
         Parts { green, band, scratch: Scratch::default() }
     }
@@ -119,7 +124,7 @@ pub(crate) struct Fast<'a> {
 
 /// The state of one solve.
 struct Run<'a> {
-    tolerance: f64,
+    goal: Goal,
     limit: u64,
     observer: &'a mut dyn Observer,
     /// ‖B‖, with the known values moved into it.
@@ -132,25 +137,11 @@ impl<'a> Fast<'a> {
         let (stencil, background) =
             rayon::join(|| equations.stencil(plan.whole()), || Background::new(equations, plan));
         let (stencil, background) = (stencil?, background?);
-        let layout = plan.window(if plan.sharp_media(equations).is_some() {
-            band::knob("W", band::WIDTH as f64) as usize
-        } else {
-            0
-        });
         let mut window = None;
-        if background.faithful && is_worthwhile(&layout, plan) {
+        if let Some(layout) = window_layout(equations, plan).filter(|_| background.faithful) {
             let stencil = equations.stencil(&layout)?;
             let parts = Parts::new(equations, plan, &background, &stencil);
             window = Some(Window { stencil, parts, green: Green::new(&background, plan.whole()) });
-        }
-        if band::knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "  whole {:?} window {:?} faithful {} err {:?}",
-                plan.whole().shape,
-                window.as_ref().map(|w| w.stencil.layout.shape),
-                background.faithful,
-                background.bases.iter().flatten().map(|b| b.error as f32).collect::<Vec<_>>()
-            );
         }
         Ok(Fast { equations, plan, background, stencil, window, whole: None })
     }
@@ -159,48 +150,59 @@ impl<'a> Fast<'a> {
     pub fn solve(
         &mut self,
         excitation: &Excitation,
-        tolerance: f64,
+        goal: Goal,
         limit: u64,
         observer: &mut dyn Observer,
     ) -> Result<(Vec<Complex64>, Convergence), LinearError> {
-        let [mut x, b] = self.equations.sources(excitation, &self.stencil);
-        let mut residual = zeros(b.len());
-        self.stencil.residual(&b, &x, &mut residual);
-        let mut run =
-            Run { tolerance, limit, observer, scale: norm(&residual), record: Convergence::default() };
-        if run.scale == 0.0 {
-            return Ok((x, run.record));
+        let (settled, b) = self.sources(excitation);
+        let (mut x, scale) = (zeros(b.len()), norm(&b));
+        let mut run = Run { goal, limit, observer, scale, record: Convergence::default() };
+        if !scale.is_finite() {
+            return Err(LinearError::Singular);
+        } else if scale > 0.0 && !self.solve_in_window(&b, &mut x, &mut run)? {
+            self.window = None;
+            let parts = || Parts::new(self.equations, self.plan, &self.background, &self.stencil);
+            run.record.residual =
+                run.iterate(Cycle(&self.stencil, self.whole.get_or_insert_with(parts)), &b, &mut x, 1.0)?;
         }
-        for pass in 0..PASSES + 2 {
-            self.window.take_if(|_| pass == PASSES);
-            if let Some(window) = &self.window {
-                self.settle_outside(window, &b, &mut x, &mut residual, 0.1 * tolerance * run.scale);
-                self.solve_inside(window, &mut x, &mut residual, &mut run)?;
-            } else {
-                let parts = || Parts::new(self.equations, self.plan, &self.background, &self.stencil);
-                let step =
-                    run.iterate(Cycle(&self.stencil, self.whole.get_or_insert_with(parts)), &residual)?;
-                update(&mut x, &step, |x, step| x + step);
-            }
-            self.stencil.residual(&b, &x, &mut residual);
-            run.record.residual = norm(&residual) / run.scale;
-            if band::knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "  pass {pass} its {} res {:e} bd {}",
-                    run.record.iterations, run.record.residual, run.record.breakdowns
-                );
-            }
-            if run.record.residual <= tolerance {
-                return Ok((x, run.record));
-            } else if !run.record.residual.is_finite() {
-                return Err(LinearError::Singular);
-            }
+        settled.into_iter().for_each(|(edge, voltage)| x[edge] += voltage);
+        Ok((x, run.record))
+    }
+
+    /// The voltages that are known, or nearly so, and the right-hand side that they leave. A source inside a
+    /// good conductor is huge, and would otherwise swamp ‖B‖ as a Dirichlet row would.
+    fn sources(&self, excitation: &Excitation) -> (Vec<(usize, Complex64)>, Vec<Complex64>) {
+        let ([mut x, b], mut rest) =
+            (self.equations.sources(excitation, &self.stencil), zeros(self.stencil.size()));
+        for (edge, source) in b.iter().enumerate().filter(|source| *source.1 != Complex64::ZERO) {
+            let inverse = self.equations.opaque_inverse(self.plan.whole().sample(Field::Electric, edge));
+            x[edge] += inverse.unwrap_or_default() * source;
         }
-        Err(LinearError::NotConverged {
-            iterations: run.record.iterations,
-            residual: run.record.residual,
-            tolerance,
-        })
+        self.stencil.residual(&b, &x, &mut rest);
+        (x.into_iter().enumerate().filter(|entry| entry.1 != Complex64::ZERO).collect(), rest)
+    }
+
+    /// Whether there is a box, and a few passes through it reach the goal on the whole grid.
+    fn solve_in_window(
+        &self,
+        b: &[Complex64],
+        x: &mut [Complex64],
+        run: &mut Run,
+    ) -> Result<bool, LinearError> {
+        let Some(window) = &self.window else { return Ok(false) };
+        let (mut residual, mut before) = (b.to_vec(), 1.0);
+        for _ in 0..PASSES {
+            self.settle_outside(window, b, x, &mut residual, 0.1 * run.goal.aim * run.scale);
+            self.solve_inside(window, x, &mut residual, run)?;
+            self.stencil.residual(b, x, &mut residual);
+            let now = norm(&residual) / run.scale;
+            if now <= run.goal.aim || now <= run.goal.sufficient && now > 0.5 * before {
+                run.record.residual = now;
+                return Ok(true);
+            }
+            before = now;
+        }
+        Ok(false)
     }
 
     /// Answers the part of the residual that lies outside the box, unless it is `negligible`.
@@ -239,7 +241,9 @@ impl<'a> Fast<'a> {
             &window.stencil.roles,
             |r, role| if role == Role::Live { r } else { Complex64::ZERO },
         );
-        let step = run.iterate(Cycle(&window.stencil, &window.parts), &currents)?;
+        let mut step = zeros(layout.len());
+        // The margin is for what rounding adds outside the box.
+        run.iterate(Cycle(&window.stencil, &window.parts), &currents, &mut step, 0.9)?;
         // The currents that would make the same field in the empty grid.
         self.equations.uniform_stencil(layout, self.background.medium).apply(&step, &mut currents);
         residual.fill(Complex64::ZERO);
@@ -256,50 +260,49 @@ impl<'a> Fast<'a> {
     }
 }
 
-/// Whether a box saves more than it costs in time and memory.
-fn is_worthwhile(window: &Layout, plan: &Plan) -> bool {
-    3 * window.nodes() <= 2 * plan.whole().nodes()
-}
-
-/// The most bytes that [`Fast`] holds.
-pub(crate) fn memory(plan: &Plan) -> f64 {
-    let (whole, window) = (plan.whole(), plan.window(band::WIDTH));
-    let vector = |layout: &Layout| (size_of::<Complex64>() * layout.len()) as f64;
-    let spectrum = vector(whole) * window.shape[0] as f64 / whole.shape[0] as f64;
-    let band = 14.0 * (BAND_BUDGET[0] * whole.nodes()).max(BAND_BUDGET[1]) as f64;
-    band + match is_worthwhile(&window, plan) {
-        true => 8.5 * vector(whole) + 1.4 * spectrum + 9.1 * vector(&window),
-        false => 12.5 * vector(whole),
-    }
+/// The box in which to iterate, if it saves more than it costs in time and memory.
+fn window_layout(equations: &Equations, plan: &Plan) -> Option<Layout> {
+    let band = if plan.sharp_media(equations).is_some() { outline::WIDTH } else { 0 };
+    Some(plan.window(band))
+        .filter(|window| equations.share > WINDOW_SHARE && 3 * window.nodes() <= 2 * plan.whole().nodes())
 }
 
 impl Run<'_> {
-    /// The step that brings a residual within the tolerance, as far as rounding lets one run of CG.
-    fn iterate(&mut self, cycle: Cycle, residual: &[Complex64]) -> Result<Vec<Complex64>, LinearError> {
-        let Run { tolerance, limit, observer, scale, record } = self;
-        let (share, before, mut step) = (norm(residual) / *scale, record.iterations, zeros(residual.len()));
-        let target = 0.9 * *tolerance / share;
-        if target >= 1.0 {
-            return Ok(step);
+    /// Solves A x = b to a share `margin` of the goal, and returns the residual. Both refer to the whole ‖B‖.
+    fn iterate(
+        &mut self,
+        cycle: Cycle,
+        b: &[Complex64],
+        x: &mut [Complex64],
+        margin: f64,
+    ) -> Result<f64, LinearError> {
+        let Run { goal, limit, observer, scale, record } = self;
+        let share = norm(b) / *scale;
+        if share <= margin * goal.aim {
+            return Ok(share);
         } else if !share.is_finite() {
             return Err(LinearError::Singular);
         }
+        let cg = Cg::towards(*goal, share / margin, *limit - record.iterations);
         let mut relay = |inner: &Progress| {
             let residual = share * inner.residual.unwrap_or(1.0);
             record.iterations += 1;
             record.history.push(residual);
-            observer.progress(&progress(record.iterations, residual, *tolerance))
+            observer.progress(&progress(record.iterations, residual, goal.aim))
         };
-        let cg = Cg::new().with_tolerance(target).with_iteration_limit(*limit - before);
-        match cg.solve_observed(cycle.0, &cycle, residual, &mut step, &mut relay) {
-            Ok(done) => record.breakdowns += done.breakdowns,
-            Err(LinearError::NotConverged { residual, .. }) if residual * share > *tolerance => {
-                let (iterations, residual) = (record.iterations, residual * share);
-                return Err(LinearError::NotConverged { iterations, residual, tolerance: *tolerance });
+        match cg.solve_observed(cycle.0, &cycle, b, x, &mut relay) {
+            Ok(done) => {
+                record.breakdowns += done.breakdowns;
+                Ok(share * done.residual)
             }
-            Err(LinearError::NotConverged { .. }) => {}
-            Err(other) => return Err(other),
+            Err(LinearError::NotConverged { residual, .. }) if share * residual <= goal.aim => {
+                Ok(share * residual)
+            }
+            Err(LinearError::NotConverged { residual, .. }) => {
+                let (iterations, residual) = (record.iterations, share * residual);
+                Err(LinearError::NotConverged { iterations, residual, tolerance: goal.aim })
+            }
+            Err(other) => Err(other),
         }
-        Ok(step)
     }
 }

@@ -1,25 +1,36 @@
 //! Solving every excitation at one frequency, and reading the answers.
 
-use hertzian_core::{Complex64, Observer, Progress};
-use hertzian_mesh::{Axis, Block, Component, Sample};
+use hertzian_core::constants::wavenumber;
+use hertzian_core::{Complex64, MemoryError, Observer, Progress, require_memory};
+use hertzian_mesh::{Block, Component, Grid, Sample};
 use hertzian_model::discrete::{Discretization, Excitation};
+use rayon::prelude::*;
 
-use crate::equations::Equations;
-use crate::fast::{Fast, Plan};
-use crate::vector::{scramble, zeros};
+use crate::cg::Goal;
+use crate::direct::Cost;
+use crate::equations::{Equations, displacement_share, narrowest_width};
+use crate::fast::{Fast, Memory, Plan};
+use crate::matrix::settle_heavy_rows;
+use crate::vector::{CHUNK, scramble, update, zeros};
 use crate::{
-    Algorithm, Cg, Convergence, Factorization, Fdm, FdmError, Identity, LinearError, System, direct,
+    Algorithm, Cg, Convergence, Factorization, Fdm, FdmError, Identity, LinearError, Method, System,
     symmetrize,
 };
 
 /// The length of a sketch.
 pub(crate) const SKETCH: usize = 256;
 
+/// The residual at which to stop, unless another is chosen.
+const TOLERANCE: f64 = 1e-6;
+
+/// The [`displacement_share`] that rounding would change by a thousandth.
+const LEAST_SHARE: f64 = 2e-13;
+
 /// The most bytes of factors that are tried unasked when the iteration fails.
 const RESCUE_BYTES: f64 = 1e9;
 
 /// What is kept of one excitation at one frequency.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Answer {
     /// The true residual.
     pub residual: f64,
@@ -28,13 +39,19 @@ pub(crate) struct Answer {
     pub taps: Vec<Complex64>,
     /// Sums of the voltages with scrambled signs. Sketches have nearly the inner products of the whole fields.
     pub sketch: Vec<Complex64>,
-    /// The samples of [`recorded_blocks`], one block after another.
-    pub regions: Vec<Complex64>,
+    /// The samples of [`recorded_blocks`], block by block.
+    pub regions: Vec<Vec<Complex64>>,
 }
 
 /// Whether two frequencies are one but for rounding.
 pub(crate) fn same(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-12 * b
+}
+
+/// Refuses a frequency that double precision cannot tell from zero on a grid.
+pub(crate) fn check_resolvable(grid: &Grid, frequency: f64) -> Result<(), FdmError> {
+    let lowest = (LEAST_SHARE / displacement_share(grid, 1.0)).sqrt();
+    if frequency < lowest { Err(FdmError::FrequencyTooLow { frequency, lowest }) } else { Ok(()) }
 }
 
 /// The blocks to record at a frequency, by region and then by component.
@@ -53,20 +70,19 @@ pub(crate) fn recorded_blocks(
 /// A discretisation with the settings that solve it.
 pub(crate) struct Job<'a> {
     pub discrete: &'a Discretization,
-    pub settings: Fdm,
+    pub settings: &'a Fdm,
     pub plan: Plan,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(discrete: &'a Discretization, settings: Fdm) -> Job<'a> {
+    pub fn new(discrete: &'a Discretization, settings: &'a Fdm) -> Job<'a> {
         Job { discrete, settings, plan: Plan::new(discrete) }
     }
 
     /// The algorithm to try first.
     pub fn algorithm(&self) -> Algorithm {
-        let operations = direct::cost(self.discrete.grid(), self.settings.method);
-        let direct =
-            operations.0 < RESCUE_BYTES && operations.1 < self.plan.cost(self.discrete.excitations().len());
+        let Cost { bytes, operations } = Cost::new(self.discrete, self.settings.method);
+        let direct = bytes < RESCUE_BYTES && operations < self.plan.cost(self.discrete.excitations().len());
         match self.settings.algorithm {
             Algorithm::Automatic if direct => Algorithm::Direct,
             Algorithm::Automatic => Algorithm::Preconditioned,
@@ -74,13 +90,60 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// The residual to reach. Unless one was chosen it falls for a structure that is small beside the
+    /// The most bytes held at once.
+    pub fn memory(&self) -> u64 {
+        self.estimate(|fast| {
+            // A job that cannot fit is not looked into.
+            let least = fast.least();
+            least + if require_memory(least as u64).is_ok() { fast.band() } else { 0.0 }
+        })
+    }
+
+    /// Checks that the job fits, without a close estimate if it does so easily.
+    pub fn require_memory(&self) -> Result<(), MemoryError> {
+        require_memory(self.estimate(|fast| fast.least() + fast.band_limit()))
+            .or_else(|_| require_memory(self.memory()))
+    }
+
+    fn estimate(&self, fast: impl Fn(Memory) -> f64) -> u64 {
+        let working = match self.algorithm() {
+            Algorithm::Preconditioned => {
+                let (frequencies, method) = (self.discrete.frequencies(), self.settings.method);
+                let at = |&frequency: &f64| {
+                    fast(Memory {
+                        equations: &Equations::new(self.discrete, method, frequency),
+                        plan: &self.plan,
+                    })
+                };
+                frequencies.iter().step_by(frequencies.len().max(2) - 1).map(at).fold(0.0, f64::max)
+            }
+            algorithm => self.assembled_memory(algorithm == Algorithm::Direct),
+        };
+        (working as u64).saturating_add(self.discrete.result_bytes())
+    }
+
+    /// The matrix before and after (4.35), the vectors, and for a direct solve the factors.
+    fn assembled_memory(&self, direct: bool) -> f64 {
+        let method = self.settings.method;
+        let node = if method == Method::E { 2450.0 } else { 2450.0 };
+        let factors = if direct { Cost::new(self.discrete, method).bytes } else { 0.0 };
+        node * self.discrete.grid().node_count() as f64 + factors
+    }
+
+    /// The most iterations, if the settings or the model limit them.
+    fn limit(&self) -> Option<u64> {
+        self.settings.max_iterations.or(self.discrete.model().max_iterations)
+    }
+
+    /// The residual to reach. Unless one was chosen, the aim falls for a structure that is small beside the
     /// wavelength, whose displacement currents are only k₀² Δ L of the terms that make up ‖B‖.
-    pub fn tolerance(&self, frequency: f64) -> f64 {
-        let (grid, k0) = (self.discrete.grid(), hertzian_core::constants::wavenumber(frequency));
-        let cell = Axis::ALL.map(|axis| grid.lines(axis).min_width()).into_iter().fold(f64::MAX, f64::min);
-        let automatic = 1e-4 * k0 * k0 * cell * grid.bounds().size().max();
-        self.settings.tolerance.unwrap_or(automatic.clamp(1e-10, 1e-6))
+    pub fn goal(&self, frequency: f64) -> Goal {
+        let grid = self.discrete.grid();
+        let share = wavenumber(frequency).powi(2) * narrowest_width(grid) * grid.bounds().size().max();
+        match self.settings.tolerance.or(self.discrete.model().residual) {
+            Some(tolerance) => Goal { aim: tolerance, sufficient: tolerance },
+            None => Goal { aim: (1e-4 * share).clamp(1e-14, TOLERANCE), sufficient: TOLERANCE },
+        }
     }
 
     /// One answer for each excitation. The observer's run is the excitation's place.
@@ -98,10 +161,11 @@ impl<'a> Job<'a> {
     }
 
     fn may_rescue(&self) -> bool {
-        let Fdm { algorithm, iteration_limit, method, .. } = self.settings;
-        algorithm == Algorithm::Automatic
-            && iteration_limit.is_none()
-            && direct::cost(self.discrete.grid(), method).0 < RESCUE_BYTES
+        let bytes = self.assembled_memory(true);
+        self.settings.algorithm == Algorithm::Automatic
+            && self.limit().is_none()
+            && bytes < RESCUE_BYTES
+            && require_memory(bytes as u64).is_ok()
     }
 
     fn solve_fast(
@@ -110,10 +174,9 @@ impl<'a> Job<'a> {
         observer: &mut dyn Observer,
     ) -> Result<Vec<Answer>, FdmError> {
         let mut solver = Fast::new(equations, &self.plan)?;
-        let (tolerance, limit) =
-            (self.tolerance(equations.frequency), self.settings.iteration_limit.unwrap_or(10_000));
+        let (goal, limit) = (self.goal(equations.frequency), self.limit().unwrap_or(10_000));
         self.each_excitation(equations, observer, |excitation, observer| {
-            solver.solve(excitation, tolerance, limit, observer)
+            solver.solve(excitation, goal, limit, observer)
         })
     }
 
@@ -124,16 +187,14 @@ impl<'a> Job<'a> {
         observer: &mut dyn Observer,
     ) -> Result<Vec<Answer>, FdmError> {
         let system = System::new(self.discrete, equations.method, equations.frequency)?;
-        let (open, mut factors) = (system.matrix(), None);
-        let cg = Cg::new().with_tolerance(self.tolerance(equations.frequency));
-        let cg = self
-            .settings
-            .iteration_limit
-            .or(direct.then_some(50))
-            .map_or(cg, |limit| cg.with_iteration_limit(limit));
+        let open = system.matrix();
+        let limit = self.limit().unwrap_or(if direct { 50 } else { 200_000 });
+        let cg = Cg::towards(self.goal(equations.frequency), 1.0, limit);
+        let mut factors = None;
         self.each_excitation(equations, observer, |excitation, observer| {
             let (mut b, mut x) = (system.sources(excitation), zeros(open.rows()));
             let matrix = symmetrize(&open, &mut b, &system.known(excitation))?;
+            let settled = settle_heavy_rows(&matrix, &mut b);
             if direct && factors.is_none() {
                 factors = Some(Factorization::new(&matrix)?);
             }
@@ -143,6 +204,7 @@ impl<'a> Job<'a> {
             } else {
                 cg.solve_observed(&matrix, &Identity, &b, &mut x, observer)?
             };
+            update(&mut x, &settled, |x, settled| x + settled);
             Ok((system.voltages(&x), done))
         })
     }
@@ -159,7 +221,7 @@ impl<'a> Job<'a> {
         let answer = |(run, excitation): (usize, &Excitation)| {
             let mut numbered = |progress: &Progress| {
                 let mut progress = *progress;
-                progress.run = run;
+                (progress.run, progress.runs) = (run, self.discrete.excitations().len());
                 observer.progress(&progress)
             };
             if numbered(&Progress::default()).is_break() {
@@ -185,10 +247,16 @@ impl<'a> Job<'a> {
             .taps()
             .iter()
             .map(|tap| tap.terms.iter().map(|&(at, weight)| weight * field(at)).sum());
-        let blocks = recorded_blocks(self.discrete, equations.frequency);
-        let regions = blocks
-            .flat_map(|(component, block)| block.indices().map(move |index| component.at(index)))
-            .map(field);
+        let record = |(component, block): (Component, Block)| {
+            let [_, rows, length] = block.shape();
+            let index = |n: usize| {
+                let within = [n / length / rows, n / length % rows, n % length];
+                [0, 1, 2].map(|axis| block.start[axis] + within[axis])
+            };
+            let entries = (0..block.len()).into_par_iter().with_min_len(CHUNK / 16);
+            entries.map(|n| field(component.at(index(n)))).collect()
+        };
+        let regions = recorded_blocks(self.discrete, equations.frequency).map(record);
         let mut sketch = zeros(SKETCH);
         for (n, voltage) in (0..).zip(voltages) {
             let bits = scramble(n);

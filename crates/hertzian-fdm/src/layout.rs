@@ -90,6 +90,38 @@ impl Layout {
         node - place * stride + (place + if upwards { 1 } else { size - 1 }) % size * stride
     }
 
+    /// The two nodes of an edge.
+    pub fn ends(&self, edge: usize) -> [usize; 2] {
+        let nodes = self.nodes();
+        [edge % nodes, self.step(edge % nodes, edge / nodes, true)]
+    }
+
+    /// The faces around an edge, each with the edge's sign in its circulation.
+    pub fn faces_of(&self, edge: usize) -> [(usize, f64); 4] {
+        let nodes = self.nodes();
+        let (node, [v, w]) = (edge % nodes, [1, 2].map(|turn| (edge / nodes + turn) % 3));
+        let below = |slot: usize| self.step(node, slot, false);
+        [
+            (w * nodes + node, 1.0),
+            (w * nodes + below(v), -1.0),
+            (v * nodes + node, -1.0),
+            (v * nodes + below(w), 1.0),
+        ]
+    }
+
+    /// The edges around a face, each with its sign.
+    pub fn edges_of(&self, face: usize) -> [(usize, f64); 4] {
+        let nodes = self.nodes();
+        let (node, [v, w]) = (face % nodes, [1, 2].map(|turn| (face / nodes + turn) % 3));
+        let above = |slot: usize| self.step(node, slot, true);
+        [
+            (w * nodes + above(v), 1.0),
+            (w * nodes + node, -1.0),
+            (v * nodes + above(w), -1.0),
+            (v * nodes + node, 1.0),
+        ]
+    }
+
     /// Whether a sample reaches into the halo.
     #[inline]
     pub fn in_halo(&self, sample: Sample) -> bool {

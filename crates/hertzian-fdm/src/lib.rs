@@ -1,12 +1,12 @@
 //! The finite-difference frequency-domain solver: chapter 4 of the *EEM-FDM theory manual*.
 //!
 //! [`Fdm`] solves a [`Model`](hertzian_model::Model) one frequency at a time and returns the same
-//! [`Solution`](hertzian_core::Solution) as the time-domain solvers.
+//! [`Solution`](hertzian_core::Solution) as the time-domain solvers. The crate re-exports what is needed to
+//! build a model, so it can be a program's only dependency.
 //!
 //! ```
-//! use hertzian_core::Solver;
-//! use hertzian_fdm::Fdm;
-//! use hertzian_model::{Axis, Feed, Gap, Material, Meshing, Model, Object, Shape};
+//! use hertzian_fdm::model::{Axis, Feed, Gap, Material, Meshing, Model, Object, Shape};
+//! use hertzian_fdm::{Fdm, Solver};
 //!
 //! let dipole = Model::new()
 //!     .with_domain([-0.02, -0.02, -0.0425], [0.02, 0.02, 0.0425])
@@ -30,8 +30,10 @@ mod direct;
 mod equations;
 mod error;
 mod fast;
+mod fingerprint;
 mod frequency;
 mod layout;
+mod market;
 mod matrix;
 mod method;
 mod rational;
@@ -47,7 +49,10 @@ pub use cg::{Cg, Convergence, Identity, Operator, Preconditioner};
 pub use checkpoint::Checkpoint;
 pub use direct::Factorization;
 pub use error::{FdmError, LinearError};
-pub use matrix::{Matrix, symmetrize, write_matrix_market};
+pub use hertzian_core::{self as core, Complex64, Solver};
+pub use hertzian_model as model;
+pub use market::{write_matrix_market, write_matrix_market_vector};
+pub use matrix::{Matrix, symmetrize};
 pub use method::Method;
 pub use solver::{Algorithm, Fdm, Sweep};
 pub use sprs;

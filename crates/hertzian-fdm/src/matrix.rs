@@ -1,14 +1,15 @@
-//! Assembled matrices: products, Dirichlet conditions and export.
-
-use std::io::{self, BufWriter, Write};
+//! Assembled matrices: products and Dirichlet conditions.
 
 use hertzian_core::Complex64;
 use rayon::prelude::*;
 use sprs::CsMat;
 
 use crate::error::check_size;
-use crate::vector::CHUNK;
+use crate::vector::{CHUNK, update, zeros};
 use crate::{LinearError, Operator};
+
+/// The relative difference between mirrored entries that rounding may have left.
+const ASYMMETRY: f64 = 1e-9;
 
 /// A sparse complex matrix.
 pub type Matrix = CsMat<Complex64>;
@@ -16,7 +17,7 @@ pub type Matrix = CsMat<Complex64>;
 /// As the matrix is symmetric, it may be stored by rows or by columns.
 impl Operator for Matrix {
     fn size(&self) -> usize {
-        self.rows().max(self.cols())
+        self.rows()
     }
 
     fn apply(&self, vector: &[Complex64], product: &mut [Complex64]) {
@@ -28,6 +29,24 @@ impl Operator for Matrix {
 
     fn is_known(&self, row: usize) -> bool {
         line(self, row) == (&[row], &[Complex64::ONE])
+    }
+
+    fn validate(&self) -> Result<(), LinearError> {
+        check_size("the number of columns", self.cols(), self.rows())?;
+        let fault = |row: usize| {
+            let (columns, entries) = line(self, row);
+            let largest = entries.iter().map(Complex64::l1_norm).fold(0.0, f64::max);
+            let differs = |&(&column, entry): &(&usize, &Complex64)| {
+                let mirrored = self.get_outer_inner(column, row).copied().unwrap_or_default();
+                (entry - mirrored).l1_norm() > ASYMMETRY * largest
+            };
+            columns
+                .iter()
+                .zip(entries)
+                .find(differs)
+                .map(|(&column, _)| LinearError::Asymmetric { row, column })
+        };
+        (0..self.rows()).into_par_iter().with_min_len(CHUNK / 8).find_map_first(fault).map_or(Ok(()), Err)
     }
 }
 
@@ -72,14 +91,28 @@ impl Rows {
     }
 }
 
+/// Takes out of `b` what the rows with an overwhelming diagonal settle by themselves, and returns those values.
+/// A source inside a good conductor is huge, and would otherwise swamp ‖B‖ as a Dirichlet row would.
+pub(crate) fn settle_heavy_rows(matrix: &Matrix, b: &mut [Complex64]) -> Vec<Complex64> {
+    let guess = |(row, b): (usize, &Complex64)| {
+        let total: f64 = line(matrix, row).1.iter().map(Complex64::l1_norm).sum();
+        let diagonal = matrix.get(row, row).filter(|diagonal| diagonal.l1_norm() > 0.9 * total);
+        diagonal.map_or(Complex64::ZERO, |&diagonal| b.fdiv(diagonal))
+    };
+    let (x, mut product): (Vec<Complex64>, _) =
+        (b.par_iter().enumerate().map(guess).collect(), zeros(b.len()));
+    matrix.apply(&x, &mut product);
+    update(b, &product, |b, product| b - product);
+    x
+}
+
 /// Imposes known values on A x = b and keeps A symmetric: (4.35) in the *EEM-FDM theory manual*.
 ///
 /// Each `(row, value)` moves its column to the right-hand side `b` and becomes the equation x = value. The
 /// result has the size of `matrix` and is stored by rows. If a row is named twice, the last value holds.
 ///
 /// ```
-/// use hertzian_core::Complex64;
-/// use hertzian_fdm::{Matrix, symmetrize};
+/// use hertzian_fdm::{Complex64, Matrix, symmetrize};
 ///
 /// let entries = [2.0, -1.0, -1.0, 2.0].map(Complex64::from).to_vec();
 /// let matrix = Matrix::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], entries);
@@ -120,25 +153,4 @@ pub fn symmetrize(
         result.end_row();
     }
     Ok(result.finish())
-}
-
-/// Writes a matrix in the coordinate format of Matrix Market, with every digit.
-///
-/// A matrix that equals its transpose is marked `symmetric`, and only its lower triangle is written.
-///
-/// # Errors
-/// The writer fails.
-pub fn write_matrix_market(matrix: &Matrix, writer: impl Write) -> io::Result<()> {
-    let mirrored =
-        |(entry, (row, column)): (&Complex64, (usize, usize))| matrix.get(column, row) == Some(entry);
-    let symmetric = matrix.rows() == matrix.cols() && matrix.iter().all(mirrored);
-    let entries = || matrix.iter().filter(|(_, (row, column))| !symmetric || row >= column);
-    let mut writer = BufWriter::new(writer);
-    let kind = if symmetric { "symmetric" } else { "general" };
-    writeln!(writer, "%%MatrixMarket matrix coordinate complex {kind}")?;
-    writeln!(writer, "{} {} {}", matrix.rows(), matrix.cols(), entries().count())?;
-    for (entry, (row, column)) in entries() {
-        writeln!(writer, "{} {} {:e} {:e}", row + 1, column + 1, entry.re, entry.im)?;
-    }
-    writer.flush()
 }

@@ -34,10 +34,14 @@ impl Method {
     pub(crate) fn wall_mass(self, k0: f64, [eps, mu]: [Complex64; 2], cell: f64) -> Complex64 {
         let passive_root = |x: Complex64| Complex64::new(x.sqrt().re, -x.sqrt().im.abs());
         let phase = Complex64::I * k0 * cell * passive_root(eps) * passive_root(mu);
-        // In a medium that the cell does not resolve, the exponentials would overflow or give power.
+        // In a medium that the cell does not resolve, the exponentials would overflow or give power. What they
+        // leave out is made up by the medium in the dual cell, so that a good conductor stays one.
         let resolved = phase * (FRAC_PI_2 / phase.norm()).min(1.0);
         let term = match self {
-            Method::E => 2.0 * (0.5 * resolved).exp() * (0.5 * resolved).sinh(),
+            Method::E => {
+                2.0 * (0.5 * resolved).exp() * (0.5 * resolved).sinh()
+                    + 0.5 * (phase * phase - resolved * resolved)
+            }
             Method::Eh => phase * ((-0.5 * resolved).exp() + phase),
         };
         -term / (k0 * k0 * mu * cell)

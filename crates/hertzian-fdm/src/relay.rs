@@ -45,15 +45,16 @@ impl Observer for Relay {
     }
 }
 
-/// Runs `work` on `threads` threads, or on one for each core if that is zero.
+/// Runs `work` on at most `threads` threads, or on one for each core if that is zero.
 pub(crate) fn run<T: Send>(
     threads: usize,
     observer: &mut dyn Observer,
     keep: Keeper,
     work: impl FnOnce(&mut Relay) -> Result<T, FdmError> + Send,
 ) -> Result<T, FdmError> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = ThreadPoolBuilder::new()
-        .num_threads(threads)
+        .num_threads(if threads == 0 { cores } else { threads.min(cores) })
         .build()
         .map_err(|error| FdmError::Threads(error.to_string()))?;
     let mut result = Err(FdmError::Threads("the work was never begun".into()));

@@ -1,16 +1,22 @@
 //! The solver and its settings.
 
+use std::sync::Arc;
 use std::time::Instant;
 
-use hertzian_core::{Complex64, Observer, Solution, Solver};
+use hertzian_core::{Observer, Solution, Solver, require_memory};
 use hertzian_model::discrete::Discretization;
 use hertzian_model::{Fault, Model, PartKind};
 
 use crate::equations::check_linear;
-use crate::frequency::Job;
+use crate::error::{check_frequency, require};
+use crate::fingerprint::Fingerprint;
+use crate::frequency::{Job, check_resolvable};
 use crate::relay::{self, Keeper};
 use crate::sweep::Sweeper;
-use crate::{Checkpoint, FdmError, Method, direct, fast};
+use crate::{Checkpoint, FdmError, Method};
+
+/// The bytes for each node of the grid that no solve can do without.
+const LEAST_MEMORY: u64 = 300;
 
 /// How the equations of one frequency are solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,14 +52,14 @@ pub enum Sweep {
 /// The frequency-domain solver.
 ///
 /// A model's waveform, stop rule and time step belong to the time domain and play no part here.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Fdm {
     pub(crate) method: Method,
     pub(crate) algorithm: Algorithm,
     pub(crate) sweep: Sweep,
     pub(crate) tolerance: Option<f64>,
     pub(crate) sweep_tolerance: f64,
-    pub(crate) iteration_limit: Option<u64>,
+    pub(crate) max_iterations: Option<u64>,
     threads: usize,
 }
 
@@ -65,16 +71,13 @@ impl Default for Fdm {
             sweep: Sweep::default(),
             tolerance: None,
             sweep_tolerance: 1e-3,
-            iteration_limit: None,
+            max_iterations: None,
             threads: 0,
         }
     }
 }
 
 impl Fdm {
-    /// The most threads that may be asked for.
-    const MAX_THREADS: usize = 1024;
-
     /// The E method with the default settings.
     pub fn new() -> Fdm {
         Fdm::default()
@@ -98,8 +101,8 @@ impl Fdm {
         Fdm { sweep, ..self }
     }
 
-    /// Sets the relative residual to reach. By default it is 10⁻⁶, and down to 10⁻¹⁰ for a structure that is
-    /// very small beside the wavelength.
+    /// Sets the relative residual to reach, in place of [`Model::residual`]. Without either it is 10⁻⁶, and
+    /// for a structure that is small beside the wavelength as much less as is needed and rounding allows.
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Fdm {
         Fdm { tolerance: Some(tolerance), ..self }
@@ -111,39 +114,41 @@ impl Fdm {
         Fdm { sweep_tolerance, ..self }
     }
 
-    /// Sets the most iterations for one excitation at one frequency. The default is 10,000, or 200,000 for
-    /// [`Algorithm::Plain`].
+    /// Sets the most iterations for one excitation at one frequency, in place of [`Model::max_iterations`].
+    /// Without either it is 10,000, or 200,000 for [`Algorithm::Plain`].
     #[must_use]
-    pub fn with_iteration_limit(self, limit: u64) -> Fdm {
-        Fdm { iteration_limit: Some(limit), ..self }
+    pub fn with_max_iterations(self, limit: u64) -> Fdm {
+        Fdm { max_iterations: Some(limit), ..self }
     }
 
-    /// Sets the number of threads. Zero, the default, is one for each core.
+    /// Sets the most threads to use. 0, the default, means one for each core.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Fdm {
         Fdm { threads, ..self }
     }
 
-    /// An estimate of the most bytes that solving a discretisation takes.
+    /// Discretises a model, unless its vectors alone would not fit in memory.
+    ///
+    /// # Errors
+    /// A setting is out of range, or the model is at fault, is too large, or has a part that belongs to the
+    /// time domain.
+    pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, FdmError> {
+        require_memory(model.grid()?.node_count().saturating_mul(LEAST_MEMORY))?;
+        let discrete = model.discretize()?;
+        self.check(&discrete)?;
+        Ok(Arc::new(discrete))
+    }
+
+    /// An estimate of the most memory that solving a discretised model takes, in bytes.
     pub fn memory(&self, discrete: &Discretization) -> u64 {
-        let (job, grid) = (Job::new(discrete, *self), discrete.grid());
-        let assembled = grid.node_count() as f64 * if self.method == Method::E { 2600.0 } else { 2700.0 };
-        let solver = match job.algorithm() {
-            Algorithm::Direct => assembled + direct::cost(grid, self.method).0,
-            Algorithm::Plain => assembled,
-            _ => fast::memory(&job.plan),
-        };
-        let samples: u64 = discrete.regions().iter().map(|region| region.sample_count()).sum();
-        let values =
-            samples as f64 * (discrete.field_frequencies().len() * discrete.excitations().len()) as f64;
-        (solver + 2.0 * values * size_of::<Complex64>() as f64) as u64
+        Job::new(discrete, self).memory()
     }
 
     /// Solves a model that is already on its grid.
     ///
     /// # Errors
     /// A setting is out of range; the model has no source or frequency, a nonlinear element or an initial
-    /// field; a frequency cannot be solved; or the observer cancels.
+    /// field, or does not fit in memory; a frequency cannot be solved; or the observer cancels.
     pub fn solve_discretized(
         &self,
         discrete: &Discretization,
@@ -159,7 +164,7 @@ impl Fdm {
     /// Start with no checkpoints.
     ///
     /// # Errors
-    /// As for [`Fdm::solve_discretized`], or a checkpoint is damaged or belongs to another model or method.
+    /// As for [`Fdm::solve_discretized`], or a checkpoint belongs to another model or method.
     pub fn resume(
         &self,
         discrete: &Discretization,
@@ -170,6 +175,23 @@ impl Fdm {
         self.run(discrete, observer, Some(finished), &mut keep)
     }
 
+    /// Solves one frequency in hertz, for all excitations. Threads or processes can so share out the
+    /// [frequencies](Discretization::frequencies) of a model, and pool their checkpoints in [`Fdm::resume`].
+    ///
+    /// # Errors
+    /// As for [`Fdm::solve_discretized`], or the frequency is not positive.
+    pub fn solve_frequency(
+        &self,
+        discrete: &Discretization,
+        frequency: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Checkpoint, FdmError> {
+        check_frequency(frequency).and(check_resolvable(discrete.grid(), frequency))?;
+        let job = self.job(discrete)?;
+        let answers = relay::run(self.threads, observer, &mut drop, |relay| job.solve(frequency, relay))?;
+        Ok(Checkpoint::new(Fingerprint::new(discrete, self.method), frequency, answers))
+    }
+
     fn run(
         &self,
         discrete: &Discretization,
@@ -177,42 +199,37 @@ impl Fdm {
         finished: Option<Vec<Checkpoint>>,
         keep: Keeper,
     ) -> Result<Solution, FdmError> {
-        self.check(discrete)?;
-        let start = Instant::now();
-        let mut solution = relay::run(self.threads, observer, keep, |relay| {
-            Sweeper::new(&Job::new(discrete, *self), relay, finished)?.run()
-        })?;
+        let (start, job) = (Instant::now(), self.job(discrete)?);
+        let mut solution =
+            relay::run(self.threads, observer, keep, |relay| Sweeper::new(&job, relay, finished)?.run())?;
         solution.statistics.solve_seconds = start.elapsed().as_secs_f64();
         Ok(solution)
     }
 
+    /// The job, if it can be done.
+    fn job<'a>(&'a self, discrete: &'a Discretization) -> Result<Job<'a>, FdmError> {
+        self.check(discrete)?;
+        discrete.require_source()?;
+        let job = Job::new(discrete, self);
+        job.require_memory()?;
+        Ok(job)
+    }
+
     fn check(&self, discrete: &Discretization) -> Result<(), FdmError> {
-        let require = |ok: bool, quantity, value, expected| {
-            if ok { Ok(()) } else { Err(FdmError::Setting { quantity, value, expected }) }
-        };
         let fraction =
             |quantity, value: f64| require(value > 0.0 && value < 1.0, quantity, value, "between 0 and 1");
         self.tolerance.map_or(Ok(()), |tolerance| fraction("the tolerance", tolerance))?;
         fraction("the sweep tolerance", self.sweep_tolerance)?;
-        require(self.iteration_limit != Some(0), "the iteration limit", 0.0, "at least 1")?;
-        require(
-            self.threads <= Self::MAX_THREADS,
-            "the number of threads",
-            self.threads as f64,
-            "at most 1024",
-        )?;
+        require(self.max_iterations != Some(0), "the iteration limit", 0.0, "at least 1")?;
         check_linear(discrete)?;
-        discrete.require_source()?;
         if discrete.model().resonances.is_some() {
             let reason = "resonances are found in time signals, which a frequency-domain solver does not have; \
                           remove the search or solve in the time domain";
             return Err(PartKind::Resonances.part().fault(Fault::Conflict(reason.into())).into());
         }
-        if discrete.frequencies().is_empty() {
-            let reason = "a frequency-domain solver needs a sweep or field frequencies; give some";
-            return Err(PartKind::Sweep.part().fault(Fault::Missing(reason)).into());
-        }
-        Ok(())
+        let reason = "a frequency-domain solver needs a sweep or field frequencies; give some";
+        let missing = || PartKind::Sweep.part().fault(Fault::Missing(reason));
+        check_resolvable(discrete.grid(), *discrete.frequencies().first().ok_or_else(missing)?)
     }
 
     pub(crate) fn label(&self) -> &'static str {
@@ -233,6 +250,6 @@ impl Solver for Fdm {
     }
 
     fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, FdmError> {
-        self.solve_discretized(&model.discretize()?, observer)
+        self.solve_discretized(&*self.discretize(model)?, observer)
     }
 }

@@ -64,39 +64,6 @@ impl Stencil {
     pub fn mask(&self, vector: &mut [Complex64]) {
         update(vector, &self.roles, |x, role| if role == Role::Fixed { Complex64::ZERO } else { x });
     }
-
-    /// The faces around an edge, each with the edge's sign in its circulation.
-    pub fn faces_of(&self, edge: usize) -> [(usize, f64); 4] {
-        let nodes = self.layout.nodes();
-        let (node, [v, w]) = (edge % nodes, [1, 2].map(|turn| (edge / nodes + turn) % 3));
-        let below = |slot: usize| self.layout.step(node, slot, false);
-        [
-            (w * nodes + node, 1.0),
-            (w * nodes + below(v), -1.0),
-            (v * nodes + node, -1.0),
-            (v * nodes + below(w), 1.0),
-        ]
-    }
-
-    /// The edges around a face, each with its sign.
-    pub fn edges_of(&self, face: usize) -> [(usize, f64); 4] {
-        let nodes = self.layout.nodes();
-        let (node, [v, w]) = (face % nodes, [1, 2].map(|turn| (face / nodes + turn) % 3));
-        let above = |slot: usize| self.layout.step(node, slot, true);
-        [
-            (w * nodes + above(v), 1.0),
-            (w * nodes + node, -1.0),
-            (v * nodes + above(w), -1.0),
-            (v * nodes + node, 1.0),
-        ]
-    }
-
-    /// The terms of an edge's row in Cᵀ ν C. A column may come more than once.
-    pub fn couplings(&self, edge: usize) -> impl Iterator<Item = (usize, Complex64)> {
-        self.faces_of(edge).into_iter().flat_map(|(face, sign)| {
-            self.edges_of(face).map(|(other, turn)| (other, self.reluctance[face] * (sign * turn)))
-        })
-    }
 }
 
 impl Operator for Stencil {

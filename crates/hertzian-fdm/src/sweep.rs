@@ -7,7 +7,7 @@ use hertzian_core::{Complex64, Observer, Progress, Solution};
 use hertzian_mesh::Field;
 use hertzian_model::discrete::{Readings, RegionValues};
 
-use crate::checkpoint::Fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::frequency::{Answer, Job, same};
 use crate::rational::Rational;
 use crate::relay::Relay;
@@ -45,11 +45,10 @@ impl<'a> Sweeper<'a> {
         let (discrete, frequencies) = (job.discrete, job.discrete.frequencies());
         let fingerprint = checkpoints.is_some().then(|| Fingerprint::new(discrete, job.settings.method));
         let mut stored = vec![None; frequencies.len()];
-        for checkpoint in checkpoints.into_iter().flatten() {
+        for (checkpoint, &fingerprint) in checkpoints.into_iter().flatten().zip(fingerprint.iter().cycle()) {
             let frequency = checkpoint.frequency();
-            let answers = fingerprint.and_then(|fingerprint| checkpoint.unpack(fingerprint, discrete));
-            let answers = answers.ok_or(FdmError::Checkpoint { frequency })?;
-            let accurate = answers.iter().all(|answer| answer.residual <= job.tolerance(frequency));
+            let answers = checkpoint.open(fingerprint, discrete)?;
+            let accurate = answers.iter().all(|answer| answer.residual <= job.goal(frequency).sufficient);
             if let Some(place) = frequencies.iter().position(|&f| accurate && same(f, frequency)) {
                 stored[place] = Some(answers);
             }
@@ -101,7 +100,7 @@ impl<'a> Sweeper<'a> {
             self.relay.progress(&progress)
         })?;
         if let Some(fingerprint) = self.fingerprint {
-            self.relay.finished(Checkpoint::pack(fingerprint, frequency, &answers));
+            self.relay.finished(Checkpoint::new(fingerprint, frequency, answers.clone()));
         }
         self.solved[place] = Some(answers);
         Ok(())
@@ -170,7 +169,7 @@ impl<'a> Sweeper<'a> {
         })
     }
 
-    fn solution(self) -> Result<Solution, FdmError> {
+    fn solution(mut self) -> Result<Solution, FdmError> {
         let discrete = self.job.discrete;
         let readings = (0..discrete.excitations().len()).map(|run| self.readings(run)).collect();
         let mut solution = discrete.solution(self.job.settings.label(), readings)?;
@@ -184,7 +183,7 @@ impl<'a> Sweeper<'a> {
         Ok(solution)
     }
 
-    fn readings(&self, run: usize) -> Readings {
+    fn readings(&mut self, run: usize) -> Readings {
         let (discrete, mut readings) = (self.job.discrete, Readings::default());
         let taps = |n: usize| match self.solved[n].as_ref().or(self.stored[n].as_ref()) {
             Some(answers) => &answers[run].taps,
@@ -196,10 +195,9 @@ impl<'a> Sweeper<'a> {
         readings.regions = vec![RegionValues::default(); discrete.regions().len()];
         for &frequency in discrete.field_frequencies() {
             let place = discrete.frequencies().iter().position(|&f| same(frequency, f));
-            let mut rest = place.map_or(&[][..], |place| &self.answers(place)[run].regions);
-            let blocks = crate::frequency::recorded_blocks(discrete, frequency);
-            for (values, (_, block)) in readings.regions.iter_mut().flatten().zip(blocks) {
-                values.push(rest.split_off(..block.len()).unwrap_or_default().to_vec());
+            let blocks = place.and_then(|place| self.solved[place].as_mut()).map(|all| &mut all[run].regions);
+            for (values, block) in readings.regions.iter_mut().flatten().zip(blocks.into_iter().flatten()) {
+                values.push(std::mem::take(block));
             }
         }
         readings

@@ -6,6 +6,7 @@ use hertzian_model::discrete::{Discretization, Excitation};
 use rayon::prelude::*;
 
 use crate::equations::{Equations, check_linear};
+use crate::error::check_frequency;
 use crate::fast::{Plan, Whole};
 use crate::layout::Layout;
 use crate::matrix::Rows;
@@ -21,9 +22,8 @@ use crate::{FdmError, Matrix, Method, Operator, Preconditioner};
 /// As an [`Operator`], the system is its matrix after [`symmetrize`](crate::symmetrize), never assembled.
 ///
 /// ```
-/// use hertzian_core::Complex64;
-/// use hertzian_fdm::{Cg, Method, System, symmetrize};
-/// use hertzian_model::{Axis, Feed, Gap, Meshing, Model, Wall};
+/// use hertzian_fdm::model::{Axis, Feed, Gap, Meshing, Model, Wall};
+/// use hertzian_fdm::{Cg, Complex64, Method, System, symmetrize};
 ///
 /// let discrete = Model::new()
 ///     .with_domain([0.0; 3], [0.08; 3])
@@ -58,13 +58,7 @@ impl<'a> System<'a> {
     /// The frequency is not positive, the model is nonlinear or has initial fields, or a medium is singular.
     pub fn new(discrete: &'a Discretization, method: Method, frequency: f64) -> Result<System<'a>, FdmError> {
         check_linear(discrete)?;
-        if !(frequency > 0.0 && frequency.is_finite()) {
-            return Err(FdmError::Setting {
-                quantity: "the frequency",
-                value: frequency,
-                expected: "positive",
-            });
-        }
+        check_frequency(frequency)?;
         let (equations, plan) = (Equations::new(discrete, method, frequency), Plan::new(discrete));
         let (grid, mut unknowns) = (discrete.grid(), Vec::new());
         let blocks = Component::ALL.map(|component| {
@@ -244,6 +238,10 @@ struct Inverse<'a> {
 }
 
 impl Preconditioner for Inverse<'_> {
+    fn dimension(&self) -> Option<usize> {
+        Some(self.system.size())
+    }
+
     fn apply(&self, residual: &[Complex64], correction: &mut [Complex64]) {
         let Inverse { system, edges } = self;
         let (equations, layout) = (&system.equations, system.layout());

@@ -11,7 +11,7 @@ use crate::ruler::Ruler;
 use crate::{FdmError, LinearError};
 
 /// The largest [`Basis::error`] that is accepted. A strong PML makes the eigenvectors nearly dependent.
-const BASIS_ERROR: f64 = 1e-7;
+const BASIS_ERROR: f64 = 1e-5;
 
 /// The shares of the PML's loss that are tried in turn.
 const STRENGTHS: [f64; 6] = [1.0, 0.5, 0.25, 0.1, 0.02, 0.0];
@@ -28,6 +28,10 @@ pub(super) struct Background {
     pub line: [Pencil; 2],
     /// The bases of the second and third.
     pub bases: [[Basis; 2]; 2],
+    /// The cell basis of the first slot, if absorbing walls run along it and it could be afforded.
+    spare: Option<Basis>,
+    /// At either end, what the length of a face in an absorbing wall has beyond the ruler's dual width.
+    pub wall_excess: [[Complex64; 2]; 3],
     /// Whether the PML is the model's own.
     pub faithful: bool,
 }
@@ -41,14 +45,43 @@ impl Background {
             let line = [false, true].map(|centered| Pencil::new(&rulers[0], centered));
             let square = equations.k0 * equations.k0 * medium[0] * medium[1];
             let sound = strength == 0.0 || bases.iter().flatten().all(|basis| basis.error < BASIS_ERROR);
-            sound.then_some(Background { medium, square, rulers, line, bases, faithful: strength == 1.0 })
+            let wall_excess = rulers.each_ref().map(|ruler| wall_excess(equations, ruler));
+            let faithful = strength == 1.0;
+            sound.then_some(Background {
+                medium,
+                square,
+                rulers,
+                line,
+                bases,
+                spare: None,
+                wall_excess,
+                faithful,
+            })
         });
-        found.ok_or(FdmError::at(equations.frequency, LinearError::Singular))
+        let mut background = found.ok_or(FdmError::at(equations.frequency, LinearError::Singular))?;
+        if background.wall_excess[1..] != [[Complex64::ZERO; 2]; 2] && plan.affords_third_basis() {
+            let twin = (1..3).find(|&slot| Pencil::new(&background.rulers[slot], true) == background.line[1]);
+            let basis =
+                twin.map_or_else(|| background.line[1].basis(), |slot| background.cell_basis(slot).cloned());
+            background.spare = basis.filter(|basis| basis.error < BASIS_ERROR);
+        }
+        Ok(background)
+    }
+
+    /// The basis for a component along a slot.
+    pub fn cell_basis(&self, slot: usize) -> Option<&Basis> {
+        if slot == 0 { self.spare.as_ref() } else { Some(&self.bases[slot - 1][1]) }
     }
 }
 
-/// An absorbing wall enters as a complex dual width. That is exact for the edges in the wall but not for the
-/// faces in it, whose difference is left to the iteration.
+fn wall_excess(equations: &Equations, ruler: &Ruler) -> [Complex64; 2] {
+    [0, ruler.widths.len()].map(|node| {
+        let excess = |cell: usize| equations.method.wall_width(ruler.widths[cell].re) - ruler.duals[node];
+        ruler.absorbing_cell(node).map_or(Complex64::ZERO, excess)
+    })
+}
+
+/// An absorbing wall enters as a complex dual width. See [`super::walls`].
 fn ruler(equations: &Equations, axis: Axis, medium: [Complex64; 2], strength: f64) -> Ruler {
     let mut ruler = Ruler::new(equations.discrete, axis, equations.frequency, strength);
     for node in [0, ruler.widths.len()] {

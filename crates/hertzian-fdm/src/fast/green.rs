@@ -12,19 +12,16 @@
 
 use std::ops::Range;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
 use hertzian_core::Complex64;
 use rayon::prelude::*;
 
 use super::background::Background;
-use super::pencil::Pencil;
+use super::lines::Lines;
+use super::transform::Transform;
+use super::walls::Walls;
 use crate::layout::Layout;
 use crate::stencil::add_difference;
-use crate::vector::{CHUNK, Scratch, vectorized, zeros};
-
-/// The modes whose tridiagonal systems are solved side by side.
-const LANES: usize = 256;
+use crate::vector::{CHUNK, Scratch, update, vectorized};
 
 #[derive(Debug)]
 pub(super) struct Green {
@@ -35,7 +32,10 @@ pub(super) struct Green {
     /// For each slot and node, whether it is free of the conducting walls.
     free: [Vec<bool>; 3],
     mu: Complex64,
+    /// With absorbing walls the box is the whole grid.
+    walls: Vec<Walls>,
     scratch: Scratch,
+    spare: Scratch,
 }
 
 impl Green {
@@ -58,7 +58,9 @@ impl Green {
             free: [0, 1, 2]
                 .map(|slot| layout.range(slot).map(|node| !rulers[slot].is_grounded(node)).collect()),
             mu: background.medium[1],
+            walls: (0..3).filter_map(|normal| Walls::new(background, normal)).collect(),
             scratch: Scratch::default(),
+            spare: Scratch::default(),
         }
     }
 
@@ -66,6 +68,9 @@ impl Green {
     /// so are the edges that touch a cut end.
     pub fn apply(&self, vector: &mut [Complex64]) {
         let nodes = self.layout.nodes();
+        if !self.walls.is_empty() {
+            self.add_wall_currents(vector);
+        }
         for (component, values) in self.components.iter().zip(vector.chunks_mut(nodes)) {
             component.solve(values, &self.scratch);
         }
@@ -73,6 +78,25 @@ impl Green {
             self.diverge(vector, potential);
             self.add_gradient(potential, vector);
         });
+    }
+
+    /// r ← r − U S Uᵀ T r. The gradient in A₀⁻¹ has no circulation.
+    fn add_wall_currents(&self, vector: &mut [Complex64]) {
+        let (layout, nodes) = (&self.layout, self.layout.nodes());
+        let mut fluxes: Vec<_> = self.walls.iter().map(Walls::no_fluxes).collect();
+        self.spare.with(nodes, |voltages| {
+            for (component, currents) in vector.chunks(nodes).enumerate() {
+                update(voltages, currents, |_, current| current);
+                self.components[component].solve(voltages, &self.scratch);
+                let pairs = self.walls.iter().zip(&mut fluxes);
+                pairs.for_each(|(walls, fluxes)| walls.gather(layout, component, voltages, fluxes));
+            }
+        });
+        self.walls.par_iter().zip(&mut fluxes).for_each(|(walls, fluxes)| walls.respond(fluxes));
+        for (component, currents) in vector.chunks_mut(nodes).enumerate() {
+            let pairs = self.walls.iter().zip(&fluxes);
+            pairs.for_each(|(walls, fluxes)| walls.scatter(layout, component, fluxes, currents));
+        }
     }
 
     /// ψ = div u / k², and zero on conducting walls.
@@ -123,14 +147,11 @@ impl Green {
 /// The inverse of K ⊗ M ⊗ M + M ⊗ K ⊗ M + M ⊗ M ⊗ K − k² M ⊗ M ⊗ M for one component.
 #[derive(Debug)]
 struct Helmholtz {
-    /// The rows in the box of the bases of the second and third slot.
-    bases: [Mat<Complex64>; 2],
+    /// By the rows in the box of the bases of the second and third slot.
+    transform: Transform,
     /// The planes of the box that hold unknowns.
     planes: Range<usize>,
-    /// The entry between each of those planes and the next.
-    coupling: Vec<Complex64>,
-    /// The inverse pivots, by group of [`LANES`] modes, then plane, then mode.
-    pivots: Vec<Complex64>,
+    lines: Lines,
 }
 
 impl Helmholtz {
@@ -144,141 +165,30 @@ impl Helmholtz {
             .iter()
             .flat_map(|a| bases[1].values.iter().map(move |b| a + b - background.square))
             .collect();
-        let mut pivots = zeros(shifts.len() * planes.len());
-        pivots.par_chunks_mut((LANES * planes.len()).max(1)).zip(shifts.par_chunks(LANES)).for_each(
-            |(pivots, shifts)| {
-                vectorized(
-                    #[inline(always)]
-                    || factor(line, &planes, shifts, pivots),
-                );
-            },
-        );
         Helmholtz {
-            bases: [1, 2].map(|slot| {
-                bases[slot - 1].vectors.subrows(layout.start[slot], layout.shape[slot]).to_owned()
+            transform: Transform::new(bases, |axis, all| {
+                all.subrows(layout.start[axis + 1], layout.shape[axis + 1]).to_owned()
             }),
-            coupling: line.coupling[planes.clone()].to_vec(),
+            lines: Lines::new(line, &planes, &shifts),
             planes: planes.start - layout.start[0]..planes.end - layout.start[0],
-            pivots,
         }
     }
 
     fn solve(&self, values: &mut [Complex64], scratch: &Scratch) {
-        let [slow, fast] = self.bases.each_ref().map(Mat::as_ref);
-        let (area, modes) = (slow.nrows() * fast.nrows(), slow.ncols() * fast.ncols());
-        if self.pivots.is_empty() {
+        let (transform, area, modes) = (&self.transform, self.transform.area(), self.transform.modes());
+        if self.lines.size() == 0 {
             return values.fill(Complex64::ZERO);
         }
         values[..self.planes.start * area].fill(Complex64::ZERO);
         values[self.planes.end * area..].fill(Complex64::ZERO);
         let values = &mut values[self.planes.start * area..self.planes.end * area];
-        let half = slow.nrows() * fast.ncols();
-        scratch.with(self.pivots.len(), |spectrum| {
-            // Seen by columns, a plane X is fast × slow, and its spectrum is Vfastᵀ X Vslow.
-            let planes =
-                values.par_chunks(area).zip(spectrum.par_chunks_mut(modes)).with_min_len(CHUNK / 4 / modes);
-            planes.for_each_init(
-                || zeros(half),
-                |middle, (plane, spectrum)| {
-                    product(
-                        middle,
-                        fast.transpose(),
-                        MatRef::from_column_major_slice(plane, fast.nrows(), slow.nrows()),
-                    );
-                    product(
-                        spectrum,
-                        MatRef::from_column_major_slice(middle, fast.ncols(), slow.nrows()),
-                        slow,
-                    );
-                },
-            );
-            self.solve_lines(spectrum, modes);
-            let planes =
-                values.par_chunks_mut(area).zip(spectrum.par_chunks(modes)).with_min_len(CHUNK / 4 / modes);
-            planes.for_each_init(
-                || zeros(half),
-                |middle, (plane, spectrum)| {
-                    product(
-                        middle,
-                        MatRef::from_column_major_slice(spectrum, fast.ncols(), slow.ncols()),
-                        slow.transpose(),
-                    );
-                    product(plane, fast, MatRef::from_column_major_slice(middle, fast.ncols(), slow.nrows()));
-                },
-            );
+        let (space, together) = (|| transform.space(), CHUNK / 4 / modes);
+        scratch.with(self.lines.size(), |spectrum| {
+            let planes = values.par_chunks(area).zip(spectrum.par_chunks_mut(modes)).with_min_len(together);
+            planes.for_each_init(space, |space, (plane, modes)| transform.analyze(plane, modes, space));
+            self.lines.solve(spectrum);
+            let planes = values.par_chunks_mut(area).zip(spectrum.par_chunks(modes)).with_min_len(together);
+            planes.for_each_init(space, |space, (plane, modes)| transform.synthesize(modes, plane, space));
         });
-    }
-
-    fn solve_lines(&self, spectrum: &mut [Complex64], modes: usize) {
-        let count = self.planes.len();
-        let mut groups: Vec<Vec<&mut [Complex64]>> =
-            (0..modes.div_ceil(LANES)).map(|_| Vec::with_capacity(count)).collect();
-        for plane in spectrum.chunks_mut(modes) {
-            groups.iter_mut().zip(plane.chunks_mut(LANES)).for_each(|(group, lanes)| group.push(lanes));
-        }
-        let groups = groups.into_par_iter().zip(self.pivots.par_chunks(LANES * count));
-        groups.with_min_len(CHUNK / (LANES * count)).for_each(|(mut rows, pivots)| {
-            vectorized(
-                #[inline(always)]
-                || substitute(&self.coupling, pivots, &mut rows),
-            );
-        });
-    }
-}
-
-fn product(result: &mut [Complex64], left: MatRef<Complex64>, right: MatRef<Complex64>) {
-    let result = MatMut::from_column_major_slice_mut(result, left.nrows(), right.ncols());
-    matmul(result, Accum::Replace, left, right, Complex64::ONE, Par::Seq);
-}
-
-/// The inverse pivots of K + shift M on some planes. The planes outside are eliminated from both ends.
-///
-/// ```text
-/// 1/pᵢ = Kᵢᵢ + shift Mᵢ − Kᵢ₋₁,ᵢ² pᵢ₋₁
-/// ```
-#[inline(always)]
-fn factor(line: &Pencil, planes: &Range<usize>, shifts: &[Complex64], pivots: &mut [Complex64]) {
-    let (mut below, mut above) = ([Complex64::ZERO; LANES], [Complex64::ZERO; LANES]);
-    let own = |plane: usize, shift: &Complex64| line.diagonal[plane] + shift * line.mass[plane];
-    for plane in (planes.end..line.active.end).rev() {
-        let square = line.coupling[plane - 1].powu(2);
-        above.iter_mut().zip(shifts).for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
-    }
-    for plane in line.active.start..planes.start {
-        let square = line.coupling[plane].powu(2);
-        below.iter_mut().zip(shifts).for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
-    }
-    for (plane, pivots) in planes.clone().zip(pivots.chunks_mut(shifts.len())) {
-        if plane + 1 == planes.end {
-            below.iter_mut().zip(above).for_each(|(below, above)| *below += above);
-        }
-        let square = line.coupling[plane].powu(2);
-        for ((pivot, fill), shift) in pivots.iter_mut().zip(&mut below).zip(shifts) {
-            *pivot = (own(plane, shift) - *fill).inv();
-            *fill = square * *pivot;
-        }
-    }
-}
-
-/// ```text
-/// yᵢ = pᵢ (fᵢ − Kᵢ₋₁,ᵢ yᵢ₋₁),   xᵢ = yᵢ − pᵢ Kᵢ,ᵢ₊₁ xᵢ₊₁
-/// ```
-#[inline(always)]
-fn substitute(coupling: &[Complex64], pivots: &[Complex64], rows: &mut [&mut [Complex64]]) {
-    let lanes = rows[0].len();
-    rows[0].iter_mut().zip(pivots).for_each(|(y, pivot)| *y *= pivot);
-    for plane in 1..rows.len() {
-        let ((done, rest), coupling) = (rows.split_at_mut(plane), coupling[plane - 1]);
-        for ((y, before), pivot) in
-            rest[0].iter_mut().zip(done[plane - 1].iter()).zip(&pivots[plane * lanes..])
-        {
-            *y = pivot * (*y - coupling * before);
-        }
-    }
-    for plane in (0..rows.len() - 1).rev() {
-        let ((rest, done), coupling) = (rows.split_at_mut(plane + 1), coupling[plane]);
-        for ((x, after), pivot) in rest[plane].iter_mut().zip(done[0].iter()).zip(&pivots[plane * lanes..]) {
-            *x -= pivot * coupling * after;
-        }
     }
 }

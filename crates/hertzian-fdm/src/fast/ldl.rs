@@ -1,31 +1,46 @@
 //! L D Lᵀ of a complex symmetric matrix, multifrontal and without pivoting. faer's sparse factors of this kind
 //! are Hermitian.
 //!
-//! L is found in double precision and kept in single, as reading it is most of the cost of a solve. The solve
+//! L is found in double precision and may be kept in single, as reading it is most of the cost of a solve. The solve
 //! itself is in double, so it is still exactly the inverse of one fixed symmetric matrix.
 
 use std::ops::Range;
 
-use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
 use faer::{Accum, MatMut, MatRef, Par};
 use hertzian_core::Complex64;
 
+use super::order::Order;
 use crate::Matrix;
 use crate::vector::{vectorized, zeros};
 
 /// The most columns that are eliminated together.
 const PANEL: usize = 48;
 
+/// A type in which L is kept.
+pub(super) trait Stored: Copy + Default + Into<f64> {
+    fn round(value: f64) -> Self;
+}
+
+impl Stored for f32 {
+    fn round(value: f64) -> f32 {
+        value as f32
+    }
+}
+
+impl Stored for f64 {
+    fn round(value: f64) -> f64 {
+        value
+    }
+}
+
 /// Rows and columns are numbered by the step that eliminates them.
 #[derive(Debug, Default)]
-pub(super) struct Ldl {
+pub(super) struct Ldl<T> {
     panels: Vec<Panel>,
     rows: Vec<u32>,
     /// The real and the imaginary parts of L below its diagonal, column after column.
-    parts: [Vec<f32>; 2],
+    parts: [Vec<T>; 2],
     inverse_pivots: Vec<Complex64>,
 }
 
@@ -44,33 +59,20 @@ struct Front {
     entries: Vec<Complex64>,
 }
 
-impl Ldl {
-    /// The factors, and the row that each step eliminates. `None` if L would have more than `budget` entries,
-    /// or a pivot vanishes.
-    pub fn new(matrix: &Matrix, budget: usize) -> Option<(Ldl, Vec<usize>)> {
-        let size = matrix.rows();
-        let (mut order, mut step_of, starts) = (vec![0; size], vec![0; size], matrix.proper_indptr());
-        let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
-        let mut space = MemBuffer::try_new(amd::order_scratch::<usize>(size, matrix.nnz())).ok()?;
-        let work =
-            amd::order(&mut order, &mut step_of, pattern, Default::default(), MemStack::new(&mut space))
-                .ok()?;
-        if super::band::knob("V", 0.0) > 0.0 {
-            eprintln!("nnz {} budget {budget}", work.n_div);
-        }
-        if work.n_div > budget as f64 {
-            return None;
-        }
+impl<T: Stored> Ldl<T> {
+    /// `None` if a pivot vanishes.
+    pub fn new(matrix: &Matrix, order: &Order) -> Option<Ldl<T>> {
+        let (size, starts) = (matrix.rows(), matrix.proper_indptr());
         let column = |step: usize| {
-            let span = starts[order[step]]..starts[order[step] + 1];
-            let rows = matrix.indices()[span.clone()].iter().map(|&row| step_of[row]);
+            let span = starts[order.rows[step]]..starts[order.rows[step] + 1];
+            let rows = matrix.indices()[span.clone()].iter().map(|&row| order.steps[row]);
             rows.zip(matrix.data()[span].iter().copied()).filter(move |entry| entry.0 >= step)
         };
-        let mut factors = Ldl::default();
+        let mut factors = Self::default();
         factors.analyze(size, |step| column(step).map(|entry| entry.0 as u32));
         factors.eliminate(size, column);
         let finite = factors.inverse_pivots.iter().all(|pivot| pivot.is_finite());
-        (finite && factors.parts.iter().flatten().all(|x| x.is_finite())).then_some((factors, order))
+        (finite && factors.parts.iter().flatten().all(|&x| f64::is_finite(x.into()))).then_some(factors)
     }
 
     /// Finds the panels. A column of L has the rows of the matrix's column and of the columns that it follows.
@@ -123,8 +125,8 @@ impl Ldl {
             reduce(&mut front, height, width, &mut self.inverse_pivots);
             for place in 0..width {
                 let below = &front[place * height + place + 1..(place + 1) * height];
-                self.parts[0].extend(below.iter().map(|entry| entry.re as f32));
-                self.parts[1].extend(below.iter().map(|entry| entry.im as f32));
+                self.parts[0].extend(below.iter().map(|entry| T::round(entry.re)));
+                self.parts[1].extend(below.iter().map(|entry| T::round(entry.im)));
             }
             if let Some(&parent) = rows.get(width) {
                 waiting[parent as usize].push(Front { panel: n, entries: front });
@@ -169,8 +171,8 @@ impl Ldl {
         for place in 0..panel.columns.len() {
             let ([a, b], (c, d)) = (self.column(panel, place), (re[place], im[place]));
             for (((re, im), &a), &b) in re[place + 1..].iter_mut().zip(&mut im[place + 1..]).zip(a).zip(b) {
-                *re -= f64::from(a) * c - f64::from(b) * d;
-                *im -= f64::from(a) * d + f64::from(b) * c;
+                *re -= a.into() * c - b.into() * d;
+                *im -= a.into() * d + b.into() * c;
             }
         }
         for ((&row, &re), &im) in rows.iter().zip(&*re).zip(&*im) {
@@ -205,7 +207,7 @@ impl Ldl {
     }
 
     #[inline(always)]
-    fn column(&self, panel: &Panel, place: usize) -> [&[f32]; 2] {
+    fn column(&self, panel: &Panel, place: usize) -> [&[T]; 2] {
         let height = panel.rows.len();
         let first = panel.first_entry + place * height - place * (place + 1) / 2;
         let span = first..first + height - place - 1;
@@ -215,9 +217,9 @@ impl Ldl {
 
 /// The product of two vectors given by their real and imaginary parts, summed in several lanes.
 #[inline(always)]
-fn dot([a, b]: [&[f32]; 2], [c, d]: [&[f64]; 2]) -> Complex64 {
+fn dot<T: Stored>([a, b]: [&[T]; 2], [c, d]: [&[f64]; 2]) -> Complex64 {
     const LANES: usize = 4;
-    let term = |a: f32, b: f32, c: f64, d: f64| Complex64::new(a.into(), b.into()) * Complex64::new(c, d);
+    let term = |a: T, b: T, c: f64, d: f64| Complex64::new(a.into(), b.into()) * Complex64::new(c, d);
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
     let ((c, c_rest), (d, d_rest)) = (c.as_chunks::<LANES>(), d.as_chunks::<LANES>());
     let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);

@@ -2,7 +2,13 @@
 
 use std::ops::Range;
 
-use faer::Mat;
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{ComputeEigenvectors, evd_cplx, evd_scratch};
+use faer::linalg::lu::partial_pivoting::factor::{lu_in_place, lu_in_place_scratch};
+use faer::linalg::lu::partial_pivoting::inverse::{inverse, inverse_scratch};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 use hertzian_core::Complex64;
 use hertzian_model::Wall;
 
@@ -20,13 +26,18 @@ pub(super) struct Pencil {
     pub active: Range<usize>,
 }
 
-/// K V = M V Λ with Vᵀ M V = 1.
+/// K V = M V Λ with Wᵀ M V = 1. Both matrices have a row for each node, zero where the pencil is not active.
+///
+/// By symmetry W could be V, but a PML makes the vectors nearly dependent. Finding W by inversion then keeps
+/// twice as many digits.
 #[derive(Clone, Debug)]
 pub(super) struct Basis {
     pub values: Vec<Complex64>,
-    /// One row for each node, zero where the pencil is not active.
+    /// V, which turns modes into values.
     pub vectors: Mat<Complex64>,
-    /// How far V Vᵀ M is from the identity, entry by entry.
+    /// W, whose transpose turns sources into modes.
+    pub duals: Mat<Complex64>,
+    /// How far V Wᵀ M is from the identity, entry by entry.
     pub error: f64,
 }
 
@@ -77,51 +88,47 @@ impl Pencil {
                 matrix[(next - first, i)] += entry;
             }
         }
-        let (values, unit) = diagonalize(&matrix)?;
-        let error = (&unit * unit.transpose() - Mat::<Complex64>::identity(size, size)).norm_max();
-        let vectors = Mat::from_fn(nodes, size, |place, mode| match self.active.contains(&place) {
-            true => unit[(place - first, mode)] / roots[place - first],
-            false => Complex64::ZERO,
+        let (values, unit) = eigenpairs(&matrix)?;
+        let (inverse, mut defect) = (invert(unit.clone())?, Mat::<Complex64>::identity(size, size));
+        matmul(&mut defect, Accum::Add, &unit, &inverse, -Complex64::ONE, Par::Seq);
+        let [vectors, duals] = [unit.as_ref(), inverse.transpose()].map(|unit| {
+            Mat::from_fn(nodes, size, |place, mode| match self.active.contains(&place) {
+                true => unit[(place - first, mode)] / roots[place - first],
+                false => Complex64::ZERO,
+            })
         });
-        (error.is_finite() && unit.is_all_finite()).then_some(Basis { values, vectors, error })
+        defect.is_all_finite().then(|| Basis { values, vectors, duals, error: defect.norm_max() })
     }
 }
 
-/// The eigenvalues and the vectors U, with Uᵀ U = 1, of a complex symmetric matrix.
-fn diagonalize(matrix: &Mat<Complex64>) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
+/// The eigenvalues and eigenvectors of any matrix. All dense work here keeps to one thread, so that no result
+/// depends on their number.
+fn eigenpairs(matrix: &Mat<Complex64>) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
     let size = matrix.nrows();
     if size < 2 {
         return Some(((0..size).map(|n| matrix[(n, n)]).collect(), Mat::identity(size, size)));
     }
     // The deflation test of the QR algorithm is not free of scale.
     let scale = matrix.norm_max();
-    let eigen = Mat::from_fn(size, size, |i, j| matrix[(i, j)] / scale).eigen().ok()?;
-    let values: Vec<Complex64> = eigen.S().column_vector().iter().map(|value| value * scale).collect();
-    let mut columns: Vec<Vec<Complex64>> =
-        eigen.U().col_iter().map(|u| u.iter().copied().collect()).collect();
-    // Modes that live in the two PMLs, or that run both ways round a period, have equal eigenvalues and come
-    // out in any mixture. Gram–Schmidt in the unconjugated product sorts them out.
-    let product = |a: &[Complex64], b: &[Complex64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<Complex64>();
-    for mode in 0..size {
-        let (done, [column, later @ ..]) = columns.split_at_mut(mode) else { break };
-        let near = |other: usize| (values[other] - values[mode]).norm() < 1e-3 * scale;
-        let clean = |column: &mut [Complex64]| {
-            for (_, other) in done.iter().enumerate().filter(|&(other, _)| near(other)) {
-                let overlap = product(other, column);
-                column.iter_mut().zip(other).for_each(|(x, other)| *x -= overlap * other);
-            }
-        };
-        clean(column);
-        // A wave that runs one way round a period is orthogonal to itself. Its twin cures that.
-        let twin = (mode + 1..size).find(|&other| (values[other] - values[mode]).norm() < 1e-13 * scale);
-        if let Some(twin) = twin.map(|other| &mut later[other - mode - 1]) {
-            clean(twin);
-            if product(column, column).norm() < 0.1 * product(column, twin).norm() {
-                column.iter_mut().zip(twin).for_each(|(x, twin)| *x += 0.5 * *twin);
-            }
-        }
-        let norm = product(column, column).sqrt();
-        column.iter_mut().for_each(|x| *x /= norm);
-    }
-    Some((values, Mat::from_fn(size, size, |i, j| columns[j][i])))
+    let scaled = Mat::from_fn(size, size, |i, j| matrix[(i, j)] / scale);
+    let (mut values, mut vectors, settings) = (Diag::zeros(size), Mat::zeros(size, size), Default::default());
+    let space =
+        evd_scratch::<Complex64>(size, ComputeEigenvectors::No, ComputeEigenvectors::Yes, Par::Seq, settings);
+    let mut space = MemBuffer::try_new(space).ok()?;
+    let stack = MemStack::new(&mut space);
+    evd_cplx(scaled.as_ref(), values.as_mut(), None, Some(vectors.as_mut()), Par::Seq, stack, settings)
+        .ok()?;
+    Some((values.column_vector().iter().map(|value| value * scale).collect(), vectors))
+}
+
+fn invert(mut matrix: Mat<Complex64>) -> Option<Mat<Complex64>> {
+    let (size, settings) = (matrix.nrows(), Default::default());
+    let (mut forward, mut backward, mut result) =
+        (vec![0_usize; size], vec![0; size], Mat::zeros(size, size));
+    let space = lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, settings);
+    let mut space = MemBuffer::try_new(space.or(inverse_scratch::<usize, Complex64>(size, Par::Seq))).ok()?;
+    let stack = MemStack::new(&mut space);
+    let (_, rows) = lu_in_place(matrix.as_mut(), &mut forward, &mut backward, Par::Seq, stack, settings);
+    inverse(result.as_mut(), matrix.as_ref(), matrix.as_ref(), rows, Par::Seq, stack);
+    Some(result)
 }

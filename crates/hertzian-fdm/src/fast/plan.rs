@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use hertzian_core::Complex64;
+use hertzian_core::constants::wavenumber;
 use hertzian_mesh::{Axis, Block, Component, Face, Field};
 use hertzian_model::discrete::Discretization;
 use hertzian_model::{Medium, Wall};
 
-use super::band;
-use crate::equations::Equations;
+use super::outline;
+use crate::equations::{Equations, mean_width};
 use crate::layout::Layout;
 
 /// A medium that differs from the background by more than this factor is treated locally, if it is rare.
@@ -28,6 +29,8 @@ pub(crate) struct Plan {
     /// background's too.
     objects: Option<[Range<usize>; 3]>,
     closed: bool,
+    /// The number of axes with an absorbing wall.
+    absorbing: usize,
 }
 
 impl Plan {
@@ -37,17 +40,20 @@ impl Plan {
             runs(discrete, field, |_, block, medium| counts[medium] += block.len() as u64);
             counts
         });
-        let background = counts.each_ref().map(|counts| commonest(discrete.media(), counts));
+        let background = Field::ALL.map(|field| commonest(discrete, field, &counts[field.index()]));
         let walls = Face::ALL.map(|face| discrete.boundary().wall(face));
         let closed = !walls.iter().any(|wall| wall.is_open());
+        let absorbs = |pair: &&[Wall]| pair.contains(&Wall::Absorbing);
+        let absorbing = walls.chunks(2).filter(absorbs).count();
         let periodic = walls == [Wall::Periodic; 6];
-        let objects = (!closed && !walls.contains(&Wall::Absorbing)).then(|| objects(discrete, &background));
+        let objects = (!closed && absorbing == 0).then(|| objects(discrete, &background));
         let plan = |order| Plan {
             whole: Layout::whole(discrete, order),
             background: background.clone(),
             counts: Default::default(),
             objects: objects.clone(),
             closed,
+            absorbing,
         };
         let orders = Axis::ALL.into_iter().filter(|&axis| periodic || !discrete.boundary().is_periodic(axis));
         let plans = orders.flat_map(|a| [[a, a.next(), a.previous()], [a, a.previous(), a.next()]]).map(plan);
@@ -59,6 +65,10 @@ impl Plan {
         &self.whole
     }
 
+    pub fn absorbs(&self) -> bool {
+        self.absorbing > 0
+    }
+
     /// The box in which to iterate, with room for a band of the given width.
     pub fn window(&self, band: usize) -> Layout {
         self.objects.as_ref().map_or_else(|| self.whole.clone(), |nodes| self.whole.around(nodes, band + 1))
@@ -67,45 +77,48 @@ impl Plan {
     /// Roughly the operations that solve one frequency for some excitations.
     pub fn cost(&self, excitations: usize) -> f64 {
         let [_, n1, n2] = self.whole.shape.map(|n| n as f64);
-        let [m0, m1, m2] = self.window(band::WIDTH).shape.map(|n| n as f64);
+        let [m0, m1, m2] = self.window(outline::WIDTH).shape.map(|n| n as f64);
         let products = 48.0 * m0 * m1 * n2 * (m2 + n1);
         let passes = m0 * (600.0 * n1 * n2 + m1 * (2e3 * m2 + 2e4));
         let bases = 2e3 * (n1.powi(3) + n2.powi(3));
         bases + 40.0 * excitations as f64 * (products + passes)
     }
 
+    /// Whether diagonalising the first slot too would cost less than a hundred iterations.
+    pub fn affords_third_basis(&self) -> bool {
+        1e3 * (self.whole.shape[0] as f64).powi(3) < 2.5 * (self.cost(1) - self.cost(0))
+    }
+
     /// ε and μ of the background.
     pub fn background(&self, frequency: f64) -> [Complex64; 2] {
         let [eps, mu] = Field::ALL.map(|field| self.background[field.index()].at(field, frequency));
-        // On a zero of ε the background has no inverse; any other medium will do.
-        let eps = if eps.norm() < 1e-9 { Complex64::ONE } else { eps };
         [eps - Complex64::I * eps.norm() * if self.closed { DAMPING } else { 0.0 }, mu]
     }
 
     /// For each field and medium, whether the band should surround it: metal, and strong contrasts that are
-    /// no more common than a surface is. `None` if there is no metal and no strong contrast at all.
+    /// no more common than a surface is. `None` if nothing calls for a band.
     pub fn sharp_media(&self, equations: &Equations) -> Option<[Vec<bool>; 2]> {
-        let (background, mut any) = (self.background(equations.frequency), false);
+        let (background, mut needed) = (self.background(equations.frequency), self.absorbing > 1);
         let budget = 12.0 * (self.whole.nodes() as f64).powf(2.0 / 3.0);
         let sharp = Field::ALL.map(|field| {
-            let counts = &self.counts[field.index()];
             let contrast = |medium: usize| {
                 let ratio = equations.value(field, medium).map(|x| (x / background[field.index()]).norm());
                 ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip()))
             };
-            let mut media: Vec<usize> =
-                (0..counts.len()).filter(|&m| counts[m] > 0 && contrast(m) > CONTRAST).collect();
-            media.sort_by(|&a, &b| contrast(b).total_cmp(&contrast(a)));
-            let (mut sharp, mut spent) = (vec![false; counts.len()], 0);
-            for medium in media {
-                any |= contrast(medium) > CONTRAST * CONTRAST;
-                let perfect = equations.value(field, medium).is_none();
-                spent += if perfect { 0 } else { counts[medium] };
-                sharp[medium] = perfect || spent as f64 <= budget;
-            }
-            sharp
+            let counts = self.counts[field.index()].iter().enumerate();
+            let mut used: Vec<(f64, u64)> =
+                counts.clone().filter(|entry| *entry.1 > 0).map(|(m, &count)| (contrast(m), count)).collect();
+            used.sort_by(|a, b| b.0.total_cmp(&a.0));
+            needed |= used.first().is_some_and(|strongest| strongest.0 > CONTRAST * CONTRAST);
+            let mut spent = 0;
+            let common = used.iter().filter(|entry| entry.0.is_finite()).find(|entry| {
+                spent += entry.1;
+                spent as f64 > budget
+            });
+            let least = common.map_or(CONTRAST, |entry| entry.0.max(CONTRAST));
+            counts.map(|(medium, _)| contrast(medium) > least).collect()
         });
-        any.then_some(sharp)
+        needed.then_some(sharp)
     }
 }
 
@@ -135,9 +148,15 @@ fn runs(discrete: &Discretization, field: Field, mut visit: impl FnMut(Component
     }
 }
 
-/// The medium of most samples outside metal, or else vacuum.
-fn commonest(media: &[Medium], counts: &[u64]) -> Medium {
-    let open = || media.iter().zip(counts).filter(|(medium, _)| !medium.is_perfect());
+/// The medium of most samples outside metal, or else vacuum. What no field can enter for a cell counts as metal.
+fn commonest(discrete: &Discretization, field: Field, counts: &[u64]) -> Medium {
+    let (grid, highest) = (discrete.grid(), discrete.frequencies().last());
+    let cell = mean_width(grid);
+    let shuts_out = |medium: &Medium| {
+        medium.is_perfect()
+            || highest.is_some_and(|&f| medium.at(field, f).norm().sqrt() * wavenumber(f) * cell > 3.0)
+    };
+    let open = || discrete.media().iter().zip(counts).filter(|(medium, _)| !shuts_out(medium));
     let total: u64 = open().map(|(_, count)| count).sum();
     open().find(|&(_, &count)| 2 * count > total).map_or(Medium::VACUUM, |(medium, _)| medium.clone())
 }
