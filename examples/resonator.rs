@@ -5,7 +5,7 @@
 use std::error::Error;
 
 use hertzian_fdtd::Fdtd;
-use hertzian_post::{FrequencyResponse, Record, Reference, Taper, Transform};
+use hertzian_post::record::{FrequencyResponse, Record, Reference, Taper, Transform};
 use hertzian_tlm::core::constants::C0;
 use hertzian_tlm::model::{
     Axis, Boundary, Component, Face, Gap, Material, Meshing, Model, Object, Port, Sample, Shape, Wall,
@@ -81,8 +81,8 @@ fn measure<S: TimeStepper>(start: impl Fn(&Model) -> Outcome<S>) -> Outcome<[Fre
     };
     let [incident, passed] = voltages(through(), 3000.0)?;
     let [shorted, _] = voltages(short(), 3000.0)?;
-    let [input, output] = voltages(resonator(), 20_000.0)?.map(|record| record.with_taper(Taper::Tail));
-    let transform = Transform::new().with_resolution(1e7).with_band(3e9, 10e9);
+    let [input, output] = voltages(resonator(), 20_000.0)?;
+    let transform = Transform::new().with_resolution(1e7).with_band(3e9, 10e9).with_taper(Taper::Tail);
     Ok([
         transform.ratio(&input.minus(&incident)?, &Reference::Short(shorted.minus(&incident)?))?,
         transform.ratio(&output, &Reference::Through(passed))?,
@@ -120,7 +120,7 @@ fn main() -> Outcome<()> {
     for band in [3e9..6e9, 7e9..10e9] {
         for (name, [reflection, transmission]) in &results {
             let rows = transmission
-                .values
+                .spectrum()
                 .frequencies()
                 .iter()
                 .zip(transmission.gain_db().zip(reflection.gain_db()));

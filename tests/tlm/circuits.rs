@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
+use hertzian_post::record::{Record, Reference, Transform};
 use hertzian_tlm::core::Complex64;
-use hertzian_tlm::core::constants::{Z0, wavenumber};
+use hertzian_tlm::core::constants::{MU0, Z0, wavenumber};
 use hertzian_tlm::model::{
     Axis, Boundary, Circuit, Element, Face, Feed, Gap, Material, Meshing, Model, Port, Probe, Rlc, Section,
-    StopRule, Wall,
+    StopRule, Wall, Waveform,
 };
 
 use crate::common::*;
@@ -15,6 +16,11 @@ const F: f64 = 3e9;
 
 /// Several times (kΔ)²/8 = 5e-4, by which the impedance of a line of 1 mm cells is off at this frequency.
 const DISCRETE: f64 = 2e-3;
+
+/// The spatial network, like FDTD, finds a gap's current from the magnetic field half a cell away from it.
+fn lag(method: &Method) -> Complex64 {
+    Complex64::cis(if method.name() == "snm" { -0.5 * wavenumber(F) * MM } else { 0.0 })
+}
 
 #[test]
 fn a_load_reflects_as_its_impedance_says() {
@@ -51,10 +57,8 @@ fn a_feed_sees_the_line_both_ways_whatever_its_resistance() {
             let sent =
                 sign * 2.0 * LINE / (LINE + 2.0 * resistance) * Complex64::cis(-wavenumber(F) * 5.0 * MM);
             assert_near(method.name(), probe(&solution, 0, F), sent, 2.0 * DISCRETE);
-            // The loop around a gap of the spatial network takes in the capacitance of the gap's own cells.
-            let cell = if method.name() == "snm" { wavenumber(F) * MM } else { 0.0 };
             let admittance = LINE / feed_impedance(&solution, F);
-            assert_near(method.name(), admittance, Complex64::new(2.0, 0.0), 2.0 * DISCRETE + 0.0 * cell);
+            assert_near(method.name(), admittance, 2.0 * lag(&method), 2.0 * DISCRETE);
         }
     }
 }
@@ -74,6 +78,36 @@ fn a_short_reads_minus_one_and_an_open_end_plus_one() {
     }
 }
 
+/// As the report measures: from records of the voltage, less the incident pulse.
+#[test]
+fn a_short_reads_minus_one_against_a_short_or_an_open_reference() {
+    for method in methods() {
+        let record = |model: Model| {
+            let fed = model.with_feed(Feed::new(across(0.0)).with_resistance(LINE));
+            let timed =
+                fed.with_waveform(Waveform::RaisedCosine { duration: 1e-10 }).with_stop(StopRule::time(1e-9));
+            Record::new(method.solve(&timed).unwrap().responses.remove(0).feeds.remove(0).signal.unwrap())
+                .unwrap()
+        };
+        let ended = |wall: Wall| {
+            open_plates(30.0).with_boundary(open_plates(30.0).boundary.with_face(Face::Z_MAX, wall))
+        };
+        // This line is too long for an echo to return.
+        let incident = record(open_plates(200.0));
+        let echo = |model: Model| record(model).minus(&incident).unwrap();
+        // The short that is measured is a sheet in a longer line, and the references are walls.
+        let short = echo(open_plates(40.0).with_object(slab([30.0, 30.0], Material::pec())));
+        for reference in [Reference::Short(echo(ended(Wall::Pec))), Reference::Open(echo(ended(Wall::Pmc)))] {
+            let response = Transform::new().with_band(1e9, F).ratio(&short, &reference).unwrap();
+            // The source's own mismatch sends a second echo, whose sign depends on the end.
+            response
+                .spectrum()
+                .iter()
+                .for_each(|(_, value)| assert_near(method.name(), value, -1.0, DISCRETE));
+        }
+    }
+}
+
 #[test]
 fn periodic_walls_carry_the_same_plane_wave() {
     for (method, width) in [1.0, 4.0, 30.0].into_iter().flat_map(|w| methods().map(|method| (method, w))) {
@@ -83,7 +117,7 @@ fn periodic_walls_carry_the_same_plane_wave() {
         let model =
             model.with_boundary(boundary).with_feed(Feed::new(gap).with_resistance(10.0)).with_sweep([F]);
         let impedance = feed_impedance(&method.solve(&model).unwrap(), F);
-        assert_near(method.name(), impedance * width / Z0, 1.0, DISCRETE);
+        assert_near(method.name(), impedance * width / Z0, lag(&method).inv(), DISCRETE);
     }
 }
 
@@ -100,8 +134,16 @@ fn a_port_without_width_and_a_wire_pass_direct_current() {
             .with_sweep([low, F]);
         let echo = s(&method.solve(&model).unwrap(), [0, 0], low);
         let inductance = (50.0 * (1.0 + echo) / (1.0 - echo)).im / (2.0 * PI * low);
-        // The 5 mm of plates have 3.1 nH, and each post of radius r adds about μ₀h/2π · ln(w/2πr) = 0.4 nH.
-        assert_near(method.name(), inductance * 1e9, 4.0, 0.4);
+        // Plates h apart and w wide have μ₀h/w a metre, and each post of radius r adds μ₀h/2π · ln(w/2πr).
+        let posts = inductance / (MU0 * 2.0 * MM) - 5.0 / 4.0;
+        let radius = 4.0 / (2.0 * PI) * (-PI * posts).exp();
+        if method.name() == "snm" {
+            // In cells: exp(−γ)/√8, from the Green's function of the square lattice.
+            assert_near("radius", radius, 0.1985, 0.015);
+        } else {
+            // A strip has a quarter of its width, and one cell cannot crowd the current to its edges.
+            assert!((0.125..0.25).contains(&radius), "{radius}");
+        }
     }
 }
 
@@ -129,20 +171,28 @@ fn waveguide_ports_measure_the_mode() {
     }
 }
 
+/// Half of a stripline. The field is singular at the strip's edge, which makes the error first order.
 #[test]
-fn line_ports_measure_a_stripline() {
-    let section = Section::new(Axis::Z, [0.0, 0.0, 2.0 * MM], [32.0 * MM, 8.0 * MM, 2.0 * MM]);
+fn line_ports_converge_on_the_constants_of_a_stripline() {
+    let section = Section::new(Axis::Z, [0.0, 0.0, 2.0 * MM], [14.0 * MM, 8.0 * MM, 2.0 * MM]);
+    let walls =
+        Boundary::all(Wall::Pec).with_axis(Axis::Z, Wall::Absorbing).with_face(Face::X_MIN, Wall::Pmc);
     let model = Model::new()
-        .with_domain([0.0; 3], [32.0 * MM, 8.0 * MM, 30.0 * MM])
-        .with_boundary(Boundary::all(Wall::Pec).with_axis(Axis::Z, Wall::Absorbing))
-        .with_mesh(Meshing::uniform(MM))
-        .with_object(block([12.0, 4.0, 0.0], [20.0, 4.0, 30.0], Material::pec()))
+        .with_domain([0.0; 3], [14.0 * MM, 8.0 * MM, 14.0 * MM])
+        .with_boundary(walls)
+        .with_object(block([0.0, 4.0, 0.0], [4.0, 4.0, 14.0], Material::pec()))
         .with_port(Port::line(section))
         .with_sweep([F]);
     for method in methods() {
-        let guide = method.solve(&model).unwrap().responses[0].ports[0].guide.clone().unwrap();
-        assert_near(method.name(), guide.propagation.at(F).unwrap() / wavenumber(F), Complex64::I, DISCRETE);
-        // Conformal mapping gives 65.4 Ω. The mesh misplaces each edge by up to a third of a cell, or 6% in all.
-        assert_near(method.name(), guide.impedance.at(F).unwrap() / 65.4, 1.0, 0.06);
+        let [coarse, fine] = [1.0, 0.5].map(|cell: f64| {
+            let solution = method.solve(&model.clone().with_mesh(Meshing::uniform(cell * MM))).unwrap();
+            let guide = solution.responses[0].ports[0].guide.as_ref().unwrap();
+            // Conformal mapping gives 65.4 Ω for the whole line.
+            [guide.impedance.at(F).unwrap().re / 130.8, guide.propagation.at(F).unwrap().im / wavenumber(F)]
+        });
+        for (coarse, fine) in coarse.into_iter().zip(fine) {
+            // Extrapolation leaves the next order: a few times the square of the first, which is up to 6%.
+            assert_near(&format!("{} {coarse:.4} {fine:.4}", method.name()), 2.0 * fine - coarse, 1.0, 0.01);
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! Laws that hold exactly on any network, on random models.
 
-use hertzian_tlm::core::Resumable;
 use hertzian_tlm::model::{
     Axis, Boundary, Circuit, Component, Element, Face, Gap, Grid, Lines, Material, Model, Object, Pole, Port,
     Rlc, Shape, StopRule, Wall, Waveform,
@@ -120,18 +119,6 @@ fn two_ports(scene: &Scene, graded: bool) -> Model {
         .with_stop(StopRule::steps(400))
 }
 
-/// Runs a stepper for an odd number of steps, and checks that a fresh one goes on from there as it does.
-fn resumes<S: Resumable>(mut first: S, mut second: S) -> bool {
-    first.advance(37).unwrap();
-    let mut saved = Vec::new();
-    first.visit_state(&mut |bytes| saved.extend_from_slice(bytes));
-    let mut rest = &saved[..];
-    second.visit_state(&mut |bytes| bytes.copy_from_slice(rest.split_off(..bytes.len()).unwrap()));
-    second.resume_at(first.steps(), first.signals().to_vec());
-    [&mut first, &mut second].into_iter().for_each(|stepper| stepper.advance(50).unwrap());
-    first.energy() > 0.0 && first.energy() == second.energy() && first.signals() == second.signals()
-}
-
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
@@ -160,12 +147,5 @@ proptest! {
             let [there, back] = [[1, 0], [0, 1]].map(|ports| s(&solution, ports, 1e10));
             prop_assert!(there.norm() > 1e-7 && (there / back - 1.0).norm() < 1e-6, "{there} {back}");
         }
-    }
-
-    #[test]
-    fn a_saved_run_goes_on_as_it_would_have(scene in scenes()) {
-        let (cubic, graded) = (two_ports(&scene, false), two_ports(&scene, true));
-        prop_assert!(resumes(snm().start(&cubic).unwrap(), snm().start(&cubic).unwrap()));
-        prop_assert!(resumes(scn().start(&graded).unwrap(), scn().start(&graded).unwrap()));
     }
 }

@@ -7,4 +7,5 @@ mod laws;
 mod oracle;
 mod plain;
 mod radiation;
+mod resume;
 mod waves;

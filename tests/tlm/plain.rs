@@ -3,7 +3,7 @@
 use hertzian_tlm::core::constants::C0;
 use hertzian_tlm::model::{
     Axis, Boundary, Component, Face, Feed, Field, Gap, Grid, Lines, Material, Meshing, Model, Object, Shape,
-    Wall, Waveform,
+    TimeStep, Wall, Waveform,
 };
 use hertzian_tlm::{Block, CellField, NodeKind, Precision, TimeStepper};
 
@@ -70,12 +70,15 @@ fn the_node_kinds_are_those_of_the_six_components() {
 }
 
 #[test]
-fn the_condensed_node_has_the_plain_fields_on_a_graded_mesh() {
+fn the_condensed_node_has_the_plain_fields() {
     let periodic = |axis: Axis| walls().with_axis(axis, Wall::Periodic);
-    for (turns, boundary) in [(0, walls()), (1, walls()), (2, periodic(Axis::Y)), (0, periodic(Axis::X))] {
+    let cases = [(0, walls()), (1, walls()), (2, periodic(Axis::Y)), (0, periodic(Axis::X))];
+    for ((turns, boundary), graded) in cases.into_iter().flat_map(|case| [(case, false), (case, true)]) {
         let stretches = turned([[(2, 2.0), (3, 4.1)], [(4, 4.0), (2, 7.0)], [(11, 11.0), (8, 17.0)]], turns);
         let lines = stretches.map(|s| Lines::segments(0.0, &s.map(|(cells, to)| (cells, to * MM))).unwrap());
-        let grid = Grid::new(lines).unwrap();
+        let even =
+            |lines: Lines| Lines::segments(0.0, &[(lines.cells(), lines.cells() as f64 * MM)]).unwrap();
+        let grid = Grid::new(if graded { lines } else { lines.map(even) }).unwrap();
         let cells = |start: [usize; 3], end: [usize; 3]| Block {
             start: turned(start, turns),
             end: turned(end, turns),
@@ -88,6 +91,8 @@ fn the_condensed_node_has_the_plain_fields_on_a_graded_mesh() {
         let model = Model::new()
             .with_boundary(boundary)
             .with_mesh(grid.clone())
+            // At the longest step, the margin below is all the stub that the smallest cell has.
+            .with_time_step(TimeStep::Courant(if graded { 0.9 } else { 1.0 }))
             .with_object(object(filled, lossy()))
             .with_object(object(sheet, Material::pec()));
         for (precision, rounding) in PRECISIONS {
@@ -108,14 +113,13 @@ fn the_condensed_node_has_the_plain_fields_on_a_graded_mesh() {
             for component in Component::ALL {
                 let all = Block::whole(grid.cells());
                 let exact: Vec<f64> = all.indices().map(|cell| plain.field(component, cell)).collect();
-                // The margin that keeps stubs from turning negative changes a cell's size by 1e-9 or 4e-7.
-                let tolerance =
-                    (rounding + 1e-6) * exact.iter().fold(0.0, |most, field| field.abs().max(most));
+                // The margin that keeps stubs from turning negative changes a cell's size by 1e-9 or 4e-7. In a
+                // cube, rounding leaves the oracle a stub of 1e-14, whose effect grows as the square of the steps.
+                let tolerance = (rounding + if graded { 1e-6 } else { 1e-14 * 61.0 * 61.0 })
+                    * exact.iter().fold(0.0, |most, field| field.abs().max(most));
                 let found = fast.snapshot(component, all).unwrap();
-                assert!(
-                    found.iter().zip(&exact).all(|(a, b)| (a - b).abs() < tolerance),
-                    "{component} {turns}"
-                );
+                let error = found.iter().zip(&exact).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+                assert!(error < tolerance, "{component} {turns} {precision:?}: {error:e} of {tolerance:e}");
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Fitting a model to a network: its defaults are changed, and what it insists on in vain is refused.
 
 use hertzian_mesh::{Axis, Face, Grid, Lines};
-use hertzian_model::{Circuit, Model, PartKind, Sampling, TimeStep, Wall};
+use hertzian_model::{Circuit, Model, Object, PartKind, Sampling, Shape, TimeStep, Wall};
 
 use crate::TlmError;
 use crate::layout::Method;
@@ -52,6 +52,23 @@ pub(crate) fn require_supported(method: Method, model: &Model) -> Result<(), Tlm
         ),
         None => Ok(()),
     }
+}
+
+/// Names the first metal that is not made of boxes, as FDTD would follow its surface more closely.
+pub(crate) fn staircase_warning(method: Method, model: &Model) -> Option<String> {
+    let stepped = |(_, object): &(usize, &Object)| {
+        object.material.metal.is_some() && !matches!(object.shape, Shape::Box(_) | Shape::Wire { .. })
+    };
+    let mut objects = model.objects.iter().enumerate().filter(stepped);
+    let (n, first) = objects.next().filter(|_| model.mesh.sampling == Sampling::Staircase)?;
+    let others = match objects.count() {
+        0 => String::new(),
+        more => format!(" and {more} more"),
+    };
+    let (part, solver) = (PartKind::Object.nth(n, &first.name), method.name());
+    Some(format!(
+        "{part}{others}: {solver} makes a staircase of metal, which moves a curved or slanted surface by up to a cell"
+    ))
 }
 
 /// Gives each automatic axis the step of another axis, or else the step that suits the model.

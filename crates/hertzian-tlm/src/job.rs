@@ -11,7 +11,7 @@ use hertzian_model::discrete::{Discretization, Recorder};
 use hertzian_model::{Fault, Model, PartKind, TimeStep};
 
 use crate::TlmError;
-use crate::adapt::{adapt, require_supported};
+use crate::adapt::{adapt, require_supported, staircase_warning};
 use crate::engine::{Design, Machine, Tuning, design};
 use crate::layout::{Layout, Method};
 use crate::network::Network;
@@ -66,7 +66,8 @@ impl Settings {
             Method::Spatial => Arc::new(SpatialNetwork::new(discrete.clone(), self.lanes())?),
             Method::Condensed => Arc::new(CondensedNetwork::new(discrete.clone(), self.lanes())?),
         };
-        let (time_step, warnings) = (time_step(discrete, network.step_limit())?, network.warnings());
+        let (time_step, mut warnings) = (time_step(discrete, network.step_limit())?, network.warnings());
+        warnings.extend(staircase_warning(self.method, discrete.model()));
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         let tuning =
             Tuning { arch: self.arch, threads: threads.map_or(1, NonZeroUsize::get), tile: self.tile };

@@ -1,10 +1,11 @@
 //! The stub-loaded symmetrical condensed node, with open stubs for permittivity and shorted ones for
 //! permeability.
 
-use hertzian_kernel::Real;
 use hertzian_tlm::Block;
 use hertzian_tlm::core::constants::{C0, Z0};
 use hertzian_tlm::model::{Axis, Boundary, Component, Face, Field, Grid, Material, Side, Wall};
+
+use super::Real;
 
 #[derive(Clone, Copy, Default)]
 struct Node<T> {

@@ -1,10 +1,11 @@
 //! The spatial network in the terms of the report's chapter 2: node voltages, line currents and Bergeron's Ψ.
 
-use hertzian_kernel::Real;
 use hertzian_tlm::core::constants::{C0, Z0};
 use hertzian_tlm::model::discrete::{Discretization, DriveKind, Run};
 use hertzian_tlm::model::{Axis, Component, Face, Field, Sample, Wall};
 use hertzian_tlm::{Block, NodeKind};
+
+use super::Real;
 
 /// The voltage and the currents of a node. Lines have unit impedance.
 #[derive(Clone, Copy, Default)]
