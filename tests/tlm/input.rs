@@ -38,6 +38,9 @@ fn what_neither_method_can_do_is_refused_by_name() {
             method.solve(&fed().with_time_step(TimeStep::Fixed(MM / C0))),
             &["time step", "limit"],
         );
+        let mut corrected = fed();
+        corrected.mesh.edge_correction = Some(true);
+        assert_refused(method.solve(&corrected), &["mesh", "edges of sheets"]);
         assert_refused(method.solve(&plates(10.0)), &["no source"]);
         let vast = fed().with_domain([0.0; 3], [9.0; 3]);
         assert_refused(method.solve(&vast), &[if cfg!(target_os = "linux") { "memory" } else { "" }]);

@@ -1,12 +1,16 @@
 //! A run that is saved, and taken up on other threads, against one that is not broken.
 
-use hertzian_tlm::core::{Resumable, Signal};
+use std::ops::ControlFlow;
+
+use hertzian_tlm::core::team::{Team, on_threads};
+use hertzian_tlm::core::{Kept, Observer, Progress, Resumable, Signal, Silent, Solution, StepError};
 use hertzian_tlm::model::discrete::{Recorder, RegionValues};
 use hertzian_tlm::model::{
-    Axis, Boundary, Bounds, Circuit, CurrentSource, Direction, Distribution, Element, Face, Feed,
-    FieldRegion, Gap, IncidentWave, Material, Meshing, Model, Polarization, Pole, Port, Rlc, Wall, Waveform,
+    Axis, Boundary, Bounds, Circuit, Component, CurrentSource, Direction, Distribution, Element, Face, Feed,
+    FieldRegion, Gap, IncidentWave, Material, Meshing, Model, Polarization, Pole, Port, Rlc, Snapshot,
+    StopRule, Wall, Waveform,
 };
-use hertzian_tlm::{Precision, Scn, Snm};
+use hertzian_tlm::{Precision, Scn, Snm, Solver, TlmError};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -69,6 +73,50 @@ fn resumes<S: Resumable + Recorder>(start: impl Fn(usize) -> S, broken_at: u64) 
     second.visit_state(&mut |part| part.copy_from_slice(rest.split_off(..part.len()).unwrap()));
     second.resume_at(first.steps(), first.signals().to_vec());
     rest.is_empty() && finish(second) == finish(whole)
+}
+
+/// Both ports in turn, with pictures of the field.
+fn job() -> Model {
+    let second = Gap::between(Axis::Y, [3.0, 3.0, 9.0].map(|x| x * MM), [5.0, 5.0, 9.0].map(|x| x * MM));
+    let mut model = model(0).with_port(Port::lumped(second)).with_stop(StopRule::steps(STEPS));
+    model.snapshots.push(Snapshot::new(Component::EY, FieldRegion::domain().bounds).with_frames(4, 5e-11));
+    model
+}
+
+fn untimed(mut solution: Solution) -> Solution {
+    (solution.statistics.setup_seconds, solution.statistics.solve_seconds) = (0.0, 0.0);
+    solution
+}
+
+#[test]
+fn a_job_that_is_cancelled_at_every_pause_ends_as_an_unbroken_one() {
+    type Solve = fn(usize, &mut dyn Observer) -> Result<Solution, TlmError>;
+    let solvers: [Solve; 2] = [
+        |threads, observer| Snm::new().with_threads(threads).solve_observed(&job(), observer),
+        |threads, observer| Scn::new().with_threads(threads).solve_observed(&job(), observer),
+    ];
+    for solve in solvers {
+        let (mut kept, mut attempts) = (Kept(|_: &Progress| ControlFlow::Break(()), Vec::new()), 0);
+        let resumed = loop {
+            attempts += 1;
+            match solve(1 + attempts % 3, &mut kept) {
+                Err(TlmError::Step(StepError::Cancelled { .. })) if attempts < 99 => {}
+                other => break untimed(other.unwrap()),
+            }
+        };
+        let frames = &resumed.responses[1].snapshots[0].frames;
+        assert!(attempts > 8 && frames.len() == 4 && frames[2].iter().any(|&field| field != 0.0));
+        assert!(resumed == untimed(solve(1, &mut Silent).unwrap()));
+    }
+}
+
+#[test]
+fn a_team_deals_out_the_ports() {
+    let together = |team: &dyn Team, model: &Model| Scn::new().solve_together(team, model, &mut Silent);
+    let mut solved = on_threads(2, |team| together(team, &job()).unwrap().map(untimed));
+    assert!(solved.pop() == Some(None) && solved.pop() == Some(Scn::new().solve(&job()).ok().map(untimed)));
+    let unlike = on_threads(2, |team| together(team, &model(team.rank() as u8)).unwrap_err().to_string());
+    assert!(unlike.iter().all(|error| error.contains("differ")));
 }
 
 proptest! {

@@ -13,6 +13,10 @@ const NEARLY_CUBIC: f64 = 1.1;
 
 pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
     given.validate()?;
+    if given.mesh.edge_correction == Some(true) {
+        let reason = "it has no correction for the edges of sheets; leave that out, or use fdtd";
+        return Err(TlmError::unsupported(method, PartKind::Mesh.part(), reason));
+    }
     let mut model = given.clone();
     for wall in &mut model.boundary.walls {
         wall.get_or_insert(Wall::Absorbing);

@@ -61,7 +61,7 @@ pub enum TlmError {
 impl TlmError {
     /// Whether the input is at fault, rather than the run.
     pub fn is_input_fault(&self) -> bool {
-        !matches!(self, TlmError::Step(_))
+        if let TlmError::Step(error) = self { error.is_input_fault() } else { true }
     }
 
     pub(crate) fn unsupported(method: Method, part: Part, reason: impl Into<String>) -> TlmError {

@@ -1,6 +1,7 @@
 //! The parts of the public types that are the same for both methods.
 
 use hertzian_core::StepError;
+use hertzian_mesh::Sample;
 
 use crate::engine::Machine;
 use crate::layout::Node;
@@ -20,6 +21,14 @@ pub(crate) fn set_field(machine: &mut dyn Machine, node: Node, value: f64) -> Re
     } else {
         Err(StepError::Held { location: node.to_string() })
     }
+}
+
+/// The field at a Yee sample, V/m or A/m, from the nodes around it.
+pub(crate) fn sample(machine: &dyn Machine, sample: Sample) -> Result<f64, StepError> {
+    if !machine.network().discrete().grid().contains(sample) {
+        return Err(StepError::OffGrid { location: sample.to_string() });
+    }
+    Ok(machine.network().interpolation(sample).map(|(node, weight)| weight * machine.voltage(node)).sum())
 }
 
 /// The settings and entry points of a solver that is a [`Settings`](crate::job::Settings) in a tuple struct.
@@ -80,7 +89,22 @@ macro_rules! solver {
                 discrete: &Arc<Discretization>,
                 observer: &mut dyn hertzian_core::Observer,
             ) -> Result<hertzian_core::Solution, TlmError> {
-                self.0.solve(discrete, observer, $stepper)
+                let solved = self.0.solve(&hertzian_core::team::Solo, discrete, observer, $stepper);
+                solved.map(Option::unwrap_or_default)
+            }
+
+            /// Solves a model on the ranks of a team, which call this together with equal models and settings.
+            /// The ports are dealt out to them, and the root gets the solution.
+            ///
+            /// # Errors
+            /// As for [`Solver::solve_observed`](hertzian_core::Solver::solve_observed). If one rank fails, all do.
+            pub fn solve_together(
+                &self,
+                team: &dyn hertzian_core::team::Team,
+                model: &Model,
+                observer: &mut dyn hertzian_core::Observer,
+            ) -> Result<Option<hertzian_core::Solution>, TlmError> {
+                self.0.solve(team, &self.0.discretize_together(team, model)?, observer, $stepper)
             }
 
             /// The network of a model at time zero, for a loop of your own. The model needs no source. Of
@@ -193,6 +217,10 @@ macro_rules! stepper {
 
             fn into_transforms(self) -> Vec<hertzian_model::discrete::RegionValues> {
                 self.0.transforms()
+            }
+
+            fn sample(&self, sample: hertzian_mesh::Sample) -> Result<f64, StepError> {
+                $crate::front::sample(&*self.0, sample)
             }
 
             fn averaging(&self) -> f64 {

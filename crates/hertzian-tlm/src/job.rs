@@ -4,7 +4,9 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Instant;
 
-use hertzian_core::{Observer, Precision, Solution, require_memory};
+use hertzian_core::checkpoint::Fingerprint;
+use hertzian_core::team::Team;
+use hertzian_core::{Observer, Precision, Solution, require_memory, require_memory_together};
 use hertzian_kernel::lanes;
 use hertzian_kernel::pulp::Arch;
 use hertzian_model::discrete::{Discretization, Recorder};
@@ -62,6 +64,10 @@ impl Settings {
 
     fn prepare(&self, discrete: &Arc<Discretization>) -> Result<(Box<dyn Design>, Estimate), TlmError> {
         require_supported(self.method, discrete.model())?;
+        if discrete.slab().is_some() {
+            let reason = "it takes the whole grid, and this is one rank's slab of it";
+            return Err(TlmError::unsupported(self.method, PartKind::Mesh.part(), reason));
+        }
         let network: Arc<dyn Network> = match self.method {
             Method::Spatial => Arc::new(SpatialNetwork::new(discrete.clone(), self.lanes())?),
             Method::Condensed => Arc::new(CondensedNetwork::new(discrete.clone(), self.lanes())?),
@@ -93,22 +99,40 @@ impl Settings {
         Ok(design.start(&discrete.run(excitation, estimate.time_step))?)
     }
 
+    /// Discretises a model that all the ranks of a team must have alike.
+    pub fn discretize_together(
+        &self,
+        team: &dyn Team,
+        model: &Model,
+    ) -> Result<Arc<Discretization>, TlmError> {
+        let mut print = Fingerprint::default();
+        print.text(&format!("{:?} {:?} {model:?}", self.method, self.precision));
+        if !team.collect(&print.value()).is_sorted_by(|a, b| a == b) {
+            let fault = Fault::Conflict("the ranks differ in their model or settings".into());
+            return Err(PartKind::Model.part().fault(fault).into());
+        }
+        team.agree(self.discretize(model))
+    }
+
     pub fn solve<R: Recorder>(
         &self,
+        team: &dyn Team,
         discrete: &Arc<Discretization>,
         observer: &mut dyn Observer,
         stepper: fn(Box<dyn Machine>) -> R,
-    ) -> Result<Solution, TlmError> {
+    ) -> Result<Option<Solution>, TlmError> {
         discrete.require_source()?;
         let start = Instant::now();
-        let (design, Estimate { time_step, memory, warnings }) = self.prepare(discrete)?;
-        require_memory(memory)?;
+        let (design, Estimate { time_step, memory, warnings }) = team.agree(self.prepare(discrete))?;
+        require_memory_together(team, memory)?;
         let seconds = start.elapsed().as_secs_f64();
         let build = |run: &_| Ok::<R, TlmError>(stepper(design.start(run)?));
-        let mut solution = discrete.solve_in_time(self.method.name(), time_step, observer, build)?;
-        solution.statistics.setup_seconds += seconds;
-        solution.warnings.extend(warnings);
-        Ok(solution)
+        let solution = discrete.solve_in_team(team, self.method.name(), time_step, observer, build)?;
+        Ok(solution.map(|mut solution| {
+            solution.statistics.setup_seconds += seconds;
+            solution.warnings.extend(warnings);
+            solution
+        }))
     }
 }
 

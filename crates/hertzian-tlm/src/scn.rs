@@ -75,10 +75,7 @@ impl ScnStepper {
     /// # Errors
     /// The sample is not on the grid.
     pub fn sample(&self, sample: Sample) -> Result<f64, StepError> {
-        if !self.grid().contains(sample) {
-            return Err(StepError::OffGrid { location: sample.to_string() });
-        }
-        Ok(self.0.network().interpolation(sample).map(|(node, weight)| weight * self.0.voltage(node)).sum())
+        crate::front::sample(&*self.0, sample)
     }
 
     /// The field in a block of cells, V/m or A/m, in the order of [`Block::indices`].

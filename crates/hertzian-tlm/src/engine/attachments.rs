@@ -31,6 +31,7 @@ pub(super) struct Watched {
 pub(super) struct NodeWork {
     /// A place, a drive, and the volts that the drive adds there.
     pub drives: Vec<(usize, usize, f64)>,
+    /// By rising place.
     pub rays: Vec<Ray>,
     pub poles: Vec<Poles>,
     pub taps: Vec<Partial>,
@@ -120,14 +121,26 @@ impl NodeWork {
             voltages[place] += T::of(volts * timetable.levels(step)[drive][0]);
         }
         for ray in &self.rays {
-            let [value, change] = timetable.light(ray.lag, step);
-            voltages[ray.place as usize] += T::of(ray.volts * (ray.gains[0] * value + ray.gains[1] * change));
+            voltages[ray.place as usize] += T::of(ray.injection(timetable, step));
         }
         for Poles { place, gain, waves: [capacitors, inductors], .. } in &self.poles {
             for ((u, c), l) in voltages[*place..].iter_mut().zip(capacitors).zip(inductors) {
                 *u += T::of(gain * (c + l));
             }
         }
+    }
+
+    /// What [`NodeWork::inject`] adds at one place in the coming step.
+    pub fn injection(&self, timetable: &Timetable, place: usize) -> f64 {
+        let drives = self.drives.iter().filter(|drive| drive.0 == place);
+        let rays = &self.rays[self.rays.partition_point(|ray| (ray.place as usize) < place)..];
+        let rays = rays.iter().take_while(|ray| ray.place as usize == place);
+        let poles = self.poles.iter().filter_map(|Poles { place: first, gain, waves, .. }| {
+            let n = place.checked_sub(*first)?;
+            Some(gain * (waves[0].get(n)? + waves[1][n]))
+        });
+        let sources = drives.map(|&(_, drive, volts)| volts * timetable.levels(0)[drive][0]);
+        sources.chain(rays.map(|ray| ray.injection(timetable, 0))).chain(poles).sum()
     }
 
     /// Reads the voltages that the nodes took, and advances the poles.
@@ -153,6 +166,14 @@ impl NodeWork {
                 [*c, *l] = branch.advance([*c, *l], voltage.wide());
             }
         }
+    }
+}
+
+impl Ray {
+    #[inline(always)]
+    fn injection(&self, timetable: &Timetable, step: usize) -> f64 {
+        let [value, change] = timetable.light(self.lag, step);
+        self.volts * (self.gains[0] * value + self.gains[1] * change)
     }
 }
 

@@ -37,11 +37,8 @@ impl<T: Real> Engine<T> {
     pub(super) fn injection(&self, node: Node) -> f64 {
         let layout = &self.blueprint.layout;
         let (row, place) = layout.place(node);
-        self.attachments.watching(row, layout.half(node.component.field), false).map_or(0.0, |work| {
-            let mut voltages = vec![0.0_f64; 6 * layout.pitch];
-            lock(work).inject(&self.timetable, 0, &mut voltages);
-            voltages[place]
-        })
+        let work = self.attachments.watching(row, layout.half(node.component.field), false);
+        work.map_or(0.0, |work| lock(work).injection(&self.timetable, place))
     }
 
     /// Adds the same wave to all of a node's lines and to its stub, so that no current flows in them.
