@@ -1,9 +1,8 @@
 //! What the solver refuses, and the settings that it takes from a model.
 
-use hertzian_fdm::core::Silent;
 use hertzian_fdm::model::{
-    Axis, Bounds, Circuit, Distribution, Element, Field, Gap, InitialField, Law, Material, Meshing, Model,
-    Pole, Wall,
+    Axis, Bounds, Circuit, Component, Distribution, Element, Field, Gap, InitialField, Law, Material,
+    Meshing, Model, Pole, Snapshot, Wall,
 };
 use hertzian_fdm::{Fdm, FdmError, LinearError, Method, Solver, System};
 
@@ -24,6 +23,8 @@ fn parts_of_the_time_domain_are_refused_by_name() {
     let diode = Element::new(Gap::edge(Axis::Z, mm([10.0, 0.0, 0.0])), Circuit::Nonlinear(Law::diode(1e-9)));
     assert_refused(fdm(), &model().with_element(diode.named("detector")), &["detector", "nonlinear"]);
     assert_refused(fdm(), &model().with_resonances(2e9, 3e9), &["resonances", "time domain"]);
+    let film = Snapshot::plane(Component::EZ, Axis::Y, 0.0).named("film");
+    assert_refused(fdm(), &model().with_snapshot(film), &["film", "time domain"]);
     let mut transient = model();
     transient.feeds.clear();
     assert_refused(fdm(), &transient, &["no source"]);
@@ -43,7 +44,6 @@ fn settings_out_of_range_are_refused() {
     let discrete = fdm().discretize(&model()).unwrap();
     for frequency in [0.0, -1e9, f64::INFINITY, f64::NAN] {
         assert!(System::new(&discrete, Method::E, frequency).unwrap_err().is_input_fault());
-        assert!(fdm().solve_frequency(&discrete, frequency, &mut Silent).unwrap_err().is_input_fault());
     }
 }
 

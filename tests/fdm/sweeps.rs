@@ -1,13 +1,15 @@
-//! Adaptive sweeps, checkpoints and cancellation.
+//! Adaptive sweeps, checkpoints, cancellation and teams.
 
-use std::cell::RefCell;
+use std::io::Read;
 use std::ops::ControlFlow;
 
-use hertzian_fdm::core::{Progress, Silent, Solution};
+use hertzian_fdm::core::checkpoint::{CheckpointError, Contents, Keeper};
+use hertzian_fdm::core::team::on_threads;
+use hertzian_fdm::core::{Kept, Progress, Silent, Solution, StepError};
 use hertzian_fdm::model::{
     Axis, Boundary, Component, Gap, Material, Meshing, Model, Port, Probe, Wall, linspace,
 };
-use hertzian_fdm::{Algorithm, Checkpoint, Fdm, FdmError, Method, Solver, Sweep};
+use hertzian_fdm::{Algorithm, Fdm, FdmError, Method, Solver, Sweep};
 use hertzian_post::Network;
 
 use crate::common::{assert_below, cuboid, dipole, fdm, mm, sphere};
@@ -29,9 +31,33 @@ fn cavity(points: usize) -> Model {
         .with_sweep(linspace(4e9, 1.2e10, points))
 }
 
-fn checkpoints(solver: &Fdm, model: &Model) -> (Solution, Vec<Checkpoint>) {
-    let (discrete, mut kept) = (solver.discretize(model).unwrap(), Vec::new());
-    (solver.resume(&discrete, &mut Silent, Vec::new(), |checkpoint| kept.push(checkpoint)).unwrap(), kept)
+/// An observer that cancels the solve as a run begins, once so many have.
+fn allow(mut runs: usize) -> impl FnMut(&Progress) -> ControlFlow<()> {
+    move |progress| match (progress.steps == 0 && progress.fraction == 0.0, runs) {
+        (true, 0) => ControlFlow::Break(()),
+        (begins, _) => {
+            runs -= usize::from(begins);
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+/// The checkpoint of a solve that is cancelled after some runs.
+fn checkpoint(solver: &Fdm, model: &Model, runs: usize) -> Vec<u8> {
+    let mut kept = Kept(allow(runs), Vec::new());
+    assert!(matches!(solver.solve_observed(model, &mut kept), Err(FdmError::Cancelled { .. })));
+    kept.1
+}
+
+/// The solution from a checkpoint, which may be empty, and the runs that it took.
+fn resume(solver: &Fdm, model: &Model, checkpoint: Vec<u8>) -> Result<(Solution, usize), FdmError> {
+    let mut runs = 0;
+    let count = |progress: &Progress| {
+        runs += usize::from(progress.steps == 0 && progress.fraction == 0.0);
+        ControlFlow::Continue(())
+    };
+    let solution = solver.solve_observed(model, &mut Kept(count, checkpoint))?;
+    Ok((untimed(solution), runs))
 }
 
 fn untimed(mut solution: Solution) -> Solution {
@@ -39,71 +65,101 @@ fn untimed(mut solution: Solution) -> Solution {
     solution
 }
 
+fn together(ranks: usize, solver: &Fdm, model: &Model) -> Solution {
+    let mut all = on_threads(ranks, |team| solver.solve_together(team, model, &mut Silent).unwrap());
+    assert!(all[1..].iter().all(Option::is_none));
+    untimed(all.remove(0).unwrap())
+}
+
 #[test]
-fn an_adaptive_sweep_finds_every_resonance_from_few_solves() {
-    let [(few, solved), (all, _)] =
-        [Sweep::Adaptive, Sweep::Every].map(|sweep| checkpoints(&fdm().with_sweep(sweep), &cavity(301)));
-    let [few, all] = [few, all].map(|solution| Network::of(&solution).unwrap());
-    let gaps = few.s().iter().zip(all.s()).map(|(a, b)| (a - b).camax());
-    assert_below("adaptive against every frequency", gaps.fold(0.0, f64::max), 1e-3);
-    assert_below("solves for 301 frequencies", solved.len() as f64, 35.0);
+fn an_adaptive_sweep_finds_every_resonance_from_few_solves_on_any_number_of_ranks() {
+    let model = cavity(301);
+    let every = Network::of(&fdm().with_sweep(Sweep::Every).solve(&model).unwrap()).unwrap();
+    let (alone, runs) = resume(&fdm(), &model, Vec::new()).unwrap();
+    assert_below("solves for 301 frequencies", runs as f64 / 2.0, 35.0);
+    for solution in [alone, together(3, &fdm(), &model), together(16, &fdm(), &model)] {
+        let few = Network::of(&solution).unwrap();
+        let gaps = few.s().iter().zip(every.s()).map(|(a, b)| (a - b).camax());
+        assert_below("adaptive against every frequency", gaps.fold(0.0, f64::max), 1e-3);
+    }
 }
 
 #[test]
 fn a_cancelled_sweep_resumes_to_the_unbroken_result_on_other_threads() {
     let model = dipole(Wall::Pml).with_sweep(linspace(2e9, 3e9, 51));
-    let (unbroken, all) = checkpoints(&fdm(), &model);
-    let (discrete, files) = (fdm().discretize(&model).unwrap(), RefCell::new(Vec::new()));
-    let mut stop = |_: &Progress| {
-        if files.borrow().len() < 4 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    };
-    let error =
-        fdm().resume(&discrete, &mut stop, Vec::new(), |done| files.borrow_mut().push(done.to_bytes()));
-    assert!(matches!(error, Err(FdmError::Cancelled { .. })));
-    let finished = files.take().iter().map(|bytes| Checkpoint::from_bytes(bytes).unwrap()).collect();
-    let mut rest = Vec::new();
-    let resumed = fdm().with_threads(2).resume(&discrete, &mut Silent, finished, |done| rest.push(done));
-    assert!(rest == all[4..] && untimed(resumed.unwrap()) == untimed(unbroken));
+    let (unbroken, all) = resume(&fdm(), &model, Vec::new()).unwrap();
+    let (resumed, rest) = resume(&fdm().with_threads(2), &model, checkpoint(&fdm(), &model, 4)).unwrap();
+    assert!(rest == all - 4 && resumed == unbroken);
 }
 
 #[test]
-fn frequencies_solved_apart_pool_into_the_whole_sweep() {
+fn ranks_that_solve_every_frequency_give_the_result_of_one() {
     let (solver, model) = (fdm().with_sweep(Sweep::Every), cavity(7));
-    let discrete = solver.discretize(&model).unwrap();
-    let apart = |&frequency: &f64| solver.solve_frequency(&discrete, frequency, &mut Silent).unwrap();
-    let pooled = discrete.frequencies().iter().rev().map(apart).collect();
-    let solution = solver.resume(&discrete, &mut Silent, pooled, |_| panic!("nothing was left to solve"));
-    assert!(untimed(solution.unwrap()) == untimed(solver.solve(&model).unwrap()));
+    let alone = untimed(solver.solve(&model).unwrap());
+    assert!([1, 2, 3, 9].into_iter().all(|ranks| together(ranks, &solver, &model) == alone));
 }
 
 #[test]
-fn a_checkpoint_of_a_coarser_tolerance_is_solved_again() {
+fn one_rank_ends_the_job_of_all_and_the_finished_frequencies_are_kept() {
+    let (solver, model) = (fdm().with_sweep(Sweep::Every), cavity(7));
+    let mut ends = on_threads(3, |team| {
+        let mut kept = Kept(allow(if team.rank() == 2 { 2 } else { 99 }), Vec::new());
+        (solver.solve_together(team, &model, &mut kept).unwrap_err().to_string(), kept.1)
+    });
+    assert!(ends.iter().all(|end| end.0.contains("cancelled at")) && ends[0].0.contains("rank 2"));
+    let (resumed, runs) = resume(&solver, &model, ends.remove(0).1).unwrap();
+    assert!(runs == 2 * (7 - 5) && resumed == untimed(solver.solve(&model).unwrap()));
+    let unlike = on_threads(2, |team| solver.solve_together(team, &cavity(2 + team.rank()), &mut Silent));
+    assert!(unlike.into_iter().all(|end| end.unwrap_err().to_string().contains("ranks differ")));
+}
+
+#[test]
+fn a_frequency_kept_at_a_coarser_tolerance_is_solved_again() {
     let solver = fdm().with_algorithm(Algorithm::Preconditioned);
-    let (model, mut solves) = (sphere(Material::dielectric(4.0), 3, 1e9), 0);
-    let (_, coarse) = checkpoints(&solver.clone().with_tolerance(1e-2), &model);
-    solver.resume(&solver.discretize(&model).unwrap(), &mut Silent, coarse, |_| solves += 1).unwrap();
-    assert_eq!(solves, 1);
+    let model = sphere(Material::dielectric(4.0), 3, 1e9).with_sweep([9e8]);
+    for (tolerance, runs) in [(1e-2, 2), (1e-8, 1)] {
+        let kept = checkpoint(&solver.clone().with_tolerance(tolerance), &model, 1);
+        assert_eq!(resume(&solver, &model, kept).unwrap().1, runs);
+    }
 }
 
 #[test]
-fn damaged_and_foreign_checkpoints_are_refused() {
-    let model = cavity(2);
-    let checkpoint = checkpoints(&fdm(), &model).1.remove(0);
-    let bytes = checkpoint.to_bytes();
-    assert_eq!(Checkpoint::from_bytes(&bytes).unwrap(), checkpoint);
-    for place in (0..64).chain((64..bytes.len()).step_by(97)) {
-        let mut flipped = bytes.clone();
-        flipped[place] ^= 1 << (place % 8);
-        assert!(
-            Checkpoint::from_bytes(&flipped).is_err() && Checkpoint::from_bytes(&bytes[..place]).is_err()
-        );
+fn short_and_foreign_checkpoints_are_refused() {
+    let model = cavity(3);
+    let kept = checkpoint(&fdm(), &model, 2);
+    for end in (1..kept.len()).step_by(997) {
+        assert!(resume(&fdm(), &model, kept[..end].to_vec()).unwrap_err().is_input_fault());
     }
     let mut lossier = model.clone();
     lossier.objects[0].material.permittivity.conductivity *= 2.0;
     let probed = model.clone().with_probe(Probe::field(Component::EZ, mm([5.0; 3])));
     for (solver, model) in [(fdm(), lossier), (fdm(), probed), (fdm().with_method(Method::Eh), model)] {
-        let discrete = solver.discretize(&model).unwrap();
-        let error = solver.resume(&discrete, &mut Silent, vec![checkpoint.clone()], drop).unwrap_err();
-        assert!(matches!(error, FdmError::ForeignCheckpoint { .. }) && error.is_input_fault());
+        let error = resume(&solver, &model, kept.clone()).unwrap_err();
+        assert!(matches!(error, FdmError::Step(StepError::Checkpoint(CheckpointError::Foreign(_)))));
     }
+}
+
+/// A keeper that always wants a checkpoint and never has room for it.
+struct Full;
+
+impl Keeper for Full {
+    fn is_due(&mut self) -> bool {
+        true
+    }
+
+    fn save(&mut self, _: Contents) -> Result<(), CheckpointError> {
+        Err(CheckpointError::Unwritable("the disk is full".into()))
+    }
+
+    fn load(&mut self) -> Result<Option<Box<dyn Read + '_>>, CheckpointError> {
+        Ok(None)
+    }
+}
+
+#[test]
+fn a_checkpoint_that_cannot_be_saved_is_a_warning_unless_the_solve_stops() {
+    let solution = fdm().solve_observed(&cavity(2), &mut Kept(Silent, Full)).unwrap();
+    assert!(solution.warnings.iter().any(|warning| warning.contains("the disk is full")));
+    let error = fdm().solve_observed(&cavity(2), &mut Kept(allow(1), Full)).unwrap_err();
+    assert!(error.to_string().contains("the disk is full"));
 }

@@ -1,141 +1,105 @@
-//! Finished frequencies, and their bytes.
+//! The finished frequencies of a sweep, in an observer's keeper.
 
-use hertzian_core::Complex64;
-use hertzian_model::discrete::Discretization;
+use hertzian_core::checkpoint::{CheckpointError, Fingerprint, Keeper, Stored};
+use hertzian_mesh::{Axis, Block, Component, Face, Sample};
+use hertzian_model::Medium;
+use hertzian_model::discrete::{Discretization, DriveKind};
 
-use crate::FdmError;
-use crate::fingerprint::Fingerprint;
-use crate::frequency::{Answer, SKETCH, recorded_blocks};
-use crate::vector::scramble;
+use crate::frequency::{Answer, Job, SKETCH, recorded_blocks};
 
-const MAGIC: u64 = u64::from_le_bytes(*b"HZFDMCKP");
+/// Part of every fingerprint. It must change with the contents of a checkpoint.
 const VERSION: u64 = 1;
 
-/// All that a solve keeps of one frequency. See [`Fdm::resume`](crate::Fdm::resume).
-#[derive(Clone, Debug, PartialEq)]
-pub struct Checkpoint {
-    frequency: f64,
-    fingerprint: Fingerprint,
-    /// One for each excitation.
-    answers: Vec<Answer>,
+/// For each of the discretisation's frequencies, the answer to each excitation once it is known.
+pub(crate) type Answers = Vec<Option<Vec<Answer>>>;
+
+pub(crate) fn save(keeper: &mut dyn Keeper, print: u64, answers: &Answers) -> Result<(), CheckpointError> {
+    keeper.save(&mut |out| print.write(out).and_then(|()| answers.write(out)))
 }
 
-impl Checkpoint {
-    /// The frequency that was solved, Hz.
-    pub fn frequency(&self) -> f64 {
-        self.frequency
+/// What the keeper holds, less the frequencies that were solved to a coarser tolerance than the job's.
+pub(crate) fn load(
+    keeper: &mut dyn Keeper,
+    print: u64,
+    job: &Job,
+) -> Result<Option<Answers>, CheckpointError> {
+    let Some(mut input) = keeper.load()? else { return Ok(None) };
+    if u64::read(&mut input)? != print {
+        return Err(CheckpointError::Foreign("model or solver"));
     }
-
-    /// The checkpoint with a version and a checksum, the same on every platform.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut writer = Writer(Vec::new());
-        [MAGIC, VERSION, self.fingerprint.0, self.frequency.to_bits()]
-            .into_iter()
-            .for_each(|w| writer.word(w));
-        writer.list(&self.answers, |writer, answer| {
-            writer.word(answer.residual.to_bits());
-            writer.list(&answer.history, |writer, residual| writer.word(residual.to_bits()));
-            writer.phasors(&answer.taps);
-            writer.phasors(&answer.sketch);
-            writer.list(&answer.regions, |writer, block| writer.phasors(block));
-        });
-        writer.word(checksum(writer.0.as_chunks().0));
-        writer.0
+    let (mut answers, frequencies) = (Answers::read(&mut input)?, job.discrete.frequencies());
+    let sound = |(runs, &frequency): (&Option<Vec<Answer>>, &f64)| {
+        runs.as_ref().is_none_or(|runs| fit(runs, job.discrete, frequency))
+    };
+    if answers.len() != frequencies.len() || !answers.iter().zip(frequencies).all(sound) {
+        return Err(CheckpointError::Unreadable("its records have the wrong size".into()));
     }
+    for (runs, &frequency) in answers.iter_mut().zip(frequencies) {
+        runs.take_if(|runs| runs.iter().any(|answer| answer.residual > job.goal(frequency).sufficient));
+    }
+    Ok(Some(answers))
+}
 
-    /// Reads what [`Checkpoint::to_bytes`] wrote.
-    ///
-    /// # Errors
-    /// The bytes are no checkpoint, are of another version, or are damaged or cut short.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Checkpoint, FdmError> {
-        let (words, stray) = bytes.as_chunks();
-        let mut reader = Reader(words);
-        if reader.word() != Some(MAGIC) {
-            return Err(FdmError::UnreadableCheckpoint("it was not written by the frequency-domain solver"));
-        } else if reader.word().is_some_and(|version| version != VERSION) {
-            return Err(FdmError::UnreadableCheckpoint("it was written in another version of the format"));
+fn fit(answers: &[Answer], discrete: &Discretization, frequency: f64) -> bool {
+    let fits = |answer: &Answer| {
+        let blocks = recorded_blocks(discrete, frequency).map(|(_, block)| block.len());
+        [answer.taps.len(), answer.sketch.len()] == [discrete.taps().len(), SKETCH]
+            && answer.regions.iter().map(Vec::len).eq(blocks)
+    };
+    answers.len() == discrete.excitations().len() && answers.iter().all(fits)
+}
+
+/// A hash of everything that decides a job's answers. What belongs to the time domain does not.
+pub(crate) fn fingerprint(job: &Job) -> u64 {
+    let (discrete, mut print) = (job.discrete, Fingerprint::default());
+    print.text(job.settings.label()).words([VERSION]);
+    print.reals([discrete.frequencies(), discrete.field_frequencies()].concat());
+    for (axis, lines) in Axis::ALL.map(|axis| (axis, discrete.grid().lines(axis))) {
+        print.reals(
+            lines.widths().iter().zip(lines.centers()).flat_map(|(&w, &x)| [w, discrete.pml_rate(axis, x)]),
+        );
+    }
+    print.text(&format!("{:?}", Face::ALL.map(|face| discrete.boundary().wall(face))));
+    add_media(&mut print, discrete);
+    add_sources(&mut print, discrete);
+    discrete.taps().iter().for_each(|tap| add_terms(&mut print, &tap.terms));
+    for block in discrete.regions().iter().flat_map(|region| Component::ALL.map(|c| region.block(c))) {
+        print.words([block.start, block.end].concat().into_iter().map(|n| n as u64));
+    }
+    print.value()
+}
+
+/// By their values, as the numbering of the media differs from one sampling to the next.
+fn add_media(print: &mut Fingerprint, discrete: &Discretization) {
+    let digest = |medium: &Medium| {
+        let poles = medium.poles.iter().flat_map(|pole| pole.coefficients());
+        Fingerprint::default().reals(poles.chain([medium.relative, medium.conductivity])).value()
+    };
+    let digests: Vec<u64> = discrete.media().iter().map(digest).collect();
+    for component in Component::ALL {
+        let rows = Block::whole(discrete.grid().shape(component)).with_range(Axis::Z, 0..1).indices();
+        for row in rows.filter_map(|[i, j, _]| discrete.medium_row(component, i, j)) {
+            print.words(row.iter().map(|&medium| digests[medium as usize]));
         }
-        let seal = checksum(&words[..words.len() - 1]).to_le_bytes();
-        let sealed = stray.is_empty() && words.last() == Some(&seal);
-        let checkpoint = sealed.then(|| reader.checkpoint()).flatten().filter(|_| reader.0.len() == 1);
-        checkpoint.ok_or(FdmError::UnreadableCheckpoint("it is damaged or cut short"))
     }
+}
 
-    pub(crate) fn new(fingerprint: Fingerprint, frequency: f64, answers: Vec<Answer>) -> Checkpoint {
-        Checkpoint { frequency, fingerprint, answers }
-    }
-
-    /// The answers, if they belong to the discretisation with the given fingerprint.
-    pub(crate) fn open(self, job: Fingerprint, discrete: &Discretization) -> Result<Vec<Answer>, FdmError> {
-        let Checkpoint { frequency, fingerprint, answers } = self;
-        let fits = |answer: &Answer| {
-            let blocks = recorded_blocks(discrete, frequency).map(|(_, block)| block.len());
-            [answer.taps.len(), answer.sketch.len()] == [discrete.taps().len(), SKETCH]
-                && answer.regions.iter().map(Vec::len).eq(blocks)
-        };
-        let ours = fingerprint == job && answers.len() == discrete.excitations().len();
-        if ours && answers.iter().all(fits) {
-            Ok(answers)
-        } else {
-            Err(FdmError::ForeignCheckpoint { frequency })
+fn add_sources(print: &mut Fingerprint, discrete: &Discretization) {
+    for excitation in discrete.excitations() {
+        for drive in &excitation.drives {
+            print.reals([f64::from(drive.kind == DriveKind::Held), drive.delay, drive.phase]);
+            add_terms(print, &drive.terms);
+        }
+        for wave in excitation.incident.iter().flat_map(|incident| incident.waves()) {
+            let origin = wave.origin - discrete.domain().min;
+            let vectors = [wave.travel, wave.electric, origin, wave.taper[0], wave.taper[1]];
+            print.reals(vectors.iter().flatten().copied().chain([wave.phase]));
         }
     }
 }
 
-/// Each step is one to one, so no change within a word goes unnoticed.
-fn checksum(words: &[[u8; 8]]) -> u64 {
-    words.iter().fold(0, |hash, &word| scramble(hash ^ u64::from_le_bytes(word)))
-}
-
-/// Little-endian words. A list is its length and then its items.
-struct Writer(Vec<u8>);
-
-impl Writer {
-    fn word(&mut self, word: u64) {
-        self.0.extend(word.to_le_bytes());
-    }
-
-    fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Writer, &T)) {
-        self.word(items.len() as u64);
-        items.iter().for_each(|item| write(self, item));
-    }
-
-    fn phasors(&mut self, values: &[Complex64]) {
-        self.list(values, |writer, value| [value.re, value.im].iter().for_each(|x| writer.word(x.to_bits())));
-    }
-}
-
-/// The words that are still to be read.
-struct Reader<'a>(&'a [[u8; 8]]);
-
-impl Reader<'_> {
-    fn word(&mut self) -> Option<u64> {
-        self.0.split_off_first().map(|&word| u64::from_le_bytes(word))
-    }
-
-    fn number(&mut self) -> Option<f64> {
-        self.word().map(f64::from_bits)
-    }
-
-    fn list<T>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        (0..self.word()?).map(|_| read(self)).collect()
-    }
-
-    fn phasors(&mut self) -> Option<Vec<Complex64>> {
-        self.list(|reader| Some(Complex64::new(reader.number()?, reader.number()?)))
-    }
-
-    fn checkpoint(&mut self) -> Option<Checkpoint> {
-        let (fingerprint, frequency) = (Fingerprint(self.word()?), self.number()?);
-        let answers = self.list(|reader| {
-            Some(Answer {
-                residual: reader.number()?,
-                history: reader.list(Reader::number)?,
-                taps: reader.phasors()?,
-                sketch: reader.phasors()?,
-                regions: reader.list(Reader::phasors)?,
-            })
-        })?;
-        Some(Checkpoint { frequency, fingerprint, answers })
+fn add_terms(print: &mut Fingerprint, terms: &[(Sample, f64)]) {
+    for &(Sample { component, index: [i, j, k] }, weight) in terms {
+        print.words([component.index(), i, j, k].map(|n| n as u64)).reals([weight]);
     }
 }

@@ -1,6 +1,6 @@
 //! How a solve can fail.
 
-use hertzian_core::{MemoryError, Si};
+use hertzian_core::{MemoryError, Si, StepError};
 use hertzian_mesh::Sample;
 use hertzian_model::ModelError;
 
@@ -47,15 +47,9 @@ pub enum FdmError {
         /// The lowest that the grid allows, Hz.
         lowest: f64,
     },
-    /// Some bytes do not hold a checkpoint.
-    #[error("the checkpoint cannot be read: {0}")]
-    UnreadableCheckpoint(&'static str),
-    /// A checkpoint does not belong to this job.
-    #[error("the checkpoint at {} comes from another model or method", Si(*frequency, "Hz"))]
-    ForeignCheckpoint {
-        /// The checkpoint's frequency, Hz.
-        frequency: f64,
-    },
+    /// A checkpoint could not be saved or taken up, or another rank of the team failed.
+    #[error(transparent)]
+    Step(#[from] StepError),
     /// The equations of one frequency were not solved.
     #[error("at {}: {cause}", Si(*frequency, "Hz"))]
     Solve {
@@ -78,7 +72,11 @@ pub enum FdmError {
 impl FdmError {
     /// Whether the model, a setting or a checkpoint is at fault, rather than the solve.
     pub fn is_input_fault(&self) -> bool {
-        !matches!(self, Self::Solve { .. } | Self::Cancelled { .. } | Self::Threads(_))
+        match self {
+            Self::Step(error) => error.is_input_fault(),
+            Self::Solve { .. } | Self::Cancelled { .. } | Self::Threads(_) => false,
+            _ => true,
+        }
     }
 
     pub(crate) fn at(frequency: f64, cause: LinearError) -> FdmError {

@@ -1,7 +1,7 @@
 //! Solving every excitation at one frequency, and reading the answers.
 
 use hertzian_core::constants::wavenumber;
-use hertzian_core::{Complex64, MemoryError, Observer, Progress, require_memory};
+use hertzian_core::{Complex64, Observer, Progress, require_memory};
 use hertzian_mesh::{Block, Component, Grid, Sample};
 use hertzian_model::discrete::{Discretization, Excitation};
 use rayon::prelude::*;
@@ -30,7 +30,7 @@ const LEAST_SHARE: f64 = 2e-13;
 const RESCUE_BYTES: f64 = 1e9;
 
 /// What is kept of one excitation at one frequency.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Answer {
     /// The true residual.
     pub residual: f64,
@@ -42,6 +42,8 @@ pub(crate) struct Answer {
     /// The samples of [`recorded_blocks`], block by block.
     pub regions: Vec<Vec<Complex64>>,
 }
+
+hertzian_core::stored_fields!(Answer { residual, history, taps, sketch, regions });
 
 /// Whether two frequencies are one but for rounding.
 pub(crate) fn same(a: f64, b: f64) -> bool {
@@ -99,10 +101,9 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// Checks that the job fits, without a close estimate if it does so easily.
-    pub fn require_memory(&self) -> Result<(), MemoryError> {
-        require_memory(self.estimate(|fast| fast.least() + fast.band_limit()))
-            .or_else(|_| require_memory(self.memory()))
+    /// A bound on [`Job::memory`] that is quick to find.
+    pub fn memory_bound(&self) -> u64 {
+        self.estimate(|fast| fast.least() + fast.band_limit())
     }
 
     fn estimate(&self, fast: impl Fn(Memory) -> f64) -> u64 {

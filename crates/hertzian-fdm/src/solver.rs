@@ -3,20 +3,21 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use hertzian_core::{Observer, Solution, Solver, require_memory};
+use hertzian_core::checkpoint::Fingerprint;
+use hertzian_core::team::{Solo, Team};
+use hertzian_core::{Observer, Solution, Solver, require_memory, require_memory_together};
 use hertzian_model::discrete::Discretization;
-use hertzian_model::{Fault, Model, PartKind};
+use hertzian_model::{Fault, Model, ModelError, Part, PartKind};
 
 use crate::equations::check_linear;
-use crate::error::{check_frequency, require};
-use crate::fingerprint::Fingerprint;
+use crate::error::require;
 use crate::frequency::{Job, check_resolvable};
-use crate::relay::{self, Keeper};
+use crate::rounds::{Rank, Rounds};
 use crate::sweep::Sweeper;
-use crate::{Checkpoint, FdmError, Method};
+use crate::{FdmError, Method, relay};
 
 /// The bytes for each node of the grid that no solve can do without.
-const LEAST_MEMORY: u64 = 300;
+const LEAST_MEMORY: u64 = 400;
 
 /// How the equations of one frequency are solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -133,7 +134,7 @@ impl Fdm {
     /// A setting is out of range, or the model is at fault, is too large, or has a part that belongs to the
     /// time domain.
     pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, FdmError> {
-        require_memory(model.grid()?.node_count().saturating_mul(LEAST_MEMORY))?;
+        require_memory(least_memory(model)?)?;
         let discrete = model.discretize()?;
         self.check(&discrete)?;
         Ok(Arc::new(discrete))
@@ -144,75 +145,69 @@ impl Fdm {
         Job::new(discrete, self).memory()
     }
 
-    /// Solves a model that is already on its grid.
+    /// Solves a model that is already discretised.
+    ///
+    /// If the observer has a [keeper](Observer::keeper), the finished frequencies are saved whenever that is due,
+    /// and before a cancellation or a failure is returned. Those that the keeper holds are not solved again,
+    /// unless their tolerance was coarser, and the solution is that of an unbroken sweep.
     ///
     /// # Errors
-    /// A setting is out of range; the model has no source or frequency, a nonlinear element or an initial
-    /// field, or does not fit in memory; a frequency cannot be solved; or the observer cancels.
+    /// As for [`Fdm::discretize`], or the model has no source, a frequency cannot be solved, the checkpoint
+    /// belongs to another job, or the observer cancels.
     pub fn solve_discretized(
         &self,
         discrete: &Discretization,
         observer: &mut dyn Observer,
     ) -> Result<Solution, FdmError> {
-        self.run(discrete, observer, None, &mut drop)
+        Ok(self.run(&Solo, discrete, observer)?.unwrap_or_default())
     }
 
-    /// Solves a model so that the work can be stopped and taken up again.
+    /// Solves a model with the other ranks of a team, which all call this with the same model and settings. Each
+    /// holds the whole grid and solves its share of the frequencies. The root gets the solution, and only its
+    /// keeper is used.
     ///
-    /// `keep` is given a checkpoint as each frequency is finished. Frequencies among `finished` are not solved
-    /// again, unless they were solved to a coarser tolerance, and the solution is that of an unbroken sweep.
-    /// Start with no checkpoints.
-    ///
-    /// # Errors
-    /// As for [`Fdm::solve_discretized`], or a checkpoint belongs to another model or method.
-    pub fn resume(
-        &self,
-        discrete: &Discretization,
-        observer: &mut dyn Observer,
-        finished: Vec<Checkpoint>,
-        mut keep: impl FnMut(Checkpoint),
-    ) -> Result<Solution, FdmError> {
-        self.run(discrete, observer, Some(finished), &mut keep)
-    }
-
-    /// Solves one frequency in hertz, for all excitations. Threads or processes can so share out the
-    /// [frequencies](Discretization::frequencies) of a model, and pool their checkpoints in [`Fdm::resume`].
+    /// An adaptive sweep solves as many frequencies at a time as there are ranks, so its result depends on
+    /// their number, within the [sweep tolerance](Fdm::with_sweep_tolerance). That of [`Sweep::Every`] does not.
     ///
     /// # Errors
-    /// As for [`Fdm::solve_discretized`], or the frequency is not positive.
-    pub fn solve_frequency(
+    /// As for [`Fdm::solve_discretized`]. If one rank fails, all do.
+    pub fn solve_together(
         &self,
-        discrete: &Discretization,
-        frequency: f64,
+        team: &dyn Team,
+        model: &Model,
         observer: &mut dyn Observer,
-    ) -> Result<Checkpoint, FdmError> {
-        check_frequency(frequency).and(check_resolvable(discrete.grid(), frequency))?;
-        let job = self.job(discrete)?;
-        let answers = relay::run(self.threads, observer, &mut drop, |relay| job.solve(frequency, relay))?;
-        Ok(Checkpoint::new(Fingerprint::new(discrete, self.method), frequency, answers))
+    ) -> Result<Option<Solution>, FdmError> {
+        let settings = Fdm { threads: 0, ..self.clone() };
+        let prints = team.collect(&Fingerprint::default().text(&format!("{settings:?} {model:?}")).value());
+        if prints.iter().any(|&print| print != prints[0]) {
+            let fault = Fault::Conflict("the ranks differ in their model or settings".into());
+            return Err(PartKind::Model.part().fault(fault).into());
+        }
+        require_memory_together(team, least_memory(model)?)?;
+        self.run(team, &*team.agree(self.discretize(model))?, observer)
     }
 
     fn run(
         &self,
+        team: &dyn Team,
         discrete: &Discretization,
         observer: &mut dyn Observer,
-        finished: Option<Vec<Checkpoint>>,
-        keep: Keeper,
-    ) -> Result<Solution, FdmError> {
-        let (start, job) = (Instant::now(), self.job(discrete)?);
-        let mut solution =
-            relay::run(self.threads, observer, keep, |relay| Sweeper::new(&job, relay, finished)?.run())?;
-        solution.statistics.solve_seconds = start.elapsed().as_secs_f64();
-        Ok(solution)
-    }
-
-    /// The job, if it can be done.
-    fn job<'a>(&'a self, discrete: &'a Discretization) -> Result<Job<'a>, FdmError> {
+    ) -> Result<Option<Solution>, FdmError> {
         self.check(discrete)?;
         discrete.require_source()?;
-        let job = Job::new(discrete, self);
-        job.require_memory()?;
-        Ok(job)
+        let (start, job, pool) =
+            (Instant::now(), Job::new(discrete, self), team.agree(relay::pool(self.threads))?);
+        require_memory_together(team, job.memory_bound())
+            .or_else(|_| require_memory_together(team, pool.install(|| job.memory())))?;
+        let mut rank = Rank { job: &job, team, pool: &pool, observer };
+        if team.rank() > 0 {
+            return team.agree(rank.serve()).map(|()| None);
+        }
+        let outcome = Rounds::new(&mut rank).and_then(|rounds| Sweeper::new(&job, rounds).run());
+        rank.deal(&[]);
+        let mut solution = team.agree(outcome)?;
+        solution.statistics.solve_seconds = start.elapsed().as_secs_f64();
+        Ok(Some(solution))
     }
 
     fn check(&self, discrete: &Discretization) -> Result<(), FdmError> {
@@ -222,11 +217,7 @@ impl Fdm {
         fraction("the sweep tolerance", self.sweep_tolerance)?;
         require(self.max_iterations != Some(0), "the iteration limit", 0.0, "at least 1")?;
         check_linear(discrete)?;
-        if discrete.model().resonances.is_some() {
-            let reason = "resonances are found in time signals, which a frequency-domain solver does not have; \
-                          remove the search or solve in the time domain";
-            return Err(PartKind::Resonances.part().fault(Fault::Conflict(reason.into())).into());
-        }
+        check_outputs(discrete.model())?;
         let reason = "a frequency-domain solver needs a sweep or field frequencies; give some";
         let missing = || PartKind::Sweep.part().fault(Fault::Missing(reason));
         check_resolvable(discrete.grid(), *discrete.frequencies().first().ok_or_else(missing)?)
@@ -238,6 +229,24 @@ impl Fdm {
             Method::Eh => "fdm-eh",
         }
     }
+}
+
+/// Refuses the outputs that are made from time signals.
+fn check_outputs(model: &Model) -> Result<(), ModelError> {
+    let refuse = |part: Part| {
+        let reason = "it needs fields in time, which a frequency-domain solver does not have; remove it or solve \
+                      in the time domain";
+        Err(part.fault(Fault::Conflict(reason.into())))
+    };
+    match (model.snapshots.first(), model.resonances) {
+        (Some(snapshot), _) => refuse(PartKind::Snapshot.nth(0, &snapshot.name)),
+        (_, Some(_)) => refuse(PartKind::Resonances.part()),
+        _ => Ok(()),
+    }
+}
+
+fn least_memory(model: &Model) -> Result<u64, FdmError> {
+    Ok(model.grid()?.node_count().saturating_mul(LEAST_MEMORY))
 }
 
 impl Solver for Fdm {
