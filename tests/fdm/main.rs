@@ -7,6 +7,8 @@ mod exact;
 mod iterations;
 mod laws;
 mod linear;
+#[cfg(target_os = "linux")]
+mod memory;
 mod refusals;
 mod rows;
 mod sweeps;

@@ -262,7 +262,7 @@ impl<'a> Fast<'a> {
 
 /// The box in which to iterate, if it saves more than it costs in time and memory.
 fn window_layout(equations: &Equations, plan: &Plan) -> Option<Layout> {
-    let band = if plan.sharp_media(equations).is_some() { outline::WIDTH } else { 0 };
+    let band = if plan.needs_band(equations) { outline::WIDTH } else { 0 };
     Some(plan.window(band))
         .filter(|window| equations.share > WINDOW_SHARE && 3 * window.nodes() <= 2 * plan.whole().nodes())
 }

@@ -13,8 +13,7 @@ use crate::fast::{Fast, Memory, Plan};
 use crate::matrix::settle_heavy_rows;
 use crate::vector::{CHUNK, scramble, update, zeros};
 use crate::{
-    Algorithm, Cg, Convergence, Factorization, Fdm, FdmError, Identity, LinearError, Method, System,
-    symmetrize,
+    Algorithm, Cg, Convergence, Factorization, Fdm, FdmError, Identity, LinearError, System, symmetrize,
 };
 
 /// The length of a sketch.
@@ -25,6 +24,9 @@ const TOLERANCE: f64 = 1e-6;
 
 /// The [`displacement_share`] that rounding would change by a thousandth.
 const LEAST_SHARE: f64 = 2e-13;
+
+/// The bytes for each node of an assembled solve by either method, factors aside.
+const ASSEMBLED_BYTES: f64 = 2400.0;
 
 /// The most bytes of factors that are tried unasked when the iteration fails.
 const RESCUE_BYTES: f64 = 1e9;
@@ -114,21 +116,28 @@ impl<'a> Job<'a> {
                     fast(Memory {
                         equations: &Equations::new(self.discrete, method, frequency),
                         plan: &self.plan,
+                        threaded: self.settings.threads != 1,
                     })
                 };
                 frequencies.iter().step_by(frequencies.len().max(2) - 1).map(at).fold(0.0, f64::max)
             }
             algorithm => self.assembled_memory(algorithm == Algorithm::Direct),
         };
-        (working as u64).saturating_add(self.discrete.result_bytes())
+        // The last fields to be recorded take the place of CG's vectors, unless more solves follow.
+        let (discrete, results) = (self.discrete, self.discrete.result_bytes() as f64);
+        let (recorded, runs) = (discrete.field_frequencies().len(), discrete.excitations().len());
+        let last = if recorded == discrete.frequencies().len() {
+            results / (recorded * runs).max(1) as f64
+        } else {
+            0.0
+        };
+        (working + results - last.min(0.3 * working)) as u64
     }
 
     /// The matrix before and after (4.35), the vectors, and for a direct solve the factors.
     fn assembled_memory(&self, direct: bool) -> f64 {
-        let method = self.settings.method;
-        let node = if method == Method::E { 2450.0 } else { 2450.0 };
-        let factors = if direct { Cost::new(self.discrete, method).bytes } else { 0.0 };
-        node * self.discrete.grid().node_count() as f64 + factors
+        let factors = if direct { Cost::new(self.discrete, self.settings.method).bytes } else { 0.0 };
+        ASSEMBLED_BYTES * self.discrete.grid().node_count() as f64 + factors
     }
 
     /// The most iterations, if the settings or the model limit them.

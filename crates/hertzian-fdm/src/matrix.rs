@@ -21,9 +21,12 @@ impl Operator for Matrix {
     }
 
     fn apply(&self, vector: &[Complex64], product: &mut [Complex64]) {
-        product.par_iter_mut().with_min_len(CHUNK / 8).enumerate().for_each(|(row, sum)| {
-            let (columns, entries) = line(self, row);
-            *sum = columns.iter().zip(entries).map(|(&column, entry)| entry * vector[column]).sum();
+        let (starts, columns, entries) = (self.proper_indptr(), self.indices(), self.data());
+        product.par_chunks_mut(CHUNK / 8).enumerate().for_each(|(chunk, sums)| {
+            for (sum, ends) in sums.iter_mut().zip(starts[chunk * (CHUNK / 8)..].windows(2)) {
+                let terms = columns[ends[0]..ends[1]].iter().zip(&entries[ends[0]..ends[1]]);
+                *sum = terms.map(|(&column, entry)| entry * vector[column]).sum();
+            }
         });
     }
 

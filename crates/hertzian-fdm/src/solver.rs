@@ -61,7 +61,7 @@ pub struct Fdm {
     pub(crate) tolerance: Option<f64>,
     pub(crate) sweep_tolerance: f64,
     pub(crate) max_iterations: Option<u64>,
-    threads: usize,
+    pub(crate) threads: usize,
 }
 
 impl Default for Fdm {

@@ -20,19 +20,38 @@ pub(crate) fn zeros(len: usize) -> Vec<Complex64> {
 
 /// The unconjugated product (4.41), and the product of the two norms that bounds it.
 pub(crate) fn dot(a: &[Complex64], b: &[Complex64]) -> (Complex64, f64) {
-    let add = |(sum, aa, bb): (Complex64, f64, f64), (s, a, b)| (sum + s, aa + a, bb + b);
-    let part = |(a, b): (&[Complex64], &[Complex64])| {
-        a.iter().zip(b).map(|(a, b)| (a * b, a.norm_sqr(), b.norm_sqr())).fold(Default::default(), add)
-    };
-    let parts: Vec<_> = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(part).collect();
-    let (sum, aa, bb) = parts.into_iter().fold(Default::default(), add);
-    (sum, aa.sqrt() * bb.sqrt())
+    let [re, im, aa, bb] = sums(a, b, |a, b| [(a * b).re, (a * b).im, a.norm_sqr(), b.norm_sqr()]);
+    (Complex64::new(re, im), aa.sqrt() * bb.sqrt())
 }
 
 /// The Euclidean norm.
 pub(crate) fn norm(a: &[Complex64]) -> f64 {
-    let parts: Vec<f64> = a.par_chunks(CHUNK).map(|a| a.iter().map(Complex64::norm_sqr).sum()).collect();
-    parts.iter().sum::<f64>().sqrt()
+    sums(a, a, |a, _| [a.re * a.re, a.im * a.im]).iter().sum::<f64>().sqrt()
+}
+
+/// The sums of some terms over two vectors, in an order that depends on their length alone.
+fn sums<const N: usize>(
+    a: &[Complex64],
+    b: &[Complex64],
+    terms: impl Fn(Complex64, Complex64) -> [f64; N] + Sync,
+) -> [f64; N] {
+    const LANES: usize = 4;
+    let add = |sum: [f64; N], terms: [f64; N]| std::array::from_fn(|n| sum[n] + terms[n]);
+    let part = |(a, b): (&[Complex64], &[Complex64])| {
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut lanes = [[0.0; N]; LANES];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (a, b) in a.iter().zip(b) {
+                    (0..LANES).for_each(|n| lanes[n] = add(lanes[n], terms(a[n], b[n])));
+                }
+            },
+        );
+        a_rest.iter().zip(b_rest).map(|(&a, &b)| terms(a, b)).chain(lanes).fold([0.0; N], add)
+    };
+    let parts: Vec<_> = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(part).collect();
+    parts.into_iter().fold([0.0; N], add)
 }
 
 /// `y ← combine(y, x)`, entry by entry.

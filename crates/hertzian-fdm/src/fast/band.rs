@@ -20,7 +20,7 @@ use crate::vector::Scratch;
 const DAMPING: f64 = 0.3;
 
 /// The bytes for each edge that the band holds beside the entries of its factors.
-const EDGE_BYTES: f64 = 110.0;
+const EDGE_BYTES: f64 = 200.0;
 
 /// `None` stands for a band without edges.
 #[derive(Debug, Default)]
@@ -42,12 +42,12 @@ pub(super) struct Band {
 }
 
 impl Band {
-    /// The widest band of an outline that keeps to its budget.
+    /// The best band of an outline that is affordable.
     pub fn new(stencil: &Stencil, outline: Outline) -> Band {
         let factor = |edges: &Vec<usize>| {
             let mass = |edge: usize| stencil.mass[edge] * Complex64::new(1.0, -DAMPING);
             let matrix = restrict(&stencil.layout, edges, mass, |face| stencil.reluctance[face]);
-            let order = Order::new(&matrix).filter(|order| order.entries <= outline.budget)?;
+            let order = Order::new(&matrix).filter(|order| outline.affords(order))?;
             let factors = match outline.double {
                 true => Factors::Double(Ldl::new(&matrix, &order)?),
                 false => Factors::Single(Ldl::new(&matrix, &order)?),
@@ -63,8 +63,7 @@ impl Band {
         let entry = if outline.double { 16.5 } else { 8.5 };
         let bytes = |edges: &Vec<usize>| {
             let order = Order::new(&restrict(layout, edges, |_| Complex64::ONE, |_| Complex64::ONE))?;
-            (order.entries <= outline.budget)
-                .then(|| entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
+            outline.affords(&order).then(|| entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
         };
         outline.bands.iter().find_map(bytes).unwrap_or(0.0) + size_of_val(&outline.opaque[..]) as f64
     }

@@ -17,6 +17,12 @@ use crate::vector::{vectorized, zeros};
 /// The most columns that are eliminated together.
 const PANEL: usize = 48;
 
+/// The rows that a solve treats together.
+const LANES: usize = 8;
+
+/// The real and the imaginary parts of some neighbouring rows.
+type Lanes<T> = [[T; LANES]; 2];
+
 /// A type in which L is kept.
 pub(super) trait Stored: Copy + Default + Into<f64> {
     fn round(value: f64) -> Self;
@@ -39,8 +45,8 @@ impl Stored for f64 {
 pub(super) struct Ldl<T> {
     panels: Vec<Panel>,
     rows: Vec<u32>,
-    /// The real and the imaginary parts of L below its diagonal, column after column.
-    parts: [Vec<T>; 2],
+    /// L below its diagonal, column after column. Zeros fill each column up to whole lanes of its panel's rows.
+    entries: Vec<Lanes<T>>,
     inverse_pivots: Vec<Complex64>,
 }
 
@@ -50,7 +56,8 @@ struct Panel {
     columns: Range<usize>,
     /// Where its rows are listed: its own columns, then those below.
     rows: Range<usize>,
-    first_entry: usize,
+    /// Where its columns are.
+    entries: Range<usize>,
 }
 
 /// The lower triangle, by columns, of the dense matrix on a panel's rows.
@@ -72,12 +79,13 @@ impl<T: Stored> Ldl<T> {
         factors.analyze(size, |step| column(step).map(|entry| entry.0 as u32));
         factors.eliminate(size, column);
         let finite = factors.inverse_pivots.iter().all(|pivot| pivot.is_finite());
-        (finite && factors.parts.iter().flatten().all(|&x| f64::is_finite(x.into()))).then_some(factors)
+        (finite && factors.entries.iter().flatten().flatten().all(|&x| f64::is_finite(x.into())))
+            .then_some(factors)
     }
 
     /// Finds the panels. A column of L has the rows of the matrix's column and of the columns that it follows.
     fn analyze<I: Iterator<Item = u32>>(&mut self, size: usize, column: impl Fn(usize) -> I) {
-        let (mut inherited, mut first_entry) = (vec![Vec::new(); size], 0);
+        let (mut inherited, mut total) = (vec![Vec::new(); size], 0);
         for step in 0..size {
             let mut rows: Vec<u32> = std::mem::take(&mut inherited[step]);
             rows.extend(column(step).chain([step as u32]));
@@ -92,16 +100,19 @@ impl<T: Stored> Ldl<T> {
                 }
                 _ => {
                     let listed = self.rows.len()..self.rows.len() + rows.len();
-                    self.panels.push(Panel { columns: step..step + 1, rows: listed, first_entry });
+                    self.panels.push(Panel { columns: step..step + 1, rows: listed, entries: total..total });
                     self.rows.extend(&rows);
                 }
             }
-            first_entry += rows.len() - 1;
+            if let Some(last) = self.panels.last_mut() {
+                total += last.rows.len().div_ceil(LANES) - last.columns.len() / LANES;
+                last.entries.end = total;
+            }
             if let Some(&parent) = rows.get(1) {
                 inherited[parent as usize].extend(&rows[1..]);
             }
         }
-        self.parts.iter_mut().for_each(|part| part.reserve_exact(first_entry));
+        self.entries.reserve_exact(total);
     }
 
     /// Eliminates each panel from its front, and hands what is left to the panel of the first row below.
@@ -123,10 +134,8 @@ impl<T: Stored> Ldl<T> {
                     .for_each(|child| self.inherit(child, &place_of, &mut front, height));
             }
             reduce(&mut front, height, width, &mut self.inverse_pivots);
-            for place in 0..width {
-                let below = &front[place * height + place + 1..(place + 1) * height];
-                self.parts[0].extend(below.iter().map(|entry| T::round(entry.re)));
-                self.parts[1].extend(below.iter().map(|entry| T::round(entry.im)));
+            for (place, column) in front.chunks(height).take(width).enumerate() {
+                self.entries.extend(pack::<T>(column, place + 1));
             }
             if let Some(&parent) = rows.get(width) {
                 waiting[parent as usize].push(Front { panel: n, entries: front });
@@ -150,7 +159,7 @@ impl<T: Stored> Ldl<T> {
     /// Solves in place.
     pub fn solve(&self, x: &mut [Complex64]) {
         let tallest = self.panels.iter().map(|panel| panel.rows.len()).max().unwrap_or(0);
-        let mut near = [vec![0.0; tallest], vec![0.0; tallest]];
+        let mut near = vec![Lanes::default(); tallest.div_ceil(LANES)];
         vectorized(
             #[inline(always)]
             || {
@@ -166,72 +175,76 @@ impl<T: Stored> Ldl<T> {
 
     /// x ← L⁻¹ x, for one panel's columns.
     #[inline(always)]
-    fn forward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Vec<f64>; 2]) {
-        let ([re, im], rows) = (self.gather(panel, x, near), &self.rows[panel.rows.clone()]);
+    fn forward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Lanes<f64>]) {
+        let (rows, mut entries) = (&self.rows[panel.rows.clone()], &self.entries[panel.entries.clone()]);
+        let near = gather(rows, x, near);
         for place in 0..panel.columns.len() {
-            let ([a, b], (c, d)) = (self.column(panel, place), (re[place], im[place]));
-            for (((re, im), &a), &b) in re[place + 1..].iter_mut().zip(&mut im[place + 1..]).zip(a).zip(b) {
-                *re -= a.into() * c - b.into() * d;
-                *im -= a.into() * d + b.into() * c;
+            let (own, below) = (entry(near, place), &mut near[(place + 1) / LANES..]);
+            let column = entries.split_off(..below.len()).unwrap_or_default();
+            for (lanes, column) in below.iter_mut().zip(column) {
+                *lanes = minus_product(*lanes, column, &[[own.re; LANES], [own.im; LANES]]);
             }
         }
-        for ((&row, &re), &im) in rows.iter().zip(&*re).zip(&*im) {
-            x[row as usize] = Complex64::new(re, im);
-        }
+        rows.iter().enumerate().for_each(|(place, &row)| x[row as usize] = entry(near, place));
     }
 
     /// x ← L⁻ᵀ D⁻¹ x, for one panel's columns.
     #[inline(always)]
-    fn backward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Vec<f64>; 2]) {
-        let [re, im] = self.gather(panel, x, near);
+    fn backward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Lanes<f64>]) {
+        let (rows, mut entries) = (&self.rows[panel.rows.clone()], &self.entries[panel.entries.clone()]);
+        let near = gather(rows, x, near);
         for (place, step) in panel.columns.clone().enumerate().rev() {
-            let later = dot(self.column(panel, place), [&re[place + 1..], &im[place + 1..]]);
-            x[step] = x[step] * self.inverse_pivots[step] - later;
-            (re[place], im[place]) = (x[step].re, x[step].im);
+            let (below, mut sum) = (&near[(place + 1) / LANES..], Lanes::default());
+            let column = entries.split_off(entries.len() - below.len()..).unwrap_or_default();
+            // The lanes that the last column changed come last, by when that store is done.
+            for (lanes, column) in below.iter().zip(column).rev() {
+                sum = minus_product(sum, column, lanes);
+            }
+            // Stored whole, the sum is kept in vectors.
+            let [re, im] = std::hint::black_box(sum)
+                .map(|[a, b, c, d, e, f, g, h]| ((a + e) + (c + g)) + ((b + f) + (d + h)));
+            x[step] = x[step] * self.inverse_pivots[step] + Complex64::new(re, im);
+            set_entry(near, place, x[step]);
         }
-    }
-
-    /// The real and imaginary parts of `x` on a panel's rows.
-    #[inline(always)]
-    fn gather<'a>(
-        &self,
-        panel: &Panel,
-        x: &[Complex64],
-        [re, im]: &'a mut [Vec<f64>; 2],
-    ) -> [&'a mut [f64]; 2] {
-        let rows = &self.rows[panel.rows.clone()];
-        for ((&row, re), im) in rows.iter().zip(&mut *re).zip(&mut *im) {
-            Complex64 { re: *re, im: *im } = x[row as usize];
-        }
-        [&mut re[..rows.len()], &mut im[..rows.len()]]
-    }
-
-    #[inline(always)]
-    fn column(&self, panel: &Panel, place: usize) -> [&[T]; 2] {
-        let height = panel.rows.len();
-        let first = panel.first_entry + place * height - place * (place + 1) / 2;
-        let span = first..first + height - place - 1;
-        [&self.parts[0][span.clone()], &self.parts[1][span]]
     }
 }
 
-/// The product of two vectors given by their real and imaginary parts, summed in several lanes.
+/// A column from the lanes that hold its row `first`, with zeros above that row.
+fn pack<T: Stored>(column: &[Complex64], first: usize) -> impl Iterator<Item = Lanes<T>> {
+    (first / LANES..column.len().div_ceil(LANES)).map(move |lanes| {
+        let value = |row: usize| column.get(row).filter(|_| row >= first).copied().unwrap_or_default();
+        let values: [Complex64; LANES] = std::array::from_fn(|lane| value(lanes * LANES + lane));
+        [values.map(|value| T::round(value.re)), values.map(|value| T::round(value.im))]
+    })
+}
+
+/// The values of `x` on some rows. The last lanes may hold any finite values.
 #[inline(always)]
-fn dot<T: Stored>([a, b]: [&[T]; 2], [c, d]: [&[f64]; 2]) -> Complex64 {
-    const LANES: usize = 4;
-    let term = |a: T, b: T, c: f64, d: f64| Complex64::new(a.into(), b.into()) * Complex64::new(c, d);
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let ((c, c_rest), (d, d_rest)) = (c.as_chunks::<LANES>(), d.as_chunks::<LANES>());
-    let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-    for (((a, b), c), d) in a.iter().zip(b).zip(c).zip(d) {
-        for n in 0..LANES {
-            re[n] += term(a[n], b[n], c[n], d[n]).re;
-            im[n] += term(a[n], b[n], c[n], d[n]).im;
-        }
-    }
-    let mut sum = Complex64::new(re.iter().sum(), im.iter().sum());
-    for (((a, b), c), d) in a_rest.iter().zip(b_rest).zip(c_rest).zip(d_rest) {
-        sum += term(*a, *b, *c, *d);
+fn gather<'a>(rows: &[u32], x: &[Complex64], near: &'a mut [Lanes<f64>]) -> &'a mut [Lanes<f64>] {
+    rows.iter().enumerate().for_each(|(place, &row)| set_entry(near, place, x[row as usize]));
+    &mut near[..rows.len().div_ceil(LANES)]
+}
+
+#[inline(always)]
+fn entry(near: &[Lanes<f64>], place: usize) -> Complex64 {
+    let [re, im] = &near[place / LANES];
+    Complex64::new(re[place % LANES], im[place % LANES])
+}
+
+#[inline(always)]
+fn set_entry(near: &mut [Lanes<f64>], place: usize, value: Complex64) {
+    let [re, im] = &mut near[place / LANES];
+    (re[place % LANES], im[place % LANES]) = (value.re, value.im);
+}
+
+/// sum − l x, lane by lane.
+#[inline(always)]
+fn minus_product<T: Stored>(mut sum: Lanes<f64>, l: &Lanes<T>, [c, d]: &Lanes<f64>) -> Lanes<f64> {
+    // This keeps the compiler from spreading its vectors over the caller's loop instead of this one.
+    let [a, b] = std::hint::black_box(l);
+    for n in 0..LANES {
+        sum[0][n] -= a[n].into() * c[n] - b[n].into() * d[n];
+        sum[1][n] -= a[n].into() * d[n] + b[n].into() * c[n];
     }
     sum
 }

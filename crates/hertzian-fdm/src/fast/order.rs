@@ -14,6 +14,8 @@ pub(super) struct Order {
     pub steps: Vec<usize>,
     /// The entries of L below its diagonal.
     pub entries: usize,
+    /// The mean height of the column in which such an entry lies.
+    pub height: f64,
 }
 
 impl Order {
@@ -24,6 +26,8 @@ impl Order {
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
         let mut space = MemBuffer::try_new(amd::order_scratch::<usize>(size, matrix.nnz())).ok()?;
         let work = amd::order(&mut rows, &mut steps, pattern, Default::default(), MemStack::new(&mut space));
-        Some(Order { entries: work.ok()?.n_div as usize, rows, steps })
+        let work = work.ok()?;
+        let height = 2.0 * work.n_mult_subs_ldl / work.n_div.max(1.0);
+        Some(Order { entries: work.n_div as usize, height, rows, steps })
     }
 }

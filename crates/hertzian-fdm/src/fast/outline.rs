@@ -4,6 +4,7 @@ use hertzian_core::Complex64;
 use hertzian_mesh::{Axis, Field, Sample};
 
 use super::Plan;
+use super::order::Order;
 use crate::equations::Equations;
 use crate::layout::Layout;
 
@@ -22,18 +23,20 @@ const SINGLE_SHARE: f64 = 1e-6;
 pub(super) struct Outline {
     /// The edges that are as good as metal, each with the inverse of its diagonal entry.
     pub opaque: Vec<(usize, Complex64)>,
-    /// The rising edges of the band at each width that may be affordable, the widest first.
+    /// The rising edges of each band that may be affordable, the best first: around all sharp media, around
+    /// the very rarest and metal, and a thinner one around those.
     pub bands: Vec<Vec<usize>>,
-    /// The most entries that the factors may have.
-    pub budget: usize,
-    /// Whether they must be kept in double precision.
+    /// The nodes of the whole grid.
+    nodes: usize,
+    /// Whether the factors must be kept in double precision.
     pub double: bool,
 }
 
 impl Outline {
     /// `None` if the model needs no band.
     pub fn new(equations: &Equations, plan: &Plan, layout: &Layout) -> Option<Outline> {
-        let (mut nodes, budget) = (seeds(equations, layout, &plan.sharp_media(equations)?), budget(plan));
+        let (nodes, side) = (plan.whole().nodes(), (plan.whole().nodes() as f64).cbrt());
+        plan.needs_band(equations).then_some(())?;
         let live = |edge: Sample| equations.medium(edge).is_some() && !layout.in_halo(edge);
         let mut open = layout.map(Field::Electric, live);
         let inverse = |edge: usize| equations.opaque_inverse(layout.sample(Field::Electric, edge));
@@ -41,23 +44,34 @@ impl Outline {
             marked(layout.map(Field::Electric, |edge| live(edge) && equations.is_heavy(edge)))
                 .filter_map(|edge| Some((edge, inverse(edge)?)))
                 .collect();
-        for &(edge, _) in &opaque {
-            open[edge] = false;
-            layout.ends(edge).into_iter().for_each(|node| nodes[node] = true);
-        }
-        let mut bands: Vec<Vec<usize>> = Vec::new();
-        for _ in 0..WIDTH {
-            bands.iter().flatten().flat_map(|&edge| layout.ends(edge)).for_each(|node| nodes[node] = true);
-            bands.insert(0, touching(layout, &nodes).filter(|&edge| open[edge]).collect());
-        }
-        bands.retain(|edges| !edges.is_empty() && edges.len() <= budget / LEAST_FILL);
-        Some(Outline { opaque, bands, budget, double: equations.share < SINGLE_SHARE })
+        opaque.iter().for_each(|&(edge, _)| open[edge] = false);
+        let around = |sharp: &[Vec<bool>; 2]| {
+            let (mut marks, mut bands) = (seeds(equations, layout, sharp), Vec::<Vec<usize>>::new());
+            for _ in 0..WIDTH {
+                let edges = opaque.iter().map(|entry| &entry.0).chain(bands.iter().flatten());
+                edges.flat_map(|&edge| layout.ends(edge)).for_each(|node| marks[node] = true);
+                bands.insert(0, touching(layout, &marks).filter(|&edge| open[edge]).collect());
+            }
+            bands
+        };
+        // As many samples as a surface has, and as a line has.
+        let [all, rarest] = [12.0 * side * side, 12.0 * side].map(|most| plan.sharp_media(equations, most));
+        let mut bands = if all == rarest { Vec::new() } else { around(&all)[..1].to_vec() };
+        bands.extend(around(&rarest));
+        bands.retain(|edges| !edges.is_empty() && edges.len() <= budget(nodes) / LEAST_FILL);
+        Some(Outline { opaque, bands, nodes, double: equations.share < SINGLE_SHARE })
+    }
+
+    /// Whether the factors keep to the budget, and the dense fronts that make them to about the memory of the
+    /// iteration. A band that fills a volume fails by its fronts.
+    pub fn affords(&self, order: &Order) -> bool {
+        order.entries <= budget(self.nodes) && order.height <= (1.5 * (self.nodes as f64).sqrt()).max(400.0)
     }
 }
 
-/// The most entries that the band's factors may have.
-pub(super) fn budget(plan: &Plan) -> usize {
-    (BUDGET[0] * plan.whole().nodes()).max(BUDGET[1])
+/// The most entries that the band's factors may have on a grid with some nodes.
+pub(super) fn budget(nodes: usize) -> usize {
+    (BUDGET[0] * nodes).max(BUDGET[1])
 }
 
 fn marked(marks: Vec<bool>) -> impl Iterator<Item = usize> {

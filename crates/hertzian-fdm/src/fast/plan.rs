@@ -13,7 +13,7 @@ use crate::equations::{Equations, mean_width};
 use crate::layout::Layout;
 
 /// A medium that differs from the background by more than this factor is treated locally, if it is rare.
-const CONTRAST: f64 = 3.0;
+const CONTRAST: f64 = 9.0;
 
 /// The loss tangent lent to the background of a closed domain, whose own resonances would be singular.
 const DAMPING: f64 = 1e-3;
@@ -95,30 +95,38 @@ impl Plan {
         [eps - Complex64::I * eps.norm() * if self.closed { DAMPING } else { 0.0 }, mu]
     }
 
-    /// For each field and medium, whether the band should surround it: metal, and strong contrasts that are
-    /// no more common than a surface is. `None` if nothing calls for a band.
-    pub fn sharp_media(&self, equations: &Equations) -> Option<[Vec<bool>; 2]> {
-        let (background, mut needed) = (self.background(equations.frequency), self.absorbing > 1);
-        let budget = 12.0 * (self.whole.nodes() as f64).powf(2.0 / 3.0);
-        let sharp = Field::ALL.map(|field| {
-            let contrast = |medium: usize| {
-                let ratio = equations.value(field, medium).map(|x| (x / background[field.index()]).norm());
-                ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip()))
-            };
-            let counts = self.counts[field.index()].iter().enumerate();
-            let mut used: Vec<(f64, u64)> =
-                counts.clone().filter(|entry| *entry.1 > 0).map(|(m, &count)| (contrast(m), count)).collect();
-            used.sort_by(|a, b| b.0.total_cmp(&a.0));
-            needed |= used.first().is_some_and(|strongest| strongest.0 > CONTRAST * CONTRAST);
+    /// Whether there is metal, a strong contrast, or a line where absorbing walls meet.
+    pub fn needs_band(&self, equations: &Equations) -> bool {
+        let strong = |field| {
+            self.contrasts(equations, field).any(|(contrast, count)| count > 0 && contrast > CONTRAST)
+        };
+        self.absorbing > 1 || Field::ALL.into_iter().any(strong)
+    }
+
+    /// For each field and medium, whether the band should surround it: metal, and the strongest contrasts as long
+    /// as they have no more than `most` samples together.
+    pub fn sharp_media(&self, equations: &Equations, most: f64) -> [Vec<bool>; 2] {
+        Field::ALL.map(|field| {
+            let mut finite: Vec<(f64, u64)> =
+                self.contrasts(equations, field).filter(|m| m.0.is_finite()).collect();
+            finite.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut spent = 0;
-            let common = used.iter().filter(|entry| entry.0.is_finite()).find(|entry| {
-                spent += entry.1;
-                spent as f64 > budget
+            let common = finite.iter().find(|(_, count)| {
+                spent += count;
+                spent as f64 > most
             });
-            let least = common.map_or(CONTRAST, |entry| entry.0.max(CONTRAST));
-            counts.map(|(medium, _)| contrast(medium) > least).collect()
-        });
-        needed.then_some(sharp)
+            let least = common.map_or(CONTRAST, |medium| medium.0.max(CONTRAST));
+            self.contrasts(equations, field).map(|(contrast, count)| count > 0 && contrast > least).collect()
+        })
+    }
+
+    /// For each medium, the factor by which it differs from the background, and its samples.
+    fn contrasts(&self, equations: &Equations, field: Field) -> impl Iterator<Item = (f64, u64)> {
+        let background = self.background(equations.frequency)[field.index()];
+        self.counts[field.index()].iter().enumerate().map(move |(medium, &count)| {
+            let ratio = equations.value(field, medium).map(|value| (value / background).norm());
+            (ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip())), count)
+        })
     }
 }
 
