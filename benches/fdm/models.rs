@@ -1,18 +1,22 @@
-//! The three benchmark problems. Each has `50 * scale` cells along every axis, PML included.
+//! The benchmark problems.
 
 use hertzian_model::{
     Axis, Boundary, Direction, Gap, Grid, IncidentWave, Lines, Material, Meshing, Model, Object, Pml,
-    Polarization, Port, Shape,
+    Polarization, Port, Shape, Wall,
 };
 
-pub fn all(scale: usize) -> [(&'static str, Model); 3] {
-    let boundary = Boundary::default().with_pml(Pml::new(5 * scale, 3.0, 1e-6));
+/// Each has `cells` cells along every axis, a multiple of 50. All but the last have a PML, which takes a tenth of
+/// them at either end; the last has the manual's absorbing walls.
+pub fn all(cells: usize) -> [(&'static str, Model); 4] {
+    let scale = cells / 50;
+    let pml = Boundary::default().with_pml(Pml::new(5 * scale, 3.0, 1e-6));
+    let dielectric = sphere(Material::dielectric(4.0), scale);
     [
-        ("dielectric-sphere", sphere(Material::dielectric(4.0), scale)),
-        ("conducting-sphere", sphere(Material::pec(), scale)),
-        ("patch", patch(scale)),
+        ("dielectric-sphere", dielectric.clone().with_boundary(pml)),
+        ("conducting-sphere", sphere(Material::pec(), scale).with_boundary(pml)),
+        ("patch", patch(scale).with_boundary(pml)),
+        ("absorbing-walls", dielectric.with_domain([-0.125; 3], [0.125; 3]).with_boundary(Wall::Absorbing)),
     ]
-    .map(|(name, model)| (name, model.with_boundary(boundary)))
 }
 
 fn sphere(material: Material, scale: usize) -> Model {
