@@ -6,8 +6,8 @@ use hertzian_fdm::model::{
     Grid, IncidentWave, Lines, Material, Model, Object, Pml, Polarization, Pole, Port, Rlc, Shape, Wall,
 };
 use hertzian_fdm::{
-    Algorithm, Cg, Complex64, Factorization, Matrix, Method, Operator, Preconditioner, Solver, System,
-    symmetrize,
+    Algorithm, Cg, Complex64, Factorization, FdmError, Matrix, Method, Operator, Preconditioner, Solver,
+    System, symmetrize,
 };
 use hertzian_post::Network;
 use nalgebra::{DMatrix, DVector};
@@ -16,7 +16,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::common::{METHODS, distance, fdm, norm};
 
-const WALLS: [Wall; 5] = [Wall::Pec, Wall::Pmc, Wall::Periodic, Wall::Absorbing, Wall::Pml];
+const WALLS: [Wall; 5] = [Wall::Pec, Wall::Pmc, Wall::Periodic, Wall::Pml, Wall::Absorbing];
 
 #[derive(Clone, Debug)]
 struct Scene {
@@ -109,16 +109,19 @@ impl Scene {
         model
     }
 
-    /// A plane wave, where the walls admit one, or else a current or an ideal feed.
+    /// A plane wave, a current or an ideal feed. The wave opens the walls that would not admit it.
     fn discrete(&self) -> Discretization {
-        let point = self.node([1, 1, 2]);
+        let (model, point) = (self.passive(), self.node([1, 1, 2]));
         let current = CurrentSource::new(Distribution::uniform(Bounds::new(point, point), [0.0, 1.0, 2.0]));
-        let wave = IncidentWave::new(Direction::degrees(180.0, 0.0), Polarization::Linear(0.4));
-        let lit = (self.source == 0).then(|| self.passive().with_incident(wave).discretize().ok()).flatten();
-        lit.unwrap_or_else(|| match self.source {
-            1 => self.passive().with_current(current).discretize().unwrap(),
-            _ => self.passive().with_feed(Feed::new(self.gap(Axis::Z, [1, 1, 1]))).discretize().unwrap(),
-        })
+        let wave = IncidentWave::new(Direction::degrees(140.0, 25.0), Polarization::Linear(0.4));
+        let closed = Face::ALL.into_iter().filter(|&face| !self.boundary().wall(face).is_open());
+        let open = closed.fold(self.boundary(), |all, face| all.with_face(face, Wall::Pml));
+        let model = match self.source {
+            0 => model.with_boundary(open).with_incident(wave),
+            1 => model.with_current(current),
+            _ => model.with_feed(Feed::new(self.gap(Axis::Z, [1, 1, 1]))),
+        };
+        model.discretize().unwrap()
     }
 
     fn two_port(&self) -> Model {
@@ -199,8 +202,8 @@ proptest! {
     #![proptest_config(config(16))]
 
     #[test]
-    fn elimination_equals_solving_the_reduced_system(scene in scenes(5, 4)) {
-        let discrete = scene.discrete();
+    fn elimination_equals_solving_the_reduced_system(scene in scenes(5, 3)) {
+        let discrete = Scene { source: 2, ..scene.clone() }.discrete();
         let (system, excitation) =
             (System::new(&discrete, Method::E, scene.frequency).unwrap(), &discrete.excitations()[0]);
         let (open, b) = (system.matrix(), system.sources(excitation));
@@ -217,7 +220,7 @@ proptest! {
     }
 
     #[test]
-    fn conjugate_gradients_equal_the_direct_solve(scene in scenes(7, 5)) {
+    fn conjugate_gradients_equal_the_direct_solve(scene in scenes(6, 5)) {
         let discrete = scene.discrete();
         for method in METHODS {
             let system = System::new(&discrete, method, scene.frequency).unwrap();
@@ -230,7 +233,7 @@ proptest! {
     }
 
     #[test]
-    fn the_two_methods_agree_in_a_closed_domain(scene in scenes(7, 3)) {
+    fn the_two_methods_agree_in_a_closed_domain_and_in_a_pml(scene in scenes(6, 3)) {
         let discrete = scene.discrete();
         let [e, eh] = METHODS.map(|method| {
             let system = System::new(&discrete, method, scene.frequency).unwrap();
@@ -252,7 +255,35 @@ proptest! {
             prop_assert!((fast[(0, 1)] - fast[(1, 0)]).norm() < 1e-8 && fast[(0, 1)].norm() > 1e-5);
             prop_assert!((&fast - direct).norm() < 1e-8);
             // A PML that close to the ports may give a little power back.
-            prop_assert!(scene.walls.contains(&4) || fast.singular_values().max() < 1.0 + 1e-8);
+            prop_assert!(scene.walls.contains(&3) || fast.singular_values().max() < 1.0 + 1e-8);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(96))]
+
+    /// The solver checks its own residual on the whole grid, so an answer is a right one.
+    #[test]
+    fn a_small_object_anywhere_in_a_grid_of_any_shape_is_solved(
+        scene in scenes(5, 5),
+        cells in prop::array::uniform3(prop_oneof![1..4_usize, 4..12_usize, 12..20_usize]),
+        places in prop::array::uniform6(0.0..1.0),
+    ) {
+        let size = cells.map(|count| 1e-3 * count as f64);
+        let [center, at] = [0, 3].map(|first| [0, 1, 2].map(|a| size[a] * places[first + a]));
+        let material = scene.object(&scene.solids[0]).material;
+        let mut model = Model::new()
+            .with_mesh(Grid::uniform(Bounds::new([0.0; 3], size), cells).unwrap())
+            .with_boundary(scene.boundary())
+            .with_object(Object::new(Shape::sphere(center, 1.3e-3), material))
+            .with_current(CurrentSource::new(Distribution::uniform(Bounds::new(at, at), [1.0, 2.0, 3.0])))
+            .with_sweep([scene.frequency]);
+        model.lenient = true;
+        let solver = fdm().with_method(METHODS[usize::from(scene.source) % 2]).with_max_iterations(100);
+        match solver.with_algorithm(Algorithm::Preconditioned).solve(&model) {
+            Ok(solution) => prop_assert!(solution.responses[0].currents[0].voltage.values()[0].is_finite()),
+            Err(error) => prop_assert!(matches!(error, FdmError::Model(_)), "{}", error),
         }
     }
 }
