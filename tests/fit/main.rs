@@ -1,5 +1,6 @@
 //! The solver against exact answers, reference figures and its own laws.
 
+mod checkpoints;
 mod equations;
 mod modes;
 mod references;

@@ -65,6 +65,9 @@ pub enum FitError {
 impl FitError {
     /// Whether the description is at fault, rather than the run.
     pub fn is_input_fault(&self) -> bool {
+        if let FitError::Step(error) = self {
+            return error.is_input_fault();
+        }
         matches!(
             self,
             FitError::Cavity(_)

@@ -86,6 +86,14 @@ impl Leapfrog {
         &self.signals[..POWERS]
     }
 
+    pub(crate) fn powers_mut(&mut self) -> &mut [Signal] {
+        &mut self.signals[..POWERS]
+    }
+
+    pub(crate) fn engine(&self) -> &dyn Engine {
+        self.engine.as_ref()
+    }
+
     fn tap(&mut self, z: usize, measure: Measure, signal: usize) {
         self.taps.push((self.engine.add_tap(z, measure), signal));
     }

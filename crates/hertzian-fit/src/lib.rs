@@ -2,7 +2,8 @@
 //!
 //! [`Fit`] solves a [`Cavity`](cavity::Cavity) for resonances, dispersion, driven fields and wakes. Cells that
 //! the wall cuts are partly filled, so curved walls converge at second order. [`Leapfrog`] is the time stepper,
-//! for callers who want to own the loop, and [`GridEquations`] has the matrices behind both.
+//! for callers who want to own the loop, and [`GridEquations`] has the matrices behind both. An observer with a
+//! [`Keeper`](hertzian_core::checkpoint::Keeper) gets checkpoints of transients and wakes.
 //!
 //! ```
 //! use hertzian_core::Solver;
@@ -16,11 +17,13 @@
 //! # Ok::<(), hertzian_fit::FitError>(())
 //! ```
 
+mod divergence;
 mod eigen;
 mod equations;
 mod error;
 mod grid;
 mod leapfrog;
+mod march;
 mod memory;
 mod solver;
 mod stability;

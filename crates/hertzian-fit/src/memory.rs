@@ -12,8 +12,8 @@ const GRID: f64 = 88.0;
 /// A cell of a map of the field.
 const MAP: f64 = 12.0;
 
-/// What finding the limit of the time step takes for a cell.
-const STABILITY: f64 = 45.0;
+/// What cutting the cells, or finding the limit of the time step, takes for a cell.
+const STABILITY: f64 = 60.0;
 
 pub(crate) fn estimate(
     cavity: &Cavity,
@@ -35,17 +35,11 @@ pub(crate) fn estimate(
             study.phases.chunks(threads).map(|phases| phases.iter().map(each).sum()).fold(0.0, f64::max);
         together + if cavity.ends[0] == End::Periodic { 0.0 } else { all * GRID }
     });
-    // The stepper, with a grid of its own, is made before any study and lasts until the transient is over.
+    // The steppers are made before any study, and that of the transient has a grid of its own.
     let driven = cavity.transient.as_ref().zip(time_step);
-    let (stepper, records) =
-        driven.map_or((0.0, 0.0), |(study, step)| (all * GRID + fields, records(study, step, all)));
-    let wake = cavity.wake.as_ref().map_or(0.0, |_| fields + all * STABILITY);
-    let phases = [
-        all * STABILITY + stepper - fields,
-        stepper + searching,
-        stepper + maps + bands.max(records),
-        maps + 0.5 * records + wake,
-    ];
+    let (copy, records) = driven.map_or((0.0, 0.0), |(study, step)| (all * GRID, records(study, step, all)));
+    let steppers = copy + fields * f64::from(u8::from(driven.is_some()) + u8::from(cavity.wake.is_some()));
+    let phases = [copy + all * STABILITY, steppers + searching, steppers + maps + bands.max(records)];
     (all * GRID + phases.into_iter().fold(0.0, f64::max)) as u64
 }
 

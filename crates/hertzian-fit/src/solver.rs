@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use hertzian_cavity::{Cavity, CavitySolution, End, Part};
-use hertzian_core::{Observer, Precision, Progress, Solver, TimeStepper, require_memory};
+use hertzian_core::{Observer, Precision, Progress, Solver, StepError, TimeStepper, require_memory};
 
 use crate::grid::Grid;
+use crate::march::Marches;
 use crate::wake::Schedule;
 use crate::workers::Workers;
 use crate::{FitError, Leapfrog, eigen, memory, transient, wake};
@@ -174,26 +175,31 @@ impl Solver for Fit {
         let mut job =
             Job { observer, progress: Progress::default(), workers, precision: self.precision, solution };
         job.progress.runs = studies(cavity);
-        if let Some(study) = &cavity.eigenmodes {
-            eigen::modes(&grid, study, &mut job)?;
-        }
-        if let Some(study) = &cavity.dispersion {
-            let joined = match cavity.ends[0] {
-                End::Periodic => Cow::Borrowed(&grid),
-                _ => Cow::Owned(Grid::new(cavity, [End::Periodic; 2])?),
-            };
-            eigen::check_count(&joined, study.bands, Part::Dispersion, "bands")?;
-            eigen::dispersion(&joined, study, &mut job)?;
-        }
-        if let Some((study, stepper)) = cavity.transient.as_ref().zip(stepper) {
-            transient::run(stepper, study, &mut job)?;
-        }
-        if let Some((study, schedule)) = cavity.wake.as_ref().zip(schedule) {
-            wake::run(&grid, study, &schedule, &mut job)?;
+        let transient = cavity.transient.as_ref().zip(stepper);
+        let transient = transient.map(|(study, stepper)| transient::Run::new(stepper, study, &job)).transpose()?;
+        let wake = cavity.wake.as_ref().zip(schedule).map(|(study, plan)| wake::Run::new(&grid, study, plan, &job));
+        let mut marches = Marches::new(cavity, &grid, (transient, wake), &mut job)?;
+        let outcome = resonances(cavity, &grid, &mut job).and_then(|()| marches.run(&mut job));
+        if outcome == Err(FitError::Cancelled) {
+            marches.save(&mut job).map_err(StepError::from)?;
         }
         job.solution.statistics.solve_seconds = started.elapsed().as_secs_f64();
-        Ok(job.solution)
+        outcome.map(|()| job.solution)
     }
+}
+
+/// The studies in the frequency domain.
+fn resonances(cavity: &Cavity, grid: &Grid, job: &mut Job) -> Result<(), FitError> {
+    if let Some(study) = &cavity.eigenmodes {
+        eigen::modes(grid, study, job)?;
+    }
+    let Some(study) = &cavity.dispersion else { return Ok(()) };
+    let joined = match cavity.ends[0] {
+        End::Periodic => Cow::Borrowed(grid),
+        _ => Cow::Owned(Grid::new(cavity, [End::Periodic; 2])?),
+    };
+    eigen::check_count(&joined, study.bands, Part::Dispersion, "bands")?;
+    eigen::dispersion(&joined, study, job)
 }
 
 /// A solution that has the mesh but no results yet.
@@ -224,6 +230,5 @@ impl Job<'_> {
     pub fn count_steps(&mut self, steps: u64, time_step: f64) {
         *self.solution.statistics.steps.get_or_insert(0) += steps;
         self.solution.statistics.time_step.get_or_insert(time_step);
-        self.progress.run += 1;
     }
 }

@@ -1,11 +1,18 @@
 //! The transient study: a stop rule around the stepper, with snapshots and the balance of energy.
 
-use hertzian_cavity::{Drive, EnergySample, Part, ProbeSignal, Snapshot, Transient, TransientRecord};
-use hertzian_core::{Criterion, Si, Signal, StepError, TimeStepper, Watch};
+mod recorder;
+
+use std::io::{self, Read, Write};
+
+use hertzian_cavity::{Drive, Part, ProbeSignal, Transient};
+use hertzian_core::{Course, Criterion, Precision, Progress, Si, StepError, TimeStepper, Watch};
 
 use crate::grid::highest_frequency;
+use crate::march::March;
 use crate::solver::Job;
-use crate::{FitError, Leapfrog, Site};
+use crate::workers::Workers;
+use crate::{FitError, Leapfrog, divergence};
+use recorder::Recorder;
 
 /// Refuses a study that could only give zeros.
 pub(crate) fn check(study: &Transient) -> Result<(), FitError> {
@@ -15,47 +22,93 @@ pub(crate) fn check(study: &Transient) -> Result<(), FitError> {
     }
 }
 
-pub(crate) fn run(stepper: Leapfrog, study: &Transient, job: &mut Job) -> Result<(), FitError> {
-    let time_step = stepper.time_step();
-    let mut recorder = Recorder::new(stepper, study);
-    let outcome = study.stop.run(&mut recorder, &watch(study, time_step, job), job.observer)?;
-    let Recorder { stepper, mut record, due } = recorder;
-    let warnings = &mut job.solution.warnings;
-    let highest = study.drives.iter().filter_map(highest_frequency).reduce(f64::max);
-    warnings.extend(highest.and_then(|frequency| stepper.grid().resolution_warning("the drive", frequency)));
-    let ended = Si(stepper.time(), "s");
-    if !outcome.converged {
-        warnings.push(format!(
-            "the run reached its limit at {ended}, with the fields at {:.1e} of their peak",
-            outcome.decay
-        ));
-    }
-    if !due.is_empty() {
-        warnings.push(format!("the run ended at {ended}, before {} of its snapshots", due.len()));
-    }
-    if study
-        .drives
-        .iter()
-        .any(|drive| drive.finish().is_some_and(|finish| finish > stepper.time() + time_step))
-    {
-        warnings.push(format!("the run ended at {ended}, while a pulse was still being driven"));
-    }
-    for ((probe, signal), &at) in study.probes.iter().zip(stepper.signals()).zip(&stepper.probe_places) {
-        let mut seen = ProbeSignal::default();
-        (seen.name, seen.unit, seen.at, seen.signal) =
-            (probe.name.clone(), probe.quantity.unit().into(), at, signal.clone());
-        record.probes.push(seen);
-    }
-    record.outflow = [1, 2].map(|n| stepper.powers()[n].clone());
-    job.solution.converged &= outcome.converged;
-    job.solution.transient = Some(record);
-    job.count_steps(stepper.steps(), time_step);
-    Ok(())
+/// The study under way.
+pub(crate) struct Run<'a> {
+    study: &'a Transient,
+    recorder: Recorder,
+    course: Course,
+    precision: Precision,
+    workers: Workers,
 }
 
-fn watch(study: &Transient, time_step: f64, job: &Job) -> Watch {
+impl<'a> Run<'a> {
+    pub fn new(stepper: Leapfrog, study: &'a Transient, job: &Job) -> Result<Run<'a>, StepError> {
+        let course = Course::new(study.stop, &watch(study, stepper.time_step()), stepper.time_step())?;
+        let recorder = Recorder::new(stepper, study);
+        Ok(Run { study, recorder, course, precision: job.precision, workers: job.workers.clone() })
+    }
+
+    pub fn finish(self, job: &mut Job) {
+        let Run { study, recorder: Recorder { stepper, mut record, due }, course, .. } = self;
+        let outcome = course.finish();
+        job.solution.warnings.extend(warnings(study, &stepper, (!outcome.converged).then_some(outcome.decay), due.len()));
+        for ((probe, signal), &at) in study.probes.iter().zip(stepper.signals()).zip(&stepper.probe_places) {
+            let mut seen = ProbeSignal::default();
+            (seen.name, seen.unit, seen.at, seen.signal) =
+                (probe.name.clone(), probe.quantity.unit().into(), at, signal.clone());
+            record.probes.push(seen);
+        }
+        record.outflow = [1, 2].map(|n| stepper.powers()[n].clone());
+        job.solution.converged &= outcome.converged;
+        job.solution.transient = Some(record);
+        job.count_steps(stepper.steps(), stepper.time_step());
+    }
+
+    /// Fields that have overflowed have spread since, so the steps after the last sound check are taken again.
+    fn explain(&self, step: u64) -> StepError {
+        let (stepper, sound) = (&self.recorder.stepper, self.course.last_check());
+        let (site, size) = divergence::strongest(stepper.grid(), stepper.engine());
+        let replay = || {
+            let mut again = Leapfrog::new(stepper.grid().clone(), Some(self.study), self.precision, &self.workers).ok()?;
+            again.advance(sound).ok()?;
+            let mut states = (sound..step).map_while(|_| {
+                again.advance(1).ok().map(|()| divergence::strongest(again.grid(), again.engine()))
+            });
+            states.find(|state| state.1 > 1e30).map(|state| state.0)
+        };
+        let site = if size.is_finite() { site } else { replay().unwrap_or(site) };
+        divergence::explain(stepper.grid(), &self.study.drives, site, step)
+    }
+}
+
+impl March for Run<'_> {
+    fn is_over(&self) -> bool {
+        self.course.is_over(self.recorder.steps())
+    }
+
+    fn advance(&mut self, at_most: u64) -> Result<Progress, StepError> {
+        self.course.advance(&mut self.recorder, at_most).map_err(|error| match error {
+            StepError::Diverged { step } => self.explain(step),
+            other => other,
+        })
+    }
+
+    fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.recorder.save(out).and_then(|()| self.course.save(out))
+    }
+
+    fn load(&mut self, input: &mut dyn Read) -> Result<(), StepError> {
+        self.recorder.load(input)?;
+        self.course.load(input, self.recorder.signals())
+    }
+}
+
+/// `decay` is how far the fields had fallen if the run was cut short, and `missed` the snapshots not taken.
+fn warnings(study: &Transient, stepper: &Leapfrog, decay: Option<f64>, missed: usize) -> Vec<String> {
+    let highest = study.drives.iter().filter_map(highest_frequency).reduce(f64::max);
+    let (ended, next) = (Si(stepper.time(), "s"), stepper.time() + stepper.time_step());
+    let driving = study.drives.iter().any(|drive| drive.finish().is_some_and(|finish| finish > next));
+    let warnings = [
+        highest.and_then(|frequency| stepper.grid().resolution_warning("the drive", frequency)),
+        decay.map(|decay| format!("the run reached its limit at {ended}, with the fields at {decay:.1e} of their peak")),
+        (missed > 0).then(|| format!("the run ended at {ended}, before {missed} of its snapshots")),
+        driving.then(|| format!("the run ended at {ended}, while a pulse was still being driven")),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+fn watch(study: &Transient, time_step: f64) -> Watch {
     let mut watch = Watch::default();
-    (watch.run, watch.runs) = (job.progress.run, job.progress.runs);
     let settled = |drive: &Drive| drive.finish().unwrap_or(drive.waveform.duration());
     watch.sources_end = study.drives.iter().map(settled).fold(0.0, f64::max);
     let endless = study
@@ -77,73 +130,3 @@ fn whole_period(steps: f64) -> u64 {
     (f64::from(periods) * steps).round() as u64
 }
 
-/// A stepper that takes snapshots on its way, and notes the energies wherever it stops.
-struct Recorder {
-    stepper: Leapfrog,
-    record: TransientRecord,
-    /// The steps of the snapshots still to take, the next last.
-    due: Vec<u64>,
-}
-
-impl Recorder {
-    fn new(stepper: Leapfrog, study: &Transient) -> Recorder {
-        let mut due: Vec<u64> =
-            study.snapshots.iter().map(|time| (time / stepper.time_step()).round() as u64).collect();
-        due.sort_by(|a, b| b.cmp(a));
-        let mut record = TransientRecord::default();
-        record.energy.push(EnergySample::default());
-        Recorder { stepper, record, due }
-    }
-}
-
-impl TimeStepper for Recorder {
-    type Location = Site;
-
-    fn advance(&mut self, steps: u64) -> Result<(), StepError> {
-        let (first, last) = (self.steps(), self.steps() + steps);
-        while let Some(step) = self.due.pop_if(|step| *step <= last) {
-            self.stepper.advance(step - self.steps())?;
-            let mut snapshot = Snapshot::default();
-            (snapshot.time, snapshot.field) = (self.time(), self.stepper.snapshot());
-            self.record.snapshots.push(snapshot);
-        }
-        self.stepper.advance(last - self.steps())?;
-        let work = |n: usize| {
-            self.stepper.powers()[n].values[first as usize..].iter().sum::<f64>() * self.time_step()
-        };
-        let mut sample = self.record.energy.last().copied().unwrap_or_default();
-        (sample.time, sample.stored, sample.supplied) =
-            (self.time(), self.energy(), sample.supplied + work(0));
-        sample.outflow = [0, 1].map(|side| sample.outflow[side] + work(1 + side));
-        self.record.energy.push(sample);
-        Ok(())
-    }
-
-    fn time_step(&self) -> f64 {
-        self.stepper.time_step()
-    }
-
-    fn steps(&self) -> u64 {
-        self.stepper.steps()
-    }
-
-    fn energy(&self) -> f64 {
-        self.stepper.energy()
-    }
-
-    fn mean_fields(&self) -> [f64; 2] {
-        self.stepper.mean_fields()
-    }
-
-    fn field(&self, site: Site) -> Result<f64, StepError> {
-        self.stepper.field(site)
-    }
-
-    fn set_field(&mut self, site: Site, value: f64) -> Result<(), StepError> {
-        self.stepper.set_field(site, value)
-    }
-
-    fn signals(&self) -> &[Signal] {
-        self.stepper.signals()
-    }
-}

@@ -11,15 +11,18 @@
 //! ```
 
 use std::f64::consts::{FRAC_PI_2, TAU};
+use std::io::{self, Read, Write};
 
 use hertzian_cavity::{Component, End, Fault, Part, Wake, WakeRecord};
+use hertzian_core::checkpoint::{CheckpointError, Stored};
 use hertzian_core::constants::{C0, EPS0, MU0, Z0, wavenumber};
-use hertzian_core::{Signal, Spectrum, StepError, linspace};
+use hertzian_core::{Progress, Signal, Spectrum, StepError, linspace};
 
 use crate::grid::{Edge, Grid};
+use crate::march::March;
 use crate::solver::Job;
 use crate::step::{self, Beam, Bunch, Engine, Measure, TapId};
-use crate::{FitError, stability};
+use crate::{FitError, divergence, stability};
 
 /// The most steps of a run.
 const MAX_STEPS: f64 = 1e8;
@@ -136,29 +139,78 @@ fn aperture(edge: &Edge) -> f64 {
     if edge.is_open() { edge.length / (TAU * edge.radius) } else { 0.0 }
 }
 
-pub(crate) fn run(grid: &Grid, study: &Wake, schedule: &Schedule, job: &mut Job) -> Result<(), FitError> {
-    let mut engine = step::engine(grid, schedule.time_step, job.precision, &job.workers);
-    for i in grid.interior() {
-        let bunch = schedule.sources(grid, i);
-        if !(bunch.magnetic.is_empty() && bunch.electric.is_empty()) {
-            engine.add_bunch(i, bunch);
+/// The study under way.
+pub(crate) struct Run<'a> {
+    grid: &'a Grid,
+    study: &'a Wake,
+    schedule: Schedule,
+    engine: Box<dyn Engine>,
+    terms: Vec<Term>,
+    integral: Vec<f64>,
+    steps: u64,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(grid: &'a Grid, study: &'a Wake, schedule: Schedule, job: &Job) -> Run<'a> {
+        let mut engine = step::engine(grid, schedule.time_step, job.precision, &job.workers);
+        for i in grid.interior() {
+            let bunch = schedule.sources(grid, i);
+            if !(bunch.magnetic.is_empty() && bunch.electric.is_empty()) {
+                engine.add_bunch(i, bunch);
+            }
         }
+        let (terms, integral) = (schedule.path(grid, engine.as_mut()), vec![0.0; schedule.points]);
+        Run { grid, study, schedule, engine, terms, integral, steps: 0 }
     }
-    let (terms, mut integral) = (schedule.path(grid, engine.as_mut()), vec![0.0; schedule.points]);
-    for first in (0..schedule.steps).step_by(engine.depth()) {
-        let depth = engine.depth().min((schedule.steps - first) as usize);
-        engine.advance(first, depth);
-        terms.iter().for_each(|term| {
-            deposit(&mut integral, term.offset + first as f64, &engine.tapped(term.tap)[..depth])
-        });
-        job.report(first + depth as u64, first as f64 / schedule.steps as f64)?;
+
+    pub fn finish(self, job: &mut Job) {
+        job.solution.wake = Some(record(self.study, &self.schedule, &self.integral));
+        job.count_steps(self.steps, self.schedule.time_step);
     }
-    if !integral.iter().all(|value| value.is_finite()) {
-        return Err(StepError::Diverged { step: schedule.steps }.into());
+
+    /// Takes one block of steps. Blocks always start at the same steps, so the terms add up in the same order.
+    fn block(&mut self) -> Result<(), StepError> {
+        let depth = self.engine.depth().min((self.schedule.steps - self.steps) as usize);
+        self.engine.advance(self.steps, depth);
+        let mut last = 0.0;
+        for term in &self.terms {
+            let values = &self.engine.tapped(term.tap)[..depth];
+            deposit(&mut self.integral, term.offset + self.steps as f64, values);
+            last += values[depth - 1];
+        }
+        self.steps += depth as u64;
+        if last.is_finite() {
+            return Ok(());
+        }
+        Err(divergence::explain(self.grid, &[], divergence::strongest(self.grid, self.engine.as_ref()).0, self.steps))
     }
-    job.solution.wake = Some(record(study, schedule, &integral));
-    job.count_steps(schedule.steps, schedule.time_step);
-    Ok(())
+}
+
+impl March for Run<'_> {
+    fn is_over(&self) -> bool {
+        self.steps >= self.schedule.steps
+    }
+
+    fn advance(&mut self, at_most: u64) -> Result<Progress, StepError> {
+        let (pause, mut progress) = (self.steps + at_most, Progress::default());
+        while self.steps < pause && !self.is_over() {
+            self.block()?;
+        }
+        (progress.steps, progress.fraction) = (self.steps, self.steps as f64 / self.schedule.steps as f64);
+        Ok(progress)
+    }
+
+    fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let mut written = self.steps.write(out).and_then(|()| self.integral.write(out));
+        self.engine.visit_state(&mut |bytes| written = std::mem::replace(&mut written, Ok(())).and_then(|()| out.write_all(bytes)));
+        written
+    }
+
+    fn load(&mut self, input: &mut dyn Read) -> Result<(), StepError> {
+        let mut read = Stored::read(input).map(|saved| (self.steps, self.integral) = saved);
+        self.engine.visit_state(&mut |bytes| read = std::mem::replace(&mut read, Ok(())).and_then(|()| input.read_exact(bytes)));
+        Ok(read.map_err(CheckpointError::from)?)
+    }
 }
 
 /// Adds values that lie one point apart from `offset` on, each shared between the two points around it.
