@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use hertzian_core::checkpoint::{CheckpointError, Contents, Keeper};
 use hertzian_core::{Kept, Precision, Progress, Silent, Solver, StepError, StopRule, Waveform};
 use hertzian_fit::cavity::{
-    Cavity, CavitySolution, Component, Drive, Eigenmodes, End, Pillbox, Probe, Profile, Region, Side, Transient, Wake,
+    Cavity, CavitySolution, Component, Drive, Eigenmodes, End, Pillbox, Probe, Profile, Region, Side,
+    Transient, Wake,
 };
 use hertzian_fit::{Fit, FitError};
 
@@ -13,7 +14,8 @@ use crate::MM;
 
 /// Every kind of state: both open ends, loss, both drives, probes, snapshots and a wake.
 fn busy(frequency: f64) -> Cavity {
-    let burst = Drive::end(Side::Min, Profile::Tm01, Waveform::Sinusoid { frequency, ramp: 1.0 }).with_gate(1e-9);
+    let burst =
+        Drive::end(Side::Min, Profile::Tm01, Waveform::Sinusoid { frequency, ramp: 1.0 }).with_gate(1e-9);
     let study = Transient::new(StopRule::decayed(1e-2).with_max_steps(3000))
         .with_drive(burst)
         .with_drive(Drive::current([70.0 * MM, 0.0], Waveform::BandLimited { low: 2e9, high: 6e9 }))
@@ -29,7 +31,12 @@ fn busy(frequency: f64) -> Cavity {
 }
 
 /// Solves until the observer has been called so many times.
-fn solve_for(fit: Fit, cavity: &Cavity, calls: usize, keeper: &mut Vec<u8>) -> Result<CavitySolution, FitError> {
+fn solve_for(
+    fit: Fit,
+    cavity: &Cavity,
+    calls: usize,
+    keeper: &mut Vec<u8>,
+) -> Result<CavitySolution, FitError> {
     let mut left = calls;
     let observer = |_: &Progress| {
         left -= 1;
@@ -46,7 +53,8 @@ fn a_run_that_is_stopped_at_every_pause_equals_the_unbroken_one() {
     let cavity = busy(7e9);
     let whole = Fit::new().with_threads(1).solve(&cavity).unwrap();
     let mut keeper = Vec::new();
-    let mut attempts = (0..200).map(|n| solve_for(Fit::new().with_threads(1 + n % 3), &cavity, 1 + n % 2, &mut keeper));
+    let mut attempts =
+        (0..200).map(|n| solve_for(Fit::new().with_threads(1 + n % 3), &cavity, 1 + n % 2, &mut keeper));
     let stops = attempts.by_ref().take_while(|outcome| *outcome == Err(FitError::Cancelled)).count();
     let resumed = solve_for(Fit::new(), &cavity, 99, &mut keeper).unwrap();
     assert!(stops > 20 && whole.transient.as_ref().unwrap().snapshots.len() == 3, "{stops}");
@@ -60,10 +68,17 @@ fn a_checkpoint_of_another_job_is_refused() {
     assert_eq!(solve_for(Fit::new(), &busy(7e9), 1, &mut keeper), Err(FitError::Cancelled));
     let mut lossier = busy(7e9);
     lossier.regions[0].conductivity = 0.6;
-    let others = [(Fit::new(), busy(7.1e9)), (Fit::new(), lossier), (Fit::new().with_precision(Precision::Double), busy(7e9))];
+    let others = [
+        (Fit::new(), busy(7.1e9)),
+        (Fit::new(), lossier),
+        (Fit::new().with_precision(Precision::Double), busy(7e9)),
+    ];
     for (fit, cavity) in others {
         let error = solve_for(fit, &cavity, 1, &mut keeper.clone()).unwrap_err();
-        assert!(matches!(error, FitError::Step(StepError::Checkpoint(CheckpointError::Foreign(_)))), "{error}");
+        assert!(
+            matches!(error, FitError::Step(StepError::Checkpoint(CheckpointError::Foreign(_)))),
+            "{error}"
+        );
         assert!(error.is_input_fault());
     }
     keeper.truncate(keeper.len() - 1);
@@ -73,9 +88,11 @@ fn a_checkpoint_of_another_job_is_refused() {
 #[test]
 fn a_stop_among_the_eigenmodes_leaves_a_checkpoint_too() {
     let cavity = Cavity::new(Pillbox::new(40.0 * MM, 30.0 * MM)).with_step(2.0 * MM);
-    let (cavity, mut keeper) = (cavity.with_eigenmodes(Eigenmodes::lowest(1)).with_wake(Wake::new(0.02, 0.1)), Vec::new());
+    let (cavity, mut keeper) =
+        (cavity.with_eigenmodes(Eigenmodes::lowest(1)).with_wake(Wake::new(0.02, 0.1)), Vec::new());
     assert!(solve_for(Fit::new(), &cavity, 2, &mut keeper) == Err(FitError::Cancelled) && !keeper.is_empty());
-    let (resumed, whole) = (solve_for(Fit::new(), &cavity, 999, &mut keeper).unwrap(), Fit::new().solve(&cavity).unwrap());
+    let (resumed, whole) =
+        (solve_for(Fit::new(), &cavity, 999, &mut keeper).unwrap(), Fit::new().solve(&cavity).unwrap());
     assert!(resumed.modes == whole.modes && resumed.wake == whole.wake);
 }
 
@@ -96,7 +113,10 @@ fn a_checkpoint_that_cannot_be_written_is_only_a_warning() {
         }
     }
     let solution = Fit::new().solve_observed(&busy(7e9), &mut Kept(Silent, Full)).unwrap();
-    assert!(solution.wake.is_some() && solution.warnings.iter().any(|warning| warning.contains("the disk is full")));
+    assert!(
+        solution.wake.is_some()
+            && solution.warnings.iter().any(|warning| warning.contains("the disk is full"))
+    );
 }
 
 #[test]
@@ -107,5 +127,8 @@ fn divergence_is_traced_to_the_drive_that_overflows() {
         .with_drive(Drive::current([81.0 * MM, 30.0 * MM], runaway));
     let cavity = Cavity::new(Pillbox::new(40.0 * MM, 100.0 * MM)).with_step(2.0 * MM).with_transient(study);
     let error = Fit::new().solve(&cavity).unwrap_err();
-    assert!(error.to_string().contains("at z = 81 mm, r = 30 mm, at drive 2") && !error.is_input_fault(), "{error}");
+    assert!(
+        error.to_string().contains("at z = 81 mm, r = 30 mm, at drive 2") && !error.is_input_fault(),
+        "{error}"
+    );
 }

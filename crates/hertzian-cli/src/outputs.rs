@@ -68,7 +68,7 @@ impl Outputs {
             view(discrete.into_iter().fold(builder, ReportBuilder::with_mesh)).build()
         })?;
         figures.warnings.extend(fault);
-        let index = hertzian_io::results_json(model, solution, &figures, output.names());
+        let index = hertzian_io::results_json(model, solution, &figures, &sorted(&output));
         commit(output, &index).map(|()| figures)
     }
 
@@ -86,7 +86,7 @@ impl Outputs {
         self.save(&mut output, |file| Saved::write_cavity(file, solution, Some(cavity)))?;
         let fault = self.report(&mut output, || Report::of_cavity(cavity, solution))?;
         fault.inspect(|warning| crate::terminal::warn(warning));
-        let index = hertzian_io::cavity_results_json(cavity, solution, output.names());
+        let index = hertzian_io::cavity_results_json(cavity, solution, &sorted(&output));
         commit(output, &index)
     }
 
@@ -118,11 +118,17 @@ pub fn write_report(output: &mut OutputDir, report: Report) -> Result<(), Failur
     let framed = |name: &str| {
         name.ends_with(".vtr") && name.rsplit_once('_').is_some_and(|(stem, _)| series.contains(&stem))
     };
-    let links: Vec<String> = output.names().iter().filter(|name| !framed(name)).cloned().collect();
+    let links: Vec<String> = sorted(output).into_iter().filter(|name| !framed(name)).collect();
     let report = report.with_links(&links);
     Ok(report
         .files()
         .try_for_each(|(name, text)| output.write(&name, |file| file.write_all(text.as_bytes())))?)
+}
+
+fn sorted(output: &OutputDir) -> Vec<String> {
+    let mut names = output.names().to_vec();
+    names.sort();
+    names
 }
 
 fn commit(mut output: OutputDir, index: &str) -> Result<(), Failure> {

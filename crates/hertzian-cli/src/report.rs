@@ -88,11 +88,14 @@ pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure
     }
     let (saved, path) = (read(folder)?, folder.join(Saved::FILE));
     let unusable = |error: FileError| Failure::input(format!("the model in {}: {error}", path.display()));
-    // The saved file is copied as it is, so that nothing which a later release put in it is lost.
+    // The saved file is copied as it is, so that nothing which a later release put in it is lost. So are the
+    // materials, in case they cannot be sampled again.
     let (target, outputs) = (out.as_ref().unwrap_or(folder), Outputs { skip: vec![Extra::Solution] });
-    let prepare = || -> Result<OutputDir, Failure> {
+    let prepare = |kept: &[&str]| -> Result<OutputDir, Failure> {
         let mut output = OutputDir::prepare(target)?;
-        output.write(Saved::FILE, |file| std::io::copy(&mut File::open(&path)?, file).map(drop))?;
+        for name in kept.iter().filter(|name| folder.join(name).is_file()) {
+            output.write(name, |file| std::io::copy(&mut File::open(folder.join(name))?, file).map(drop))?;
+        }
         Ok(output)
     };
     if let Some(solution) = saved.solution() {
@@ -101,7 +104,8 @@ pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure
         view.check(&model, solution, discrete.as_deref())?;
         view.change(&mut model);
         let solved = Solved { model: &model, solution, discrete: discrete.as_deref() };
-        let figures = outputs.write(prepare()?, solved, |builder| view.choose(builder))?;
+        let figures = outputs
+            .write(prepare(&[Saved::FILE, "materials.vtr"])?, solved, |builder| view.choose(builder))?;
         figures.warnings.iter().for_each(|warning| terminal::warn(warning));
     } else if *view != View::default() {
         return Err(Failure::input(
@@ -109,7 +113,7 @@ pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure
         ));
     } else if let Some(solution) = saved.cavity_solution() {
         let cavity = saved.cavity().map_err(unusable)?;
-        outputs.write_cavity(prepare()?, &cavity, solution)?;
+        outputs.write_cavity(prepare(&[Saved::FILE])?, &cavity, solution)?;
         solution.warnings.iter().for_each(|warning| terminal::warn(warning));
     }
     terminal::print(&format!("the report is {}\n", target.join(Report::PAGE).display()))
@@ -123,8 +127,7 @@ fn resample(model: &Model, solution: &Solution) -> Option<Arc<Discretization>> {
         _ => model.discretize().ok().map(Arc::new),
     };
     let solved = solution.responses.first().and_then(|response| response.enclosure.as_ref());
-    let discrete = discrete
-        .filter(|discrete| solved.is_none_or(|solved| solved.grid.cells() == discrete.grid().cells()));
+    let discrete = discrete.filter(|discrete| solved.is_none_or(|solved| solved.grid == *discrete.grid()));
     if discrete.is_none() {
         terminal::warn("the mesh that was solved could not be made again, so the model is shown as drawn");
     }

@@ -2,7 +2,7 @@
 
 use hertzian_core::{Complex64, Si, Solution, Statistics};
 use hertzian_model::Model;
-use hertzian_post::{Figures, Network, decibels};
+use hertzian_post::{Figures, LineFigures, Network, decibels};
 
 use crate::terminal::plain;
 
@@ -11,7 +11,9 @@ const ROWS: usize = 5;
 
 pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
     let mut lines = vec![cost(&model.title, &solution.solver, &solution.statistics)];
-    for feed in figures.feeds.iter().take(ROWS) {
+    lines.extend(line(&figures.line));
+    // The feed of a line is only a means of driving it.
+    for feed in figures.feeds.iter().take(if figures.line.is_empty() { ROWS } else { 0 }) {
         let best =
             feed.matches.iter().min_by(|a, b| a.1.reflection().norm().total_cmp(&b.1.reflection().norm()));
         lines.extend(best.map(|(f, at)| {
@@ -103,6 +105,22 @@ fn network(network: &Network) -> Vec<String> {
         extreme(to, 0, 1.0).map(|(_, level, at)| format!("S{}1: at most {level:.2} dB, at {at}", to + 1))
     }));
     lines
+}
+
+/// The best match on a line, and the strongest transmission to each further point.
+fn line(rows: &[LineFigures]) -> Vec<String> {
+    let extreme = |point: usize| {
+        let (sign, words) = if point == 0 { (-1.0, "at best") } else { (1.0, "at most") };
+        let level = |row: &LineFigures| decibels(row.s_n1[point].norm_sqr());
+        let row = rows.iter().max_by(|a, b| (sign * level(a)).total_cmp(&(sign * level(b))))?;
+        Some(format!(
+            "S{}1 on the line: {words} {:.2} dB, at {}",
+            point + 1,
+            level(row),
+            Si(row.frequency, "Hz")
+        ))
+    };
+    (0..rows.first().map_or(0, |row| row.s_n1.len().min(ROWS))).filter_map(extreme).collect()
 }
 
 fn ohms(z: Complex64) -> String {

@@ -89,7 +89,9 @@ impl<'a> Marches<'a> {
 /// All that the stepped fields and their records depend on.
 fn fingerprint(cavity: &Cavity, grid: &Grid, precision: Precision) -> u64 {
     let mut print = Fingerprint::default();
-    print.text(&format!("fit {precision:?} {:?}", grid.ends)).reals([grid.z.nodes(), grid.r.nodes()].concat());
+    print
+        .text(&format!("fit {precision:?} {:?}", grid.ends))
+        .reals([grid.z.nodes(), grid.r.nodes()].concat());
     print.reals(grid.cells.iter().map(|cell| cell.inductance));
     for (i, j) in (0..=grid.nz()).flat_map(|i| (0..grid.nr()).map(move |j| (i, j))) {
         let edges = [Component::Ez, Component::Er].map(|component| grid.edge(component, i, j));

@@ -176,8 +176,10 @@ impl Solver for Fit {
             Job { observer, progress: Progress::default(), workers, precision: self.precision, solution };
         job.progress.runs = studies(cavity);
         let transient = cavity.transient.as_ref().zip(stepper);
-        let transient = transient.map(|(study, stepper)| transient::Run::new(stepper, study, &job)).transpose()?;
-        let wake = cavity.wake.as_ref().zip(schedule).map(|(study, plan)| wake::Run::new(&grid, study, plan, &job));
+        let transient =
+            transient.map(|(study, stepper)| transient::Run::new(stepper, study, &job)).transpose()?;
+        let wake =
+            cavity.wake.as_ref().zip(schedule).map(|(study, plan)| wake::Run::new(&grid, study, plan, &job));
         let mut marches = Marches::new(cavity, &grid, (transient, wake), &mut job)?;
         let outcome = resonances(cavity, &grid, &mut job).and_then(|()| marches.run(&mut job));
         if outcome == Err(FitError::Cancelled) {

@@ -41,7 +41,12 @@ impl<'a> Run<'a> {
     pub fn finish(self, job: &mut Job) {
         let Run { study, recorder: Recorder { stepper, mut record, due }, course, .. } = self;
         let outcome = course.finish();
-        job.solution.warnings.extend(warnings(study, &stepper, (!outcome.converged).then_some(outcome.decay), due.len()));
+        job.solution.warnings.extend(warnings(
+            study,
+            &stepper,
+            (!outcome.converged).then_some(outcome.decay),
+            due.len(),
+        ));
         for ((probe, signal), &at) in study.probes.iter().zip(stepper.signals()).zip(&stepper.probe_places) {
             let mut seen = ProbeSignal::default();
             (seen.name, seen.unit, seen.at, seen.signal) =
@@ -59,7 +64,9 @@ impl<'a> Run<'a> {
         let (stepper, sound) = (&self.recorder.stepper, self.course.last_check());
         let (site, size) = divergence::strongest(stepper.grid(), stepper.engine());
         let replay = || {
-            let mut again = Leapfrog::new(stepper.grid().clone(), Some(self.study), self.precision, &self.workers).ok()?;
+            let mut again =
+                Leapfrog::new(stepper.grid().clone(), Some(self.study), self.precision, &self.workers)
+                    .ok()?;
             again.advance(sound).ok()?;
             let mut states = (sound..step).map_while(|_| {
                 again.advance(1).ok().map(|()| divergence::strongest(again.grid(), again.engine()))
@@ -100,7 +107,9 @@ fn warnings(study: &Transient, stepper: &Leapfrog, decay: Option<f64>, missed: u
     let driving = study.drives.iter().any(|drive| drive.finish().is_some_and(|finish| finish > next));
     let warnings = [
         highest.and_then(|frequency| stepper.grid().resolution_warning("the drive", frequency)),
-        decay.map(|decay| format!("the run reached its limit at {ended}, with the fields at {decay:.1e} of their peak")),
+        decay.map(|decay| {
+            format!("the run reached its limit at {ended}, with the fields at {decay:.1e} of their peak")
+        }),
         (missed > 0).then(|| format!("the run ended at {ended}, before {missed} of its snapshots")),
         driving.then(|| format!("the run ended at {ended}, while a pulse was still being driven")),
     ];
@@ -129,4 +138,3 @@ fn whole_period(steps: f64) -> u64 {
     let periods = close.or((1..=64).min_by(|a, b| miss(a).total_cmp(&miss(b)))).unwrap_or(1);
     (f64::from(periods) * steps).round() as u64
 }
-

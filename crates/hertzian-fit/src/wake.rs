@@ -182,7 +182,12 @@ impl<'a> Run<'a> {
         if last.is_finite() {
             return Ok(());
         }
-        Err(divergence::explain(self.grid, &[], divergence::strongest(self.grid, self.engine.as_ref()).0, self.steps))
+        Err(divergence::explain(
+            self.grid,
+            &[],
+            divergence::strongest(self.grid, self.engine.as_ref()).0,
+            self.steps,
+        ))
     }
 }
 
@@ -202,13 +207,17 @@ impl March for Run<'_> {
 
     fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let mut written = self.steps.write(out).and_then(|()| self.integral.write(out));
-        self.engine.visit_state(&mut |bytes| written = std::mem::replace(&mut written, Ok(())).and_then(|()| out.write_all(bytes)));
+        self.engine.visit_state(&mut |bytes| {
+            written = std::mem::replace(&mut written, Ok(())).and_then(|()| out.write_all(bytes))
+        });
         written
     }
 
     fn load(&mut self, input: &mut dyn Read) -> Result<(), StepError> {
         let mut read = Stored::read(input).map(|saved| (self.steps, self.integral) = saved);
-        self.engine.visit_state(&mut |bytes| read = std::mem::replace(&mut read, Ok(())).and_then(|()| input.read_exact(bytes)));
+        self.engine.visit_state(&mut |bytes| {
+            read = std::mem::replace(&mut read, Ok(())).and_then(|()| input.read_exact(bytes))
+        });
         Ok(read.map_err(CheckpointError::from)?)
     }
 }

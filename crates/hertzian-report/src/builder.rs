@@ -54,7 +54,7 @@ impl<'a> ReportBuilder<'a> {
 
     /// Cuts the model, and every recorded volume of field, across an axis at a position in metres.
     pub fn with_section(mut self, normal: Axis, position: f64) -> Self {
-        self.planes.push(Plane { normal, at: position });
+        self.planes.push(Plane::new(normal, position));
         self
     }
 

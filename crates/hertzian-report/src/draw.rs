@@ -22,3 +22,11 @@ pub(crate) use scene::{Camera, Scene};
 
 /// A place in a plane, on a picture or in the units of its axes.
 pub(crate) type Place = [f64; 2];
+
+/// The thin lines of a mesh.
+pub(crate) const MESH: Pen = Pen::new([0x55, 0x66, 0x77], 0.5).faint(0.55);
+
+/// The four corners, given two opposite ones.
+pub(crate) fn rectangle([low, high]: [Place; 2]) -> [Place; 4] {
+    [low, [high[0], low[1]], high, [low[0], high[1]]]
+}

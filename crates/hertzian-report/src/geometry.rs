@@ -7,12 +7,15 @@ use hertzian_model::discrete::Discretization;
 use hertzian_model::{Axis, Bounds, Model, PartKind, Point};
 
 use crate::draw::{Map, Pen, Place, Rgb, SOURCE};
-use crate::text::si;
+use crate::text::length;
 pub(crate) use sampled::Sampled;
 pub(crate) use surface::{Surface, edges};
 
 /// The most parts that are named in a picture.
 const MAX_NAMES: usize = 24;
+
+/// The most that are marked.
+const MAX_MARKERS: usize = 1000;
 
 pub(crate) const LOAD: Rgb = [0x6a, 0x3d, 0x9a];
 pub(crate) const PROBE: Rgb = [0x00, 0x72, 0xb2];
@@ -22,12 +25,30 @@ pub(crate) const PROBE: Rgb = [0x00, 0x72, 0xb2];
 pub(crate) struct Plane {
     pub normal: Axis,
     pub at: f64,
+    /// Whether its picture has the later axis running to the right.
+    turned: bool,
 }
 
 impl Plane {
+    pub fn new(normal: Axis, at: f64) -> Plane {
+        Plane { normal, at, turned: false }
+    }
+
+    pub fn moved(self, at: f64) -> Plane {
+        Plane { at, ..self }
+    }
+
+    /// Lays the plane on its side if a box would stand tall and narrow in it.
+    pub fn fitted(self, bounds: &Bounds) -> Plane {
+        let [right, up] = Plane::new(self.normal, 0.0).axes().map(|axis| bounds.size()[axis.index()]);
+        Plane { turned: up > 2.0 * right, ..self }
+    }
+
     /// The axes that run to the right and upwards in its picture.
     pub fn axes(self) -> [Axis; 2] {
-        [[Axis::Y, Axis::Z], [Axis::X, Axis::Z], [Axis::X, Axis::Y]][self.normal.index()]
+        let [first, second] =
+            [[Axis::Y, Axis::Z], [Axis::X, Axis::Z], [Axis::X, Axis::Y]][self.normal.index()];
+        if self.turned { [second, first] } else { [first, second] }
     }
 
     pub fn place(self, point: Point) -> Place {
@@ -40,8 +61,7 @@ impl Plane {
     }
 
     pub fn name(self) -> String {
-        // What rounding leaves of zero is not worth showing.
-        format!("{} = {}", self.normal, si(if self.at.abs() < 1e-14 { 0.0 } else { self.at }, "m"))
+        format!("{} = {}", self.normal, length(self.at))
     }
 
     /// An empty map of the part of the plane that a box covers.
@@ -92,6 +112,15 @@ impl<'a> Layout<'a> {
         self.surfaces.iter().flat_map(|surface| surface.cut(plane, slack)).collect()
     }
 
+    /// The outlines of the metal sheets that lie a little above or below a plane, which shape the field in it.
+    pub fn sheets_near(&self, plane: Plane, slack: f64) -> Vec<[Place; 2]> {
+        let reach = 0.06 * self.bounds().map_or(0.0, |bounds| bounds.size().max());
+        let sheets =
+            self.surfaces.iter().filter(|surface| surface.is_metal() && surface.is_flat(plane.normal));
+        let apart = sheets.filter(|sheet| (sheet.bounds.min[plane.normal.index()] - plane.at).abs() > slack);
+        apart.flat_map(|sheet| sheet.cut(plane, reach)).collect()
+    }
+
     /// Marks the parts that lie within `slack` of a plane.
     pub fn mark(&self, map: &mut Map, plane: Plane, slack: f64) {
         for Marker { name, bounds, color } in &self.markers {
@@ -106,7 +135,7 @@ impl<'a> Layout<'a> {
 fn markers(model: &Model) -> Vec<Marker> {
     let mut markers = Vec::new();
     let mut add = |kind: PartKind, color: Rgb, parts: Vec<(&String, Bounds)>| {
-        for (n, (name, bounds)) in parts.into_iter().enumerate() {
+        for (n, (name, bounds)) in parts.into_iter().enumerate().take(MAX_MARKERS - markers.len()) {
             let name = match kind {
                 _ if markers.len() >= MAX_NAMES => String::new(),
                 PartKind::Port if !name.is_empty() => format!("port {}: {name}", n + 1),

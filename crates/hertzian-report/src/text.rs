@@ -25,6 +25,18 @@ pub(crate) fn si(value: f64, unit: &str) -> String {
     Si(value, unit).to_string().replace('-', "−")
 }
 
+/// A length, in millimetres over the range in which drawings use them.
+pub(crate) fn length(metres: f64) -> String {
+    match metres.abs() {
+        // What rounding leaves of zero is not worth showing.
+        size if size < 1e-14 => "0".to_owned(),
+        size if (1e-5..1e-3).contains(&size) => {
+            format!("{} mm", brief(1e3 * metres).trim_end_matches('0').trim_end_matches('.'))
+        }
+        _ => si(metres, "m"),
+    }
+}
+
 /// A number to so many decimals, or a dash if there is none.
 pub(crate) fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");

@@ -36,14 +36,19 @@ impl Recorder {
         (self.record.snapshots.len() as u64).write(out)?;
         self.record.snapshots.iter().try_for_each(|Snapshot { time, field, .. }| {
             let [nz, nr] = field.cells();
-            let cell = |n: usize| COMPONENTS.map(|component| field.get(component, n / nr, n % nr).unwrap_or(0.0) as f32);
+            let cell = |n: usize| {
+                COMPONENTS.map(|component| field.get(component, n / nr, n % nr).unwrap_or(0.0) as f32)
+            };
             (*time, (0..nz * nr).map(cell).collect::<Vec<[f32; 3]>>()).write(out)
         })
     }
 
     pub fn load(&mut self, input: &mut dyn Read) -> Result<(), CheckpointError> {
         load_stepper(&mut self.stepper, input)?;
-        self.stepper.powers_mut().iter_mut().try_for_each(|power| Signal::read(input).map(|read| *power = read))?;
+        self.stepper
+            .powers_mut()
+            .iter_mut()
+            .try_for_each(|power| Signal::read(input).map(|read| *power = read))?;
         let sample = |([time, supplied, stored], outflow): ([f64; 3], [f64; 2])| {
             let mut sample = EnergySample::default();
             (sample.time, sample.supplied, sample.stored, sample.outflow) = (time, supplied, stored, outflow);

@@ -216,7 +216,7 @@ impl Canvas {
 
     /// Ticks, labels and titles around a frame, each axis in a unit of the given size and symbol.
     pub fn axes(&mut self, frame: Frame, [x, y]: [&Scale; 2], units: [(f64, String); 2], grid: bool) {
-        let (left, below) = fine([frame.left.min(72.0), 46.0]);
+        let (left, below) = fine([(y.label_width(units[1].0) + 32.0).min(frame.left - 6.0), 44.0]);
         let (size, corner) = (fine([frame.width, frame.height]), fine([frame.left, frame.top]));
         self.layer("", |area| {
             let part = area.clone().shrink((corner.0 - left, corner.1), (size.0 + left, size.1 + below));
@@ -256,10 +256,11 @@ impl Canvas {
             self.line([[x, y], [x + 4.0, y]], Pen::new(MUTED, 1.0));
             self.text([x + 7.0, y], Align::Left, MUTED, &scale.label(tick, scale.shown_unit().0));
         }
-        let at = frame.at([1.0, 0.5]);
-        let (x, y) = fine([at[0] + 60.0, at[1]]);
+        let [right, middle] = frame.at([1.0, 0.5]);
+        let at = [right + (scale.label_width(scale.shown_unit().0) + 22.0).min(64.0), middle];
+        let (x, y) = fine(at);
         let turn = format!(r#" transform="rotate(-90 {x} {y})""#);
-        self.write(&turn, [at[0] + 60.0, at[1]], Align::Center, INK, &scale.title());
+        self.write(&turn, at, Align::Center, INK, &scale.title());
     }
 
     /// A legend in rows from a height down.

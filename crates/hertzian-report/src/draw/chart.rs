@@ -1,6 +1,6 @@
 //! Curves on rectangular axes.
 
-use super::canvas::{Canvas, Frame, WIDTH, legend_height};
+use super::canvas::{Canvas, Frame, WIDE, WIDTH, legend_height};
 use super::colors::MUTED;
 use super::{Align, INK, Pen, Picture, Place, Scale, curve_color, readout};
 
@@ -9,6 +9,9 @@ const MAX_CURVES: usize = 24;
 
 /// A curve with more points than this is thinned.
 const MAX_POINTS: usize = 2000;
+
+/// So are the curves of a picture that have more than this together.
+const ALL_POINTS: usize = 6000;
 
 /// A curve with no more points than this has a dot on each.
 const DOTTED: usize = 25;
@@ -24,7 +27,7 @@ pub(crate) struct Curve {
 
 impl Curve {
     pub fn new(name: impl Into<String>, points: impl IntoIterator<Item = Place>) -> Curve {
-        Curve { name: name.into(), points: thinned(points.into_iter().collect()), pen: None }
+        Curve { name: name.into(), points: thinned(points.into_iter().collect(), MAX_POINTS), pen: None }
     }
 
     /// A grey line at one height, for reference.
@@ -52,11 +55,11 @@ pub(super) fn usual_pen(index: usize) -> Pen {
 }
 
 /// The ends, and the lowest and highest point of each short stretch, so that no peak is lost.
-fn thinned(points: Vec<Place>) -> Vec<Place> {
-    if points.len() <= MAX_POINTS {
+fn thinned(points: Vec<Place>, most: usize) -> Vec<Place> {
+    if points.len() <= most {
         return points;
     }
-    let extremes = points.chunks(points.len().div_ceil(MAX_POINTS / 2 - 1)).flat_map(|stretch| {
+    let extremes = points.chunks(points.len().div_ceil(most / 2 - 1)).flat_map(|stretch| {
         let order = |a: &usize, b: &usize| stretch[*a][1].total_cmp(&stretch[*b][1]);
         let [low, high] = [(0..stretch.len()).min_by(order), (0..stretch.len()).max_by(order)];
         [low.min(high), low.max(high)].into_iter().flatten().map(|n| stretch[n])
@@ -73,6 +76,7 @@ pub(crate) struct Chart {
     y: Scale,
     curves: Vec<Curve>,
     marks: Vec<(Place, String)>,
+    size: Place,
 }
 
 impl Chart {
@@ -83,7 +87,9 @@ impl Chart {
             _ => title.to_owned(),
         };
         curves.truncate(MAX_CURVES);
-        Chart { title, x, y, curves, marks: Vec::new() }
+        let most = ALL_POINTS / curves.len().max(1);
+        curves.iter_mut().for_each(|curve| curve.points = thinned(std::mem::take(&mut curve.points), most));
+        Chart { title, x, y, curves, marks: Vec::new(), size: [WIDTH, 410.0] }
     }
 
     /// Points out places.
@@ -91,13 +97,18 @@ impl Chart {
         Chart { marks: marks.into_iter().collect(), ..self }
     }
 
+    /// Spreads it over the width of the page, if `wide`.
+    pub fn widened(self, wide: bool) -> Chart {
+        if wide { Chart { size: [WIDE, 320.0], ..self } } else { self }
+    }
+
     pub fn draw(self) -> Picture {
-        let Chart { title, x, y, curves, marks } = self;
+        let Chart { title, x, y, curves, marks, size: [width, height] } = self;
         let named = curves.iter().enumerate().filter(|(_, curve)| !curve.name.is_empty());
         let legend: Vec<(String, Pen)> = named.map(|(n, curve)| (curve.name.clone(), curve.pen(n))).collect();
-        let top = 40.0 + legend_height(WIDTH, &legend);
-        let size = [WIDTH, (top + 300.0).max(410.0)];
-        let frame = Frame { left: 78.0, top, width: WIDTH - 102.0, height: size[1] - top - 54.0 };
+        let top = 44.0 + legend_height(width, &legend);
+        let size = [width, height.max(top + height - 110.0)];
+        let frame = Frame { left: 78.0, top, width: width - 102.0, height: size[1] - top - 54.0 };
         let values =
             |axis: usize| curves.iter().flat_map(|curve| &curve.points).map(move |point| point[axis]);
         let x = x.spaced(frame.width, 52.0).fit(values(0), false);

@@ -12,7 +12,7 @@ const LEAST_SIDE: f64 = 110.0;
 const MAX_HEIGHT: f64 = 420.0;
 
 /// The room for the labels of the vertical axis, and for the colour bar.
-const MARGINS: [f64; 2] = [72.0, 104.0];
+const MARGINS: [f64; 2] = [76.0, 104.0];
 
 pub(crate) struct Map {
     canvas: Canvas,
@@ -20,7 +20,8 @@ pub(crate) struct Map {
     axes: [Scale; 2],
     colors: Option<Colors>,
     frames: Vec<Value>,
-    /// The labels, which are drawn last and are not cut off.
+    /// The markers and the labels, which are drawn last and are not cut off.
+    markers: Vec<([Place; 2], Rgb)>,
     labels: Vec<(Place, Rgb, String)>,
     legend: Vec<(String, Pen)>,
     /// What is said of a stretched axis.
@@ -67,13 +68,13 @@ impl Map {
         stretch: String,
     ) -> Map {
         let legend: Vec<(String, Pen)> = legend.iter().map(|&(name, pen)| (name.to_owned(), pen)).collect();
-        let (top, room) = (60.0 + legend_height(width, &legend), size[1].max(LEAST_SIDE));
+        let (top, room) = (62.0 + legend_height(width, &legend), size[1].max(LEAST_SIDE));
         let left = MARGINS[0] + 0.5 * (width - MARGINS[0] - MARGINS[1] - size[0]);
         let frame = Frame { left, top: top + 0.5 * (room - size[1]), width: size[0], height: size[1] };
         let canvas = Canvas::new([width, (top + room + 54.0).round()], title);
         let axes = [x.spaced(size[0], 52.0), y.spaced(size[1], 36.0)];
-        let (frames, labels) = Default::default();
-        let mut map = Map { canvas, frame, axes, colors: None, frames, labels, legend, stretch };
+        let (frames, markers, labels) = Default::default();
+        let mut map = Map { canvas, frame, axes, colors: None, frames, markers, labels, legend, stretch };
         map.canvas.note(&map.noted(note));
         map.canvas.clip(frame);
         map
@@ -144,15 +145,12 @@ impl Map {
 
     /// Marks a rectangle, a line or a point, and names it.
     pub fn marker(&mut self, [low, high]: [Place; 2], color: Rgb, name: &str) {
-        let ring = self.places([[low, [high[0], low[1]], high, [low[0], high[1]], low]]);
-        let ([left, bottom], [right, top]) = (ring[0][0], ring[0][2]);
-        let center = [0.5 * (left + right), 0.5 * (top + bottom)];
-        self.canvas.fills(&ring, color, 0.25);
-        self.canvas.strokes(&ring, Pen::new(color, 2.5));
-        if (right - left).max(bottom - top) < 8.0 {
-            self.canvas.dot(center, 4.0, color);
+        let shares = [low, high].map(|corner| [0, 1].map(|n| self.axes[n].share(corner[n])));
+        if (0..2).all(|n| shares[0][n] <= 1.001 && shares[1][n] >= -0.001) {
+            let corners = shares.map(|corner| self.frame.at(corner.map(|share| share.clamp(0.0, 1.0))));
+            self.markers.push((corners, color));
+            self.labels.extend((!name.is_empty()).then(|| (corners[1], color, name.to_owned())));
         }
-        self.label([0, 1].map(|n| high[n].min(self.axes[n].range[1]).max(low[n])), color, name);
     }
 
     /// Writes beside a place, if that is on the map.
@@ -172,6 +170,7 @@ impl Map {
             units = [0; 2].map(|_| units[usize::from(units[1].0 < units[0].0)].clone());
         }
         self.canvas.axes(frame, [x, y], units, false);
+        self.markers.iter().for_each(|&(corners, color)| draw_marker(&mut self.canvas, corners, color));
         if let Some(colors) = &self.colors {
             let height = frame.height.max(LEAST_SIDE);
             let top = frame.top - 0.5 * (height - frame.height);
@@ -185,6 +184,15 @@ impl Map {
         }
         self.canvas.finish(data)
     }
+}
+
+fn draw_marker(canvas: &mut Canvas, [[left, bottom], [right, top]]: [Place; 2], color: Rgb) {
+    if (right - left).max(bottom - top) < 8.0 {
+        return canvas.dot([0.5 * (left + right), 0.5 * (top + bottom)], 4.0, color);
+    }
+    let ring = [[[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]]];
+    canvas.fills(ring, color, 0.25);
+    canvas.strokes(ring, Pen::new(color, 2.5));
 }
 
 /// Writes each label beside its place, moving it down if an earlier one is there.

@@ -134,8 +134,12 @@ pub(crate) struct Smith<'a> {
 
 impl Smith<'_> {
     pub fn draw(&self) -> Picture {
-        let legend: Vec<_> =
-            self.curves.iter().enumerate().map(|(n, c)| (c.0.to_owned(), usual_pen(n))).collect();
+        let legend: Vec<_> = self
+            .curves
+            .iter()
+            .enumerate()
+            .map(|(n, c)| (c.0.to_owned(), usual_pen(n).dashed(n % 3)))
+            .collect();
         let mut disk = Disk::new("Smith chart", self.note, &legend);
         Self::grid(&mut disk);
         let mut read = Vec::new();

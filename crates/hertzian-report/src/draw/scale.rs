@@ -153,6 +153,12 @@ impl Scale {
         (first as i64..=last as i64).map(|n| n as f64 * step).collect()
     }
 
+    /// About how wide the longest label is.
+    pub(super) fn label_width(&self, unit: f64) -> f64 {
+        let letters = self.ticks().into_iter().map(|tick| self.label(tick, unit).chars().count());
+        super::canvas::LETTER * letters.max().unwrap_or(0) as f64
+    }
+
     /// A tick's label, in a unit of the given size.
     pub(super) fn label(&self, value: f64, unit: f64) -> String {
         let (step, shown) = (self.step() / unit, value / unit);

@@ -43,7 +43,7 @@ pub(crate) struct Scene {
     zoom: f64,
     /// The colour and the nearness of the foremost opaque surface at each pixel, then of the foremost clear one.
     layers: [Vec<(Rgb, f32)>; 2],
-    markers: Vec<(Vec<Place>, Rgb)>,
+    markers: Vec<(Vec<[Place; 2]>, Rgb)>,
     arrows: Vec<([Place; 2], Rgb)>,
     labels: Vec<(Place, Rgb, String)>,
 }
@@ -126,11 +126,10 @@ impl Scene {
 
     /// Marks a box, which may be flat, in front of everything.
     pub fn marker(&mut self, edges: &[[Point; 2]], color: Rgb, name: &str) {
-        let lines: Vec<Vec<Place>> =
-            edges.iter().map(|edge| edge.map(|end| self.place(end)).into()).collect();
+        let lines: Vec<[Place; 2]> = edges.iter().map(|edge| edge.map(|end| self.place(end))).collect();
         let corner = lines.iter().flatten().copied().max_by(|a, b| a[0].total_cmp(&b[0]));
         self.labels.extend(corner.filter(|_| !name.is_empty()).map(|at| (at, color, name.to_owned())));
-        self.markers.extend(lines.into_iter().map(|line| (line, color)));
+        self.markers.push((lines, color));
     }
 
     /// An arrow in front of everything, named at its tail or else at its head.
@@ -148,10 +147,14 @@ impl Scene {
         };
         let pixels: Vec<Rgb> = self.layers[0].iter().zip(&self.layers[1]).map(glazed).collect();
         canvas.image(FRAME, &bitmap::direct(SIZE, &pixels));
-        for (line, color) in &self.markers {
-            canvas.line(line.iter().copied(), Pen::new(*color, 2.0));
-            if (line[0][0] - line[1][0]).hypot(line[0][1] - line[1][1]) < 1.0 {
-                canvas.dot(line[0], 3.0, *color);
+        for (lines, color) in &self.markers {
+            let [Some(x), Some(y)] = [0, 1].map(|n| super::extent(lines.iter().flatten().map(|end| end[n])))
+            else {
+                continue;
+            };
+            match (x[1] - x[0]).max(y[1] - y[0]) < 7.0 {
+                true => canvas.dot([0.5 * (x[0] + x[1]), 0.5 * (y[0] + y[1])], 3.5, *color),
+                false => canvas.strokes(lines, Pen::new(*color, 2.0)),
             }
         }
         self.arrows.iter().for_each(|&([from, to], color)| canvas.arrow(from, to, Pen::new(color, 1.8)));

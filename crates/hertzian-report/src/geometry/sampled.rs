@@ -4,7 +4,7 @@ use hertzian_model::discrete::Discretization;
 use hertzian_model::{Axis, Bounds, Component, Field, Point};
 
 use super::{Layout, Plane};
-use crate::draw::{Lattice, Place, extent};
+use crate::draw::{Lattice, Place, extent, rectangle};
 
 /// The indices of a node. An edge, a face or a cell is named by its lowest node.
 type Node = [usize; 3];
@@ -105,11 +105,16 @@ impl<'a> Wiring<'a> {
         for face in self.faces() {
             let [low, high] = [face[0], face[2]].map(|corner| plane.place(corner));
             match strips.last_mut() {
-                Some(last) if last[0][0] == low[0] && last[1][1] == low[1] => last[1] = high,
+                Some(last)
+                    if [[last[0][0], last[1][1]], [last[1][0], last[0][1]]].contains(&low)
+                        && (last[1][0] == high[0] || last[1][1] == high[1]) =>
+                {
+                    last[1] = high
+                }
                 _ => strips.push([low, high]),
             }
         }
-        strips.into_iter().map(|[low, high]| [low, [high[0], low[1]], high, [low[0], high[1]]]).collect()
+        strips.into_iter().map(rectangle).collect()
     }
 }
 
@@ -161,7 +166,7 @@ impl<'a> Sampled<'a> {
     pub fn snap(&self, plane: Plane) -> (Plane, f64) {
         let (lines, line) = (self.discrete.grid().lines(plane.normal), self.line(plane));
         let beside = lines.widths()[line.saturating_sub(1)..].iter().take(2);
-        (Plane { at: lines.nodes()[line], ..plane }, 0.5001 * beside.fold(f64::INFINITY, |a, &b| a.min(b)))
+        (plane.moved(lines.nodes()[line]), 0.5001 * beside.fold(f64::INFINITY, |a, &b| a.min(b)))
     }
 
     fn line(&self, plane: Plane) -> usize {

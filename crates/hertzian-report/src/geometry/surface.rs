@@ -183,7 +183,7 @@ mod tests {
     use super::*;
 
     fn perimeter(object: &Object, normal: Axis, at: f64) -> f64 {
-        let lines = Surface::of(object).unwrap().cut(Plane { normal, at }, 1e-9);
+        let lines = Surface::of(object).unwrap().cut(Plane::new(normal, at), 1e-9);
         lines.iter().map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
     }
 

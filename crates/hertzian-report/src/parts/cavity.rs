@@ -16,12 +16,12 @@ pub(crate) use body::Body;
 const MAX_MODES: usize = 12;
 
 /// The field lines between no flux and the greatest.
-const FIELD_LINES: i32 = 7;
+const FIELD_LINES: i32 = 11;
 
 pub(crate) fn sections(cavity: &Cavity, solution: &CavitySolution) -> Vec<Section> {
     let body = Body { cavity, wall: &solution.outline, lines: [&solution.z_lines, &solution.r_lines] };
     let tables =
-        [results(solution), mode_table(solution), body.facts(), cost(&solution.solver, &solution.statistics)];
+        [mode_table(solution), results(solution), body.facts(), cost(&solution.solver, &solution.statistics)];
     vec![
         Section::new("Summary", tables.map(Table::item)),
         body.section(),
@@ -75,9 +75,11 @@ fn results(solution: &CavitySolution) -> Table {
 }
 
 fn mode_table(solution: &CavitySolution) -> Table {
-    // A mode that hardly accelerates has ratios without meaning.
-    let ratio = |ratio: Option<f64>| fixed(ratio.filter(|&ratio| ratio < 1e3).unwrap_or(f64::NAN), 3);
     let rows = (1..).zip(&solution.modes).map(|(n, mode): (usize, &Mode)| {
+        // A mode that hardly accelerates has ratios without meaning.
+        let ratio = |ratio: Option<f64>| {
+            fixed(ratio.filter(|_| mode.transit_time_factor >= 0.02).unwrap_or(f64::NAN), 3)
+        };
         vec![
             n.to_string(),
             fixed(mode.frequency / 1e6, 4),
@@ -159,5 +161,7 @@ fn on_axis(body: &Body, name: &str, mode: &Mode) -> Picture {
     };
     let peak = mode.axis_field.iter().map(|e| e.norm()).fold(0.0, f64::max);
     let scale = Scale::new("Ez at 1 J stored", "V/m").spanning(0.2 * peak);
-    Chart::new(&format!("Ez on the axis, {name}"), Scale::new("z", "m"), scale, curves).draw()
+    Chart::new(&format!("Ez on the axis, {name}"), Scale::new("z", "m").over(body.ranges()[0]), scale, curves)
+        .widened(body.is_long())
+        .draw()
 }

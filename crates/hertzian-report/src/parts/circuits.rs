@@ -60,7 +60,12 @@ pub(crate) fn inputs(figures: &Figures) -> Vec<Input> {
                 });
             let fixed =
                 references().next().filter(|first| first.im == 0.0 && references().all(|z| z == *first));
-            Input { name: name.clone(), points: points.collect(), reference: fixed.map(|z| z.re) }
+            let (plain, points) = (format!("port {}", port + 1), points.collect());
+            Input {
+                name: if *name == plain { plain } else { format!("{plain} ({name})") },
+                points,
+                reference: fixed.map(|z| z.re),
+            }
         })
     });
     ports.chain(feeds(figures)).collect()
@@ -196,8 +201,11 @@ fn group_delay(path: &Path) -> Curve {
 }
 
 fn reflection(inputs: &[Input]) -> Option<Item> {
-    let curves: Vec<Curve> =
-        inputs.iter().map(|input| input.curve(input.name.clone(), |s, _| level(s))).collect();
+    let curves: Vec<Curve> = inputs
+        .iter()
+        .enumerate()
+        .map(|(n, input)| input.curve(input.name.clone(), |s, _| level(s)).styled(n, n % 3))
+        .collect();
     let mark = dip(curves.first()?);
     Item::picture("reflection", chart("Reflection", level_scale("|Γ|"), curves).marking(mark).draw())
 }
@@ -213,30 +221,22 @@ fn smith(inputs: &[Input]) -> Option<Item> {
 }
 
 fn impedance(inputs: &[Input]) -> Option<Item> {
-    let draw = |title: &str, unit: &str, letters: [&str; 2], of: fn(Complex64) -> Complex64| {
-        let mut curves = Vec::new();
-        for (n, input) in inputs.iter().enumerate() {
-            for (part, letter) in letters.into_iter().enumerate() {
-                let name =
-                    if inputs.len() > 1 { format!("{letter}, {}", input.name) } else { letter.to_owned() };
-                let curve = input.curve(name, |_, z| [of(z).re, of(z).im][part]);
-                curves.push(if inputs.len() > 1 { curve.styled(n, part) } else { curve });
-            }
-        }
-        // A pole in the band would flatten all the rest.
-        let mut sizes: Vec<f64> =
-            inputs.iter().flat_map(|input| &input.points).map(|at| of(at.2).norm()).collect();
-        sizes.sort_by(f64::total_cmp);
-        let limit = sizes.get(sizes.len() * 3 / 4).map(|size| 12.0 * size).filter(|limit| *limit > 0.0);
-        let limit = limit.unwrap_or(f64::INFINITY);
-        let scale = Scale::new(title, unit).within([-limit, limit]);
-        (title.to_lowercase(), chart(&format!("Input {}", title.to_lowercase()), scale, curves).draw())
-    };
-    inputs.first()?;
-    Item::menu(
-        "impedance",
-        [draw("Impedance", "Ω", ["R", "X"], |z| z), draw("Admittance", "S", ["G", "B"], |z| z.inv())],
-    )
+    let numbered: Vec<_> = (1..).zip(inputs).take(16).collect();
+    Item::of_cases("impedance", &numbered, 0, |&(n, input): &(usize, &Input)| {
+        let draw = |kind: &str, unit: &str, letters: [&str; 2], of: fn(Complex64) -> Complex64| {
+            let curves =
+                [0, 1].map(|part| input.curve(letters[part].to_owned(), |_, z| [of(z).re, of(z).im][part]));
+            // A pole in the band would flatten all the rest.
+            let mut sizes: Vec<f64> = input.points.iter().map(|at| of(at.2).norm()).collect();
+            sizes.sort_by(f64::total_cmp);
+            let limit = sizes.get(sizes.len() * 3 / 4).map(|size| 12.0 * size).filter(|limit| *limit > 0.0);
+            let scale =
+                Scale::new(kind, unit).within([-1.0, 1.0].map(|sign| sign * limit.unwrap_or(f64::INFINITY)));
+            let picture = chart(&format!("{kind} at {}", input.name), scale, curves).draw();
+            (vec![format!("{n}: {}", input.name), kind.to_lowercase()], picture)
+        };
+        vec![draw("Impedance", "Ω", ["R", "X"], |z| z), draw("Admittance", "S", ["G", "B"], |z| z.inv())]
+    })
 }
 
 fn standing_wave_ratio(reflection: Complex64) -> f64 {
@@ -246,8 +246,11 @@ fn standing_wave_ratio(reflection: Complex64) -> f64 {
 /// Nothing if no input comes into the plot's range.
 fn vswr(inputs: &[Input]) -> Option<Item> {
     const TOP: f64 = 10.0;
-    let curves: Vec<Curve> =
-        inputs.iter().map(|i| i.curve(i.name.clone(), |s, _| standing_wave_ratio(s))).collect();
+    let curves: Vec<Curve> = inputs
+        .iter()
+        .enumerate()
+        .map(|(n, input)| input.curve(input.name.clone(), |s, _| standing_wave_ratio(s)).styled(n, n % 3))
+        .collect();
     curves.iter().flat_map(|curve| &curve.points).find(|point| point[1] < TOP)?;
     Item::picture("vswr", chart("VSWR", Scale::new("VSWR", "").within([1.0, TOP]), curves).draw())
 }

@@ -26,7 +26,7 @@ const DEPTH: f64 = 30.0;
 type Part = (&'static str, fn(&Radiation) -> f64);
 
 const TOTAL: Part = ("total", Radiation::norm_sqr);
-const LINEAR: [Part; 3] = [TOTAL, ("θ", |wave| wave.theta.norm_sqr()), ("φ", |wave| wave.phi.norm_sqr())];
+const LINEAR: [Part; 3] = [TOTAL, ("Eθ", |wave| wave.theta.norm_sqr()), ("Eφ", |wave| wave.phi.norm_sqr())];
 const CIRCULAR: [Part; 3] =
     [TOTAL, ("RHCP", |wave| wave.right().norm_sqr()), ("LHCP", |wave| wave.left().norm_sqr())];
 const ELLIPSE: [Part; 3] =
@@ -85,12 +85,13 @@ fn patterns(asked: &[Pattern]) -> Vec<Pattern> {
 }
 
 pub(crate) fn section(run: &Run) -> Section {
-    let (cases, shown) = run.cases(CASES);
+    let patterns = patterns(&run.model.patterns);
+    let (cases, shown) = run.cases((4 * CASES / patterns.len()).min(CASES));
     let fields =
         cases.into_par_iter().filter_map(|case| Some((levels(run, case.index, case.frequency)?, case)));
     let fields: Vec<(Levels, Case)> = fields.collect();
     let mut items = vec![cross_sections(&run.figures.cross_sections)];
-    for (n, pattern) in (1..).zip(patterns(&run.model.patterns)).filter(|_| !fields.is_empty()) {
+    for (n, pattern) in (1..).zip(patterns).filter(|_| !fields.is_empty()) {
         let name = format!("pattern_{n}");
         match pattern {
             Pattern::Toward(direction) => items.push(toward(run, name, direction)),
@@ -138,7 +139,9 @@ fn cut(far: &Levels, case: &Case, pattern: Pattern) -> Vec<(Vec<String>, Picture
     };
     let total = curve((0, TOTAL)).points;
     let peak = extent(total.iter().map(|point| point[1])).map_or(0.0, |range| range[1]);
-    let width = beamwidth(&total).map(|width| format!(", half-power beamwidth {}°", fixed(width, 0)));
+    let width = beamwidth(&total)
+        .filter(|&width| width < 180.0)
+        .map(|width| format!(", half-power beamwidth {}°", fixed(width, 0)));
     let note = format!("Peak in this cut {} {}{}", fixed(peak, 2), far.unit, width.unwrap_or_default());
     let title = format!("{} {place}, {}", far.name, case.name());
     let view = |(kind, parts): (&str, [Part; 3])| {

@@ -1,20 +1,18 @@
 //! The model in space and in sections, as drawn and as sampled.
 
+mod section;
+
 use hertzian_model::discrete::Discretization;
-use hertzian_model::{Axis, Bounds, Face, Medium, Point, Polarization};
+use hertzian_model::{Axis, Bounds, Material, Medium, Metal, Point, Polarization, Shape};
 
 use super::summary::dimensions;
-use crate::content::{Item, Section, spread};
-use crate::draw::{
-    Camera, Chart, Colors, Curve, INK, METAL, Map, Palette, Pen, Picture, Rgb, SOURCE, Scale, Scene,
-};
+use crate::content::{Item, Section, Table, spread};
+use crate::draw::{Camera, Chart, Curve, INK, METAL, Pen, Picture, Rgb, SOURCE, Scale, Scene};
 use crate::geometry::{Layout, Plane, Sampled, Surface, edges};
 use crate::text::si;
 
 const WIRE: Rgb = [0xa8, 0x5a, 0x0a];
-const MESH: Pen = Pen::new([0x55, 0x66, 0x77], 0.5).faint(0.55);
 const OUTLINE: Pen = Pen::new(INK, 1.1);
-const LAYER: Rgb = [0xb9, 0xc6, 0xdd];
 
 /// Dielectrics take these in turn.
 const GLASS: [Rgb; 4] = [[0x62, 0xb5, 0x8a], [0x6f, 0xa8, 0xdc], [0xb0, 0x8f, 0xd0], [0xc9, 0xc9, 0x6a]];
@@ -33,11 +31,49 @@ pub(crate) fn section(layout: &Layout, discrete: Option<&Discretization>, asked:
         let planes = view.planes(normal, asked);
         items.push(Item::of_cases(format!("section_{normal}"), &planes, 0, |&plane| view.cuts(plane)));
     }
-    items.extend(discrete.map(|discrete| Item::picture("cell_widths", cell_widths(discrete))));
+    items.extend([discrete.and_then(cell_widths), objects(layout).item()]);
     Section::new("Model and mesh", items)
 }
 
-fn cell_widths(discrete: &Discretization) -> Picture {
+fn objects(layout: &Layout) -> Table {
+    let rows = layout.surfaces.iter().zip(1..).map(|(Surface { object, bounds, .. }, n): (_, usize)| {
+        let name = if object.name.is_empty() { format!("object {n}") } else { object.name.clone() };
+        vec![name, material(&object.material), dimensions(bounds)]
+    });
+    Table::new("Objects, of which later ones override earlier ones", "Name|Material|Size", rows)
+}
+
+fn material(material: &Material) -> String {
+    let (electric, magnetic) = (&material.permittivity, &material.permeability);
+    let numbers = [
+        ("εr", electric.relative, 1.0, ""),
+        ("tan δ", material.loss_tangent.map_or(0.0, |tangent| tangent.value), 0.0, ""),
+        ("σ", electric.conductivity, 0.0, " S/m"),
+        ("μr", magnetic.relative, 1.0, ""),
+        ("σ*", magnetic.conductivity, 0.0, " Ω/m"),
+    ];
+    let dispersive = !(electric.poles.is_empty() && magnetic.poles.is_empty());
+    match (material.metal, unusual(&numbers)) {
+        (Some(Metal::Lossy { conductivity, .. }), _) => format!("metal, {}", si(conductivity, "S/m")),
+        (Some(_), _) => "PEC".to_owned(),
+        (None, words) if words.is_empty() => if dispersive { "dispersive" } else { "vacuum" }.to_owned(),
+        (None, words) => words + if dispersive { ", dispersive" } else { "" },
+    }
+}
+
+/// Those of some named numbers that differ from their usual values, each with its unit.
+pub(crate) fn unusual(numbers: &[(&str, f64, f64, &str)]) -> String {
+    let differing = numbers.iter().filter(|(_, value, usual, _)| value != usual);
+    differing
+        .map(|(name, value, _, unit)| format!("{name} {}{unit}", *value as f32))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// Nothing if the cells along each axis are equal.
+fn cell_widths(discrete: &Discretization) -> Option<Item> {
+    let mut lines = Axis::ALL.into_iter().map(|axis| discrete.grid().lines(axis));
+    lines.find(|lines| lines.max_width() > 1.001 * lines.min_width())?;
     let curves = Axis::ALL.map(|axis| {
         let cells = discrete.grid().lines(axis).nodes().windows(2);
         Curve::new(
@@ -48,7 +84,10 @@ fn cell_widths(discrete: &Discretization) -> Picture {
     let widest =
         Axis::ALL.map(|axis| discrete.grid().lines(axis).max_width()).into_iter().fold(0.0, f64::max);
     let widths = Scale::new("Width", "m").over([0.0, 1.1 * widest]);
-    Chart::new("Cell widths", Scale::new("Position", "m"), widths, curves).draw()
+    Item::picture(
+        "cell_widths",
+        Chart::new("Cell widths", Scale::new("Position", "m"), widths, curves).draw(),
+    )
 }
 
 struct View<'a> {
@@ -61,7 +100,8 @@ struct View<'a> {
 impl View<'_> {
     /// The planes asked for, then those of metal sheets, the busiest first; or else one through the first source.
     fn planes(&self, normal: Axis, asked: &[Plane]) -> Vec<Plane> {
-        let snap = |at: f64| self.sampled.map_or(Plane { normal, at }, |s| s.snap(Plane { normal, at }).0);
+        let plane = Plane::new(normal, 0.0).fitted(&self.layout.domain.unwrap_or(self.bounds));
+        let snap = |at: f64| self.sampled.map_or(plane.moved(at), |sampled| sampled.snap(plane.moved(at)).0);
         let sheets =
             self.layout.surfaces.iter().filter(|surface| surface.is_metal() && surface.is_flat(normal));
         let mut levels: Vec<f64> = sheets.map(|sheet| snap(sheet.bounds.min[normal.index()]).at).collect();
@@ -84,7 +124,9 @@ impl View<'_> {
         let sides = |bounds: &Bounds| plane.axes().map(|axis| bounds.size()[axis.index()]);
         let [right, up] = sides(&self.bounds);
         let longest = if right.max(up) > 0.0 { right.max(up) } else { self.bounds.size().max() };
-        let close = self.bounds.grown(0.08 * longest);
+        let (across, margin) = (plane.axes()[0], 0.5 * (0.7 * up - right).max(0.0) + 0.08 * longest);
+        let [low, high] = self.bounds.range(across);
+        let close = self.bounds.grown(0.08 * longest).with_range(across, [low - margin, high + margin]);
         let mut extents = vec![("structure", close)];
         if let Some(whole) = self.sampled.map(|sampled| sampled.discrete.grid().bounds()) {
             let close = close.intersection(&whole).unwrap_or(whole);
@@ -99,11 +141,13 @@ impl View<'_> {
 
     fn cut(&self, plane: Plane, bounds: &Bounds) -> Picture {
         let title = format!("Section at {}", plane.name());
-        let (mut map, slack) = match self.sampled {
-            Some(sampled) => (sampled_cut(sampled, plane, &title, bounds), sampled.snap(plane).1),
-            None => (plane.map(&title, "Outlines as drawn", bounds, &[]), 1e-6 * self.bounds.size().max()),
+        let slack = self.sampled.map_or(1e-6 * self.bounds.size().max(), |sampled| sampled.snap(plane).1);
+        let outlines = self.layout.outlines(plane, slack);
+        let mut map = match self.sampled {
+            Some(sampled) => section::draw(sampled, plane, &title, bounds, &outlines),
+            None => plane.map(&title, "Outlines as drawn", bounds, &[]),
         };
-        map.strokes(self.layout.outlines(plane, slack), OUTLINE);
+        map.strokes(outlines.iter().filter(|_| self.sampled.is_none()), OUTLINE);
         self.layout.mark(&mut map, plane, slack);
         map.finish()
     }
@@ -155,7 +199,8 @@ impl View<'_> {
     fn draw_object(&self, scene: &mut Scene, surface: &Surface, color: Option<Rgb>) {
         let mut sides = [0, 1, 2].map(|a| surface.bounds.size()[a]);
         sides.sort_by(f64::total_cmp);
-        let rod = matches!(surface.object.shape, hertzian_model::Shape::Cylinder { radius, .. } if scene.pixels(radius) < 1.0);
+        let rod =
+            matches!(surface.object.shape, Shape::Cylinder { radius, .. } if scene.pixels(radius) < 1.0);
         let thin = surface.is_wire() || rod || scene.pixels(sides[1]) < 2.0;
         let (ink, reach) =
             if surface.is_metal() { (WIRE, usize::from(thin) * 2) } else { ([0x4a, 0x63, 0x58], 0) };
@@ -194,41 +239,4 @@ fn draw_metal(scene: &mut Scene, faces: &[[Point; 4]], wires: &[[Point; 2]]) {
             .for_each(|n| scene.line([face[n], face[(n + 1) % 4]], [0xb0, 0x72, 0x2c], 0));
     }
     wires.iter().for_each(|&wire| scene.line(wire, WIRE, 2));
-}
-
-/// The media, the metal, the absorbing layers and the mesh in a plane.
-fn sampled_cut(sampled: &Sampled, plane: Plane, title: &str, bounds: &Bounds) -> Map {
-    let (grid, domain, wiring) =
-        (sampled.discrete.grid(), sampled.discrete.domain(), sampled.wiring_in(plane));
-    let strips = wiring.strips(plane);
-    let wires: Vec<_> = wiring.wires().map(|wire| wire.map(|end| plane.place(end))).collect();
-    let beyond = |face: &Face| {
-        face.axis != plane.normal
-            && (bounds.coordinate(*face) - domain.coordinate(*face)) * face.side.sign()
-                > 1e-6 * domain.size().max()
-    };
-    let layers: Vec<_> = (Face::ALL.into_iter().filter(beyond))
-        .map(|face| bounds.with_coordinate(face.opposite(), domain.coordinate(face)))
-        .map(|layer| [layer.min, layer.max].map(|corner| plane.place(corner)))
-        .map(|[low, high]| [low, [high[0], low[1]], high, [low[0], high[1]]])
-        .collect();
-    let legend = [
-        (!strips.is_empty()).then_some(("metal", Pen::new(METAL, 9.0))),
-        (!wires.is_empty()).then_some(("metal edges", Pen::new(WIRE, 3.0))),
-        (!layers.is_empty()).then_some(("PML", Pen::new(LAYER, 9.0))),
-        Some(("outline as drawn", OUTLINE)),
-    ];
-    let frequency = sampled.frequency.filter(|_| sampled.range.is_some());
-    let note = frequency
-        .map_or("As sampled".to_owned(), |f| format!("As sampled, with materials at {}", si(f, "Hz")));
-    let mut map = plane.map(title, &note, bounds, &legend.into_iter().flatten().collect::<Vec<_>>());
-    if let Some(range) = sampled.range {
-        let scale = Scale::new(if sampled.magnetic { "|εr μr|" } else { "|εr|" }, "").over(range);
-        map.paint(&sampled.media_in(plane), Colors { palette: Palette::Material, scale });
-    }
-    map.fills(strips, METAL, 1.0);
-    map.fills(layers, LAYER, 0.55);
-    map.mesh(plane.axes().map(|axis| grid.lines(axis).nodes()), MESH);
-    map.strokes(wires, Pen::new(WIRE, 3.0));
-    map
 }

@@ -93,11 +93,11 @@ pub(crate) fn section(run: &Run) -> Section {
 
 /// The planes to draw of a box: itself if it is flat, and those asked for or else the middle ones of a volume.
 pub(crate) fn planes_of(bounds: &Bounds, asked: &[Plane]) -> Vec<Plane> {
-    let middle = |normal: Axis| Plane { normal, at: bounds.center()[normal.index()] };
+    let middle = |normal: Axis| Plane::new(normal, bounds.center()[normal.index()]).fitted(bounds);
     let cuts = |plane: &&Plane| {
         (bounds.min[plane.normal.index()]..=bounds.max[plane.normal.index()]).contains(&plane.at)
     };
-    let asked: Vec<Plane> = asked.iter().filter(cuts).copied().collect();
+    let asked: Vec<Plane> = asked.iter().filter(cuts).map(|plane| plane.fitted(bounds)).collect();
     match Axis::ALL.into_iter().filter(|axis| bounds.size()[axis.index()] == 0.0).collect::<Vec<Axis>>()[..] {
         [] if asked.is_empty() => [Axis::Z, Axis::Y, Axis::X].map(middle).into(),
         [] => asked,
@@ -146,10 +146,12 @@ impl Region<'_> {
         let lines = plane.axes().map(|axis| spread(&near.lines(axis), MAX_SAMPLES));
         let slack = 1e-6 * self.bounds.size().max();
         let (outlines, mut views) = (self.run.layout.outlines(plane, slack), Vec::new());
+        let sheets = self.run.layout.sheets_near(plane, slack);
         let mut add = |shown: Shown, scale: &str, lattice: &Lattice, colors: Colors| {
             let title = format!("{} at {}, {}", colors.scale.name, plane.name(), case.name());
             let mut map = plane.map(&title, &self.note(case), &self.bounds, &[]);
             map.paint(lattice, colors);
+            map.strokes(&sheets, Pen::new([0xff; 3], 1.1).dashed(1));
             map.strokes(&outlines, Pen::new([0xff; 3], 2.4).faint(0.85));
             map.strokes(&outlines, Pen::new(INK, 1.0));
             self.run.layout.mark(&mut map, plane, slack);

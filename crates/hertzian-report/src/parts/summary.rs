@@ -9,7 +9,7 @@ use super::Run;
 use super::circuits::{Input, inputs, transmissions};
 use crate::content::{Section, Table, spread};
 use crate::draw::extent;
-use crate::text::{brief, count, fixed, ohms, percent, si};
+use crate::text::{brief, count, fixed, length, ohms, percent, si};
 
 /// The most rows for any one kind of figure.
 const ROWS: usize = 4;
@@ -74,8 +74,8 @@ fn circuit_facts(figures: &Figures) -> Facts {
         let (frequency, reflection, impedance) = input.points[best];
         let mut text = format!("{} dB at {}", fixed(decibels(reflection.norm_sqr()), 1), si(frequency, "Hz"));
         text.extend(impedance.is_finite().then(|| format!(", Z = {}", ohms(impedance))));
-        facts.push((format!("Best match, {}", input.name), text));
-        facts.extend(matched_band(input, best).map(|band| (format!("Below −10 dB, {}", input.name), band)));
+        facts.push((format!("Best match at {}", input.name), text));
+        facts.extend(matched_band(input, best).map(|band| (format!("Below −10 dB at {}", input.name), band)));
     }
     for path in transmissions(figures).iter().filter(|path| path.from == 0 && path.to > 0).take(ROWS) {
         let peak = path.points.iter().max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
@@ -119,7 +119,7 @@ fn resonances(figures: &Figures) -> Table {
 
 pub(crate) fn dimensions(bounds: &Bounds) -> String {
     let sides = bounds.size().map(|side| if side > 1e-9 * bounds.size().max() { side } else { 0.0 });
-    sides.iter().map(|&side| si(side, "m")).collect::<Vec<String>>().join(" × ")
+    sides.iter().map(|&side| length(side)).collect::<Vec<String>>().join(" × ")
 }
 
 fn band(frequencies: &[f64]) -> Option<String> {
@@ -154,15 +154,15 @@ pub(crate) fn setup(model: &Model, discrete: Option<&Discretization>) -> Table {
         let layers = if layers > 0 { format!(", {} of them PML", count(layers)) } else { String::new() };
         let widths = extent(Axis::ALL.iter().flat_map(|&axis| grid.lines(axis).widths()).copied());
         let sampling = match discrete.model().mesh.sampling {
-            Sampling::Point => "at points",
-            Sampling::Staircase => "averaged, with stepped metal",
-            _ => "averaged, with metal cutting through cells",
+            Sampling::Point => "at points, as OpenFDTD does",
+            Sampling::Staircase => "averaged materials, stepped metal",
+            _ => "conformal: averaged materials, cut cells",
         };
         facts.extend([
             ("Walls", Some(walls(|face| discrete.boundary().wall(face)))),
             ("Mesh", Some(format!("{x} × {y} × {z} = {} cells{layers}", count(grid.cell_count())))),
             ("Cell widths", widths.map(range_of_widths)),
-            ("Materials", Some(sampling.to_owned())),
+            ("Sampling", Some(sampling.to_owned())),
         ]);
     }
     let angles =
@@ -175,7 +175,7 @@ pub(crate) fn setup(model: &Model, discrete: Option<&Discretization>) -> Table {
 }
 
 pub(crate) fn range_of_widths(widths: [f64; 2]) -> String {
-    let [low, high] = widths.map(|width| si(width, "m"));
+    let [low, high] = widths.map(length);
     if low == high { low } else { format!("{low} to {high}") }
 }
 

@@ -72,6 +72,13 @@ fn signals(driven: &str, response: &Response) -> Vec<(Vec<String>, Picture)> {
     let title = if driven.is_empty() { "Time signals".to_owned() } else { format!("Time signals, {driven}") };
     let mut charts = charts_by_unit(&title, &voltages.chain(probes).collect::<Vec<_>>());
     charts.extend(response.drive.iter().map(|drive| {
+        let peak = drive.values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
+        let end = drive.values.iter().rposition(|value| value.abs() > 1e-6 * peak).unwrap_or(0);
+        let drive = &Signal::new(
+            drive.start,
+            drive.step,
+            drive.values.iter().copied().take(end + end / 4 + 2).collect(),
+        );
         let chart = Chart::new(
             "The source's waveform",
             Scale::time(),
@@ -84,15 +91,15 @@ fn signals(driven: &str, response: &Response) -> Vec<(Vec<String>, Picture)> {
 }
 
 fn convergence(run: &Run) -> Option<Item> {
-    let history = |(driven, response): (String, &Response)| {
+    let history = |(n, (driven, response)): (usize, (String, &Response))| {
         let points = response.convergence.iter().filter(|(_, figure)| *figure > 0.0);
-        Curve::new(driven, points.map(|&(step, figure)| [step as f64, figure.log10()]))
+        Curve::new(driven, points.map(|&(step, figure)| [step as f64, figure.log10()])).styled(n, n % 3)
     };
     let mut curves: Vec<Curve> =
-        run.responses().into_iter().map(history).filter(|c| !c.points.is_empty()).collect();
+        run.responses().into_iter().enumerate().map(history).filter(|c| !c.points.is_empty()).collect();
     let last = curves.iter().filter_map(|curve| Some(curve.points.last()?[0])).reduce(f64::max)?;
     let (counted, judged, tolerance) = match run.solution.statistics.steps {
-        Some(_) => ("Time step", "Figure that the stop rule judges", run.model.stop.tolerance()),
+        Some(_) => ("Time step", "Residual of the stop rule", run.model.stop.tolerance()),
         None => ("Iteration, over all frequencies", "Relative residual", run.model.residual),
     };
     curves.extend(tolerance.map(|limit| Curve::level("tolerance", [0.0, last], limit.log10())));
@@ -131,7 +138,7 @@ fn film(run: &Run, series: &Snapshots, plane: Plane, most: usize) -> Picture {
     let coordinates = |axis: Axis| &series.coordinates[axis.index()];
     let miss = |n: &usize| (coordinates(plane.normal)[*n] - plane.at).abs();
     let layer = (0..coordinates(plane.normal).len()).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0);
-    let plane = Plane { at: coordinates(plane.normal).get(layer).copied().unwrap_or(plane.at), ..plane };
+    let plane = plane.moved(coordinates(plane.normal).get(layer).copied().unwrap_or(plane.at));
     let [_, ny, nz] = series.coordinates.each_ref().map(Vec::len);
     let stride = |axis: Axis| [ny * nz, nz, 1][axis.index()];
     let kept = plane.axes().map(|axis| spread(&Vec::from_iter(0..coordinates(axis).len()), 300));
@@ -156,6 +163,7 @@ fn film(run: &Run, series: &Snapshots, plane: Plane, most: usize) -> Picture {
     // A component's samples may lie half a cell off the plane that was asked for.
     let slack =
         0.5 * lines.iter().flat_map(|x| x.windows(2)).map(|x| x[1] - x[0]).fold(f64::INFINITY, f64::min);
+    map.strokes(run.layout.sheets_near(plane, slack), Pen::new(INK, 0.8).dashed(1));
     map.strokes(run.layout.outlines(plane, slack), Pen::new(INK, 1.0));
     run.layout.mark(&mut map, plane, slack);
     map.finish()

@@ -3,8 +3,9 @@
 use hertzian_cavity::{Cavity, Component, End, FieldMap, Quantity, Source};
 
 use crate::content::{Item, Section, Table, spread};
-use crate::draw::{INK, Lattice, Map, Palette, Pen, Place, Rgb, SOURCE, extent};
+use crate::draw::{INK, Lattice, MESH, Map, Palette, Pen, Place, Rgb, SOURCE, extent};
 use crate::geometry::PROBE;
+use crate::parts::model::unusual;
 use crate::parts::summary::range_of_widths;
 use crate::text::si;
 
@@ -66,32 +67,51 @@ impl Body<'_> {
     /// The outlines of the regions, and the metal over all that lies outside the wall.
     pub fn draw_wall(&self, map: &mut Map) {
         let (Some(first), Some(last)) = (self.wall.first(), self.wall.last()) else { return };
-        let [[low, high], [_, top]] = self.ranges();
+        let ([[low, high], [_, top]], wall) = (self.ranges(), self.wall);
+        let top = 1.1 * top;
         let around = [[last[0], 0.0], [high, 0.0], [high, top], [low, top], [low, 0.0], [first[0], 0.0]];
         map.strokes(self.rings(), Pen::new(INK, 1.0).dashed(1));
-        map.fills([[self.wall, &around].concat()], WALL, 1.0);
-        map.strokes([self.wall], Pen::new(INK, 1.3));
+        map.fills([[wall, &around].concat()], WALL, 1.0);
+        map.strokes([wall], Pen::new(INK, 1.3));
+    }
+
+    /// Whether its maps take the width of the page.
+    pub fn is_long(&self) -> bool {
+        let [z, r] = self.ranges();
+        z[1] - z[0] > 3.5 * r[1]
     }
 
     pub fn section(&self) -> Section {
-        let ([z, r], ends) = (self.ranges(), self.cavity.ends.map(end_name));
+        let ends = self.cavity.ends.map(end_name);
         let note = format!("Ends: {} on the left, {} on the right", ends[0], ends[1]);
-        let mut map = self.map("Wall and mesh", &note);
-        self.draw_mesh(&mut map);
-        let mut views = vec![("whole", map.finish())];
-        // In a long structure the cells cannot be told apart.
-        if z[1] - z[0] > 3.5 * r[1] {
-            let middle = [-0.6, 0.6].map(|share| 0.5 * (z[0] + z[1]) + share * r[1]);
-            let mut map = Map::to_scale("Wall and mesh: the middle", "", ["z", "r"], [middle, r], &[]);
+        let views = [("model", self.map("Wall and mesh", &note))].into_iter().chain(self.detail());
+        let pictures = views.map(|(name, mut map)| {
             self.draw_mesh(&mut map);
-            views.push(("middle", map.finish()));
-        }
-        Section::new("Model and mesh", [Item::menu("model", views)])
+            Item::picture(name, map.finish())
+        });
+        Section::new("Model and mesh", pictures.collect::<Vec<_>>())
+    }
+
+    /// A map of a few cells where the wall comes nearest to the middle of the axis, if the whole has too many to see.
+    fn detail(&self) -> Option<(&'static str, Map)> {
+        let [z, _] = self.ranges();
+        let distance = |point: &&Place| (0.2 * (point[0] - 0.5 * (z[0] + z[1]))).hypot(point[1]);
+        let center = self.wall.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        let window = |n: usize| {
+            let (lines, count) = (self.lines[n], [60, 50][n]);
+            let last = (lines.partition_point(|&x| x < center[n]) + count / 2)
+                .max(count)
+                .min(lines.len().checked_sub(1)?);
+            Some([lines[last.saturating_sub(count)], lines[last]])
+        };
+        let dense = self.lines[0].len() > if self.is_long() { 300 } else { 130 } || self.lines[1].len() > 130;
+        let ranges = [window(0)?, window(1)?];
+        dense.then(|| ("mesh_detail", Map::to_scale("Wall and mesh: a detail", "", ["z", "r"], ranges, &[])))
     }
 
     fn draw_mesh(&self, map: &mut Map) {
         self.rings().into_iter().for_each(|ring| map.fills([ring], Palette::Material.at(0.7), 0.8));
-        map.mesh(self.lines, Pen::new([0x55, 0x66, 0x77], 0.5).faint(0.55));
+        map.mesh(self.lines, MESH);
         self.draw_wall(map);
         for region in &self.cavity.regions {
             let values = [
@@ -99,10 +119,7 @@ impl Body<'_> {
                 ("μr", region.permeability, 1.0, ""),
                 ("σ", region.conductivity, 0.0, " S/m"),
             ];
-            let named = values.into_iter().filter(|value| value.1 != value.2);
-            let words: Vec<String> =
-                named.map(|(name, value, _, unit)| format!("{name} {}{unit}", value as f32)).collect();
-            map.label([region.z[0], region.r[0]], INK, &words.join(", "));
+            map.label([region.z[0], region.r[0]], INK, &unusual(&values));
         }
         let across = |z: f64| [[z, 0.0], [z, self.ranges()[1][1]]];
         let Some(study) = &self.cavity.transient else { return };

@@ -2,6 +2,7 @@
 
 use hertzian_cavity::{Band, Component, EnergySample, Snapshot, TransientRecord, WakeRecord};
 use hertzian_core::constants::C0;
+use hertzian_post::decibels;
 
 use super::Body;
 use crate::content::{Item, Section, spread};
@@ -14,6 +15,9 @@ const COMPONENTS: [(Component, &str, &str); 3] =
 
 /// The most snapshots that are also shown as stills, each with its own colours.
 const STILLS: usize = 6;
+
+/// The decibels below the peak that a still shows.
+const DEPTH: f64 = 80.0;
 
 pub(super) fn dispersion(body: &Body, bands: &[Band]) -> Section {
     let phases = || Scale::new("Phase advance per period", "°");
@@ -90,10 +94,7 @@ fn energies(samples: &[EnergySample]) -> Option<Item> {
     let share = Scale::new("Share of all that is supplied", "dB").within([-120.0, f64::INFINITY]);
     let charts = [
         ("linear", Chart::new("Energy", Scale::time(), Scale::new("Energy", "J"), curves(&|energy| energy))),
-        (
-            "decibels",
-            Chart::new("Energy", Scale::time(), share, curves(&|x| hertzian_post::decibels(x / supplied))),
-        ),
+        ("decibels", Chart::new("Energy", Scale::time(), share, curves(&|x| decibels(x / supplied)))),
     ];
     Item::menu("energy", charts.map(|(name, chart)| (name, chart.draw())))
 }
@@ -110,7 +111,15 @@ fn stills(body: &Body, snapshot: &Snapshot) -> Vec<(Vec<String>, Picture)> {
         body.draw_wall(&mut map);
         (vec![time_of(snapshot), name.to_owned()], map.finish())
     };
-    COMPONENTS.map(still).into()
+    // What passes a filter is too weak for a linear scale.
+    let sizes = body.lattice(&[&snapshot.field], &[Component::Hphi], true);
+    let (level, peak) = (|size: f64| decibels(size * size), sizes.peak());
+    let mut map = body.map(&format!("|Hφ| at {}", time_of(snapshot)), "");
+    let levels = sizes.map(|size| if size.is_nan() { size } else { level(size).max(level(peak) - DEPTH) });
+    map.paint(&levels, Colors::decibels("|Hφ|", "dB A/m", level(peak), DEPTH));
+    body.draw_wall(&mut map);
+    let weak = (vec![time_of(snapshot), "|Hφ| in decibels".to_owned()], map.finish());
+    COMPONENTS.map(still).into_iter().chain([weak]).collect()
 }
 
 fn film(body: &Body, snapshots: &[Snapshot], component: Component, name: &str, unit: &str) -> Picture {
