@@ -17,8 +17,9 @@ use std::thread;
 
 use crate::flushing_subnormals;
 
-/// The bytes that a tile's wavefront should take up.
-const WAVEFRONT_BYTES: usize = 1 << 20;
+/// The bytes that the wavefronts of two to eight threads should take up together. Wide tiles in the last cache
+/// beat narrow ones in a nearer one, as the rows at a tile's rim pass from core to core.
+const WAVEFRONT_BYTES: usize = 8 << 20;
 
 /// A thread is worth starting for this many bytes of rows a step, and this many in all.
 const WORTH_A_THREAD: [usize; 2] = [100_000, 4_000_000];
@@ -151,12 +152,11 @@ impl Schedule {
     }
 
     fn fitting_tile(&self, threads: usize) -> [usize; 2] {
-        if let Ok(text) = std::env::var("TILE") {
-            let numbers: Vec<usize> = text.split(',').map(|n| n.parse().unwrap()).collect();
-            return [numbers[0], numbers[1]];
-        }
-        let side = (WAVEFRONT_BYTES / self.row_bytes).isqrt().clamp(8, 32);
-        [side.min(self.extents[1].rows.div_ceil(threads).max(4)), side.min(16)]
+        let rows = (WAVEFRONT_BYTES / threads.clamp(2, 8) / self.row_bytes).max(64);
+        let depth = (rows.isqrt() * 4 / 5).clamp(8, 24);
+        // As many tiles for each thread, so that each tends to keep the rows that are in its own caches.
+        let positions = self.extents[1].positions(depth);
+        [positions.div_ceil(positions.div_ceil(rows / depth).next_multiple_of(threads)).max(4), depth]
     }
 }
 

@@ -20,6 +20,7 @@ impl Axis {
     pub const ALL: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
     /// 0, 1 or 2.
+    #[inline]
     pub const fn index(self) -> usize {
         self as usize
     }
@@ -65,6 +66,7 @@ impl Side {
     pub const ALL: [Side; 2] = [Side::Min, Side::Max];
 
     /// 0 or 1.
+    #[inline]
     pub const fn index(self) -> usize {
         self as usize
     }
@@ -111,6 +113,7 @@ impl Face {
     }
 
     /// 0 to 5: by axis, then by side.
+    #[inline]
     pub const fn index(self) -> usize {
         2 * self.axis.index() + self.side.index()
     }

@@ -18,11 +18,13 @@ impl Field {
     pub const ALL: [Field; 2] = [Field::Electric, Field::Magnetic];
 
     /// 0 or 1.
+    #[inline]
     pub const fn index(self) -> usize {
         self as usize
     }
 
     /// The other field.
+    #[inline]
     pub const fn dual(self) -> Field {
         Self::ALL[1 - self.index()]
     }
@@ -64,6 +66,7 @@ impl Component {
     }
 
     /// 0 to 5: by field, then by axis.
+    #[inline]
     pub const fn index(self) -> usize {
         3 * self.field.index() + self.axis.index()
     }

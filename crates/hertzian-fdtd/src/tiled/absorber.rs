@@ -50,7 +50,7 @@ pub(super) fn ends<T: Real>(scheme: Scheme, layout: &Layout, at: At) -> Ends<T> 
     Side::ALL.map(|side| {
         [0, 1].map(|n| {
             let component = layout.components(Field::Magnetic)[n];
-            let present = layout.walls[2][side.index()] == Wall::Absorbing && layout.count(component, at) > 0;
+            let present = layout.absorbing_ends[side.index()] && layout.count(component, at) > 0;
             let inner = layout.sample(component, at, side.index() * (layout.cells[2] - 1));
             if present { T::of(scheme.mur(Face::new(layout.axes[2], side), inner)) } else { T::ZERO }
         })
@@ -97,7 +97,7 @@ pub(super) fn before_ends<T: Real>(layout: &Layout, factors: &Ends<T>, values: &
 #[inline(always)]
 pub(super) fn after_ends<T: Real>(layout: &Layout, factors: &Ends<T>, partial: Ends<T>, values: &mut [T]) {
     for (side, n) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        if layout.walls[2][side] == Wall::Absorbing {
+        if layout.absorbing_ends[side] {
             let [inner, outer] = end_places(layout, side, n);
             values[outer] = partial[side][n] + factors[side][n] * values[inner];
         }

@@ -89,27 +89,32 @@ unsafe fn stretch<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: b
         feed: T::splat(simd, slope.feed),
     };
     let (i, j) = (splat(row.across[0]), splat(row.across[1]));
-    let Operands { field, other, neighbors, stride, pattern, pool, along, ref mut psi, .. } = *row;
-    for vector in vectors {
-        let at = [vector * lanes, vector * lanes + stride, vector * lanes + 2 * stride];
-        // SAFETY: all offsets stay within the operands, by the promise made to `update`.
-        unsafe {
+    let first = vectors.start * lanes;
+    let Operands { mut stride, pattern, pool, along, ref mut psi, .. } = *row;
+    // SAFETY: all offsets stay within the operands, by the promise made to `update`.
+    unsafe {
+        let (mut field, mut other) = (row.field.add(first), row.other.add(first));
+        let mut beside =
+            [row.neighbors[0].add(first), row.neighbors[1].add(first), row.neighbors[2].add(first)];
+        for vector in vectors {
+            opaque(&mut stride);
+            let at = [0, stride, 2 * stride];
             let own = [load::<T, S>(other, at[0]), load::<T, S>(other, at[1]), load::<T, S>(other, at[2])];
             let k = Slope {
-                scale: load::<T, S>(along, 3 * at[0]),
-                decay: load::<T, S>(along, 3 * at[0] + lanes),
-                feed: load::<T, S>(along, 3 * at[0] + 2 * lanes),
+                scale: load::<T, S>(along, 3 * vector * lanes),
+                decay: load::<T, S>(along, (3 * vector + 1) * lanes),
+                feed: load::<T, S>(along, (3 * vector + 2) * lanes),
             };
-            let i_of_j = derivative::<T, S, I>(simd, own[1], neighbors[0].add(at[1]), &i, psi);
-            let i_of_k = derivative::<T, S, I>(simd, own[2], neighbors[0].add(at[2]), &i, psi);
-            let j_of_k = derivative::<T, S, J>(simd, own[2], neighbors[1].add(at[2]), &j, psi);
-            let j_of_i = derivative::<T, S, J>(simd, own[0], neighbors[1].add(at[0]), &j, psi);
-            let k_of_i = derivative::<T, S, K>(simd, own[0], neighbors[2].add(at[0]), &k, psi);
-            let k_of_j = derivative::<T, S, K>(simd, own[1], neighbors[2].add(at[1]), &k, psi);
+            let i_of_j = derivative::<T, S, I>(simd, own[1], beside[0].add(at[1]), &i, psi);
+            let i_of_k = derivative::<T, S, I>(simd, own[2], beside[0].add(at[2]), &i, psi);
+            let j_of_k = derivative::<T, S, J>(simd, own[2], beside[1].add(at[2]), &j, psi);
+            let j_of_i = derivative::<T, S, J>(simd, own[0], beside[1].add(at[0]), &j, psi);
+            let k_of_i = derivative::<T, S, K>(simd, own[0], beside[2].add(at[0]), &k, psi);
+            let k_of_j = derivative::<T, S, K>(simd, own[1], beside[2].add(at[1]), &k, psi);
             let curl = [
-                T::minus(simd, j_of_k, k_of_j),
-                T::minus(simd, k_of_i, i_of_k),
-                T::minus(simd, i_of_j, j_of_i),
+                T::times_minus(simd, j.scale, j_of_k, T::times(simd, k.scale, k_of_j)),
+                T::times_minus(simd, k.scale, k_of_i, T::times(simd, i.scale, i_of_k)),
+                T::times_minus(simd, i.scale, i_of_j, T::times(simd, j.scale, j_of_i)),
             ];
             let entry = pool.add(*pattern.add(vector) as usize * lanes);
             let mut new = curl;
@@ -122,11 +127,13 @@ unsafe fn stretch<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: b
             for n in 0..3 {
                 field.add(at[n]).cast::<T::Vector<S>>().write_unaligned(new[n]);
             }
+            (field, other) = (field.add(lanes), other.add(lanes));
+            beside = [beside[0].add(lanes), beside[1].add(lanes), beside[2].add(lanes)];
         }
     }
 }
 
-/// A scaled difference. If `STRETCHED`, the next ψ is updated and added.
+/// A difference between neighbours. If `STRETCHED`, the next ψ is updated and added.
 #[inline(always)]
 unsafe fn derivative<T: Real, S: Simd, const STRETCHED: bool>(
     simd: S,
@@ -137,7 +144,7 @@ unsafe fn derivative<T: Real, S: Simd, const STRETCHED: bool>(
 ) -> T::Vector<S> {
     // SAFETY: the caller passes a neighbour within its row, and the row's ψ has a vector for each stretched call.
     unsafe {
-        let plain = T::times(simd, slope.scale, T::minus(simd, own, load::<T, S>(neighbor, 0)));
+        let plain = T::minus(simd, own, load::<T, S>(neighbor, 0));
         if !STRETCHED {
             return plain;
         }
@@ -154,4 +161,16 @@ unsafe fn derivative<T: Real, S: Simd, const STRETCHED: bool>(
 unsafe fn load<T: Real, S: Simd>(base: *const T, offset: usize) -> T::Vector<S> {
     // SAFETY: the caller keeps the vector within the array.
     unsafe { base.add(offset).cast::<T::Vector<S>>().read_unaligned() }
+}
+
+/// Makes the compiler take a number to have changed. Otherwise it gives each of a row's twelve
+/// streams a pointer of its own, and x86 runs out of registers.
+#[inline(always)]
+fn opaque(number: &mut usize) {
+    // SAFETY: there is no instruction.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) * number, options(nomem, nostack, preserves_flags));
+    }
+    let _ = number;
 }

@@ -22,6 +22,8 @@ pub(super) struct Layout {
     pub axes: [Axis; 3],
     pub cells: [usize; 3],
     pub walls: [[Wall; 2]; 3],
+    /// Whether each end of a row is an absorbing wall.
+    pub absorbing_ends: [bool; 2],
     /// The slot of node 0; along i, of the first plane that is held.
     pub origin: [usize; 3],
     /// The index of that plane.
@@ -70,6 +72,7 @@ impl Layout {
             axes,
             cells,
             walls,
+            absorbing_ends: walls[2].map(|wall| wall == Wall::Absorbing),
             origin,
             base: (own.start + planes - below) % planes,
             parts: [0, 1, 2].map(|n| ends[n]..ends[n + 1]),
@@ -82,11 +85,13 @@ impl Layout {
         }
     }
 
+    #[inline(always)]
     pub fn is_periodic(&self, n: usize) -> bool {
-        self.walls[n][0] == Wall::Periodic
+        matches!(self.walls[n][0], Wall::Periodic)
     }
 
     /// Whether the last slot along i or j is followed by the first.
+    #[inline(always)]
     fn is_ring(&self, n: usize) -> bool {
         self.origin[n] == 0
     }

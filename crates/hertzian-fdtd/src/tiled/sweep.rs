@@ -145,9 +145,12 @@ impl<T: Real> Arrays<'_, T> {
             if layout.is_periodic(2) {
                 absorber::wrap(layout, field, values());
             }
-            let absorbing =
-                field == Field::Magnetic && shared.layout.walls[2].contains(&hertzian_model::Wall::Absorbing);
-            let ends = absorbing.then(|| absorber::before_ends(layout, &row.ends, values()));
+            let absorbing = field == Field::Magnetic && layout.absorbing_ends != [false; 2];
+            let ends = if absorbing {
+                absorber::before_ends(layout, &row.ends, values())
+            } else {
+                [[T::ZERO; 2]; 2]
+            };
             let half = &mut row.halves[field.index()];
             if let Some(extras) = &half.extras {
                 extras.walls.iter().for_each(|wall| wall.before(values(), outer(wall.outer)));
@@ -160,7 +163,7 @@ impl<T: Real> Arrays<'_, T> {
                 extras.apply(&moment, values(), scratch);
                 extras.walls.iter().for_each(|wall| wall.after(values(), outer(wall.outer)));
             }
-            if let Some(ends) = ends {
+            if absorbing {
                 absorber::after_ends(layout, &row.ends, ends, values());
             }
             if let (Some(phases), Some(transform)) =
