@@ -129,12 +129,12 @@ fn every_pulse_gives_the_same_impedance() {
 /// The references are from nec2c 1.3 for 150 mm at 1 GHz, in 31 segments with the extended kernel.
 #[test]
 fn a_thin_wire_has_the_impedance_of_its_radius() {
-    for (radius, known) in
-        [(0.05 * MM, (80.77, 46.64)), (0.15 * MM, (83.12, 47.84)), (0.6 * MM, (89.29, 50.13))]
+    let wires = [(0.05 * MM, (80.77, 46.64)), (0.15 * MM, (83.12, 47.84)), (0.6 * MM, (89.29, 50.13))];
+    for (cells, (radius, known)) in [31.0, 41.0].into_iter().flat_map(|cells| wires.map(|wire| (cells, wire)))
     {
-        let step = 0.15 / 31.0;
+        let (step, reach) = (0.15 / cells, Point::new(10.0, 10.0, 0.5 * cells + 8.0));
         let model = Model::new()
-            .with_domain(Point::new(-10.0, -10.0, -23.5) * step, Point::new(10.0, 10.0, 23.5) * step)
+            .with_domain(-reach * step, reach * step)
             .with_mesh(Meshing::uniform(step))
             .with_object(Object::new(
                 Shape::cylinder([0.0, 0.0, -0.075], [0.0, 0.0, 0.075], radius),

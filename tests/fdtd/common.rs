@@ -47,7 +47,7 @@ pub fn ring(model: Model, frequency: f64, at: Point, drive: Vector) -> Resonance
         .with_current(CurrentSource::new(Distribution::uniform(Bounds::point(at), drive)))
         .with_probe(Probe::field(Component::new(Field::Electric, Axis::ALL[drive.iamax()]), at))
         .with_resonances(band[0], band[1])
-        .with_stop(StopRule::time(25.0 / frequency));
+        .with_stop(StopRule::time(15.0 / frequency));
     let found = ringing(&solve(&model).responses[0], band).unwrap();
     found.into_iter().max_by(|a, b| a.amplitude.norm().total_cmp(&b.amplitude.norm())).unwrap()
 }

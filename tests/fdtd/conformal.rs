@@ -14,14 +14,24 @@ fn hollow(object: Object, step: f64) -> Model {
     model.with_object(Object::new(Shape::Box(all), Material::pec())).with_object(object)
 }
 
-/// Asserts the order from 8 mm to 2.67 mm cells, with the hollow at several places among the mesh lines.
-fn converges_everywhere(what: &str, object: &Object, exact: f64, drive: Vector) {
+/// Asserts the order from 12 to 64 cells across, with the hollow at several places among the mesh lines. The way in
+/// which the cells are cut scatters each error by a third or so, so the order is the slope of a fitted line.
+fn converges_everywhere(what: &str, object: &Object, exact: f64) {
     for shift in [[0.0; 3], [1.3, 2.9, 0.6], [3.7, -1.1, 2.2]].map(|shift| Vector::from(shift) * MM) {
-        let error = |step: f64| {
-            ring(hollow(object.clone().translated(shift), step), exact, shift.into(), drive).frequency / exact
-                - 1.0
-        };
-        converges(what, [8.0 * MM, 8.0 / 3.0 * MM].map(error), 3.0, 1.7);
+        let points = [12.0, 16.0, 24.0, 32.0, 48.0, 64.0].map(|cells: f64| {
+            let found = ring(
+                hollow(object.clone().translated(shift), 0.128 / cells),
+                exact,
+                shift.into(),
+                Vector::z(),
+            );
+            [cells.ln(), (found.frequency / exact - 1.0).abs().ln()]
+        });
+        let middle = points.iter().map(|point| point[0]).sum::<f64>() / points.len() as f64;
+        let moment = |n: usize| points.iter().map(|point| (point[0] - middle) * point[n]).sum::<f64>();
+        let order = -moment(1) / moment(0);
+        println!("{what}: order {order:.2} from {:?}", points.map(|point| format!("{:.1e}", point[1].exp())));
+        assert!(order > 1.7, "{what}: order {order}");
     }
 }
 
@@ -30,12 +40,7 @@ const SPHERE: f64 = 2.743_707_27 * C0 / (TAU * 0.05);
 
 #[test]
 fn a_spherical_cavity_converges_wherever_it_sits() {
-    converges_everywhere(
-        "sphere",
-        &Object::new(Shape::sphere([0.0; 3], 0.05), Material::vacuum()),
-        SPHERE,
-        Vector::z(),
-    );
+    converges_everywhere("sphere", &Object::new(Shape::sphere([0.0; 3], 0.05), Material::vacuum()), SPHERE);
 }
 
 #[test]
@@ -44,7 +49,7 @@ fn a_rotated_box_converges_wherever_it_sits() {
     let tilted =
         Object::new(Shape::cuboid(mm(-40.0, -33.0, -20.0), mm(40.0, 33.0, 20.0)), Material::vacuum())
             .rotated(axis, angle);
-    converges_everywhere("rotated box", &tilted, 0.5 * C0 * (1.0 / 0.08_f64).hypot(1.0 / 0.066), Vector::z());
+    converges_everywhere("rotated box", &tilted, 0.5 * C0 * (1.0 / 0.08_f64).hypot(1.0 / 0.066));
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn doubtful_runs_are_solved_with_a_warning() {
 #[test]
 fn divergence_stops_the_run_and_names_its_source() {
     // One grows slowly, and one overflows between two checks.
-    for conductance in [-2e-3, -1e-2] {
+    for conductance in [-3e-4, -4e-3] {
         let supply = Circuit::Nonlinear(Law::custom(move |voltage| conductance * voltage));
         let model = dipole(Axis::Z)
             .with_element(Element::new(Gap::edge(Axis::Z, mm(15.0, 10.0, 20.0)), supply).named("tunnel"));

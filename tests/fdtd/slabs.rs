@@ -11,7 +11,9 @@ fn lit(material: &Material, sweep: &[f64], step: f64) -> Model {
     Model::new()
         .with_domain([0.0, 0.0, -THICKNESS], [step, step, 2.0 * THICKNESS])
         .with_mesh(Meshing::uniform(step))
-        .with_boundary(Boundary::all(Wall::Periodic).with_axis(Axis::Z, Wall::Pml))
+        .with_boundary(
+            Boundary::all(Wall::Periodic).with_axis(Axis::Z, Wall::Pml).with_pml(Pml::new(24, 3.0, 1e-8)),
+        )
         .with_object(Object::new(Shape::cuboid([-1.0, -1.0, 0.0], [1.0, 1.0, THICKNESS]), material.clone()))
         .with_incident(IncidentWave::new(Direction::degrees(180.0, 0.0), Polarization::Vertical))
         .with_probe(Probe::field(Component::EX, [0.0; 3]))
@@ -119,9 +121,11 @@ fn loss_flux_and_absorption_rate_follow_from_the_exact_field() {
         volume.sar(frequency, at).unwrap().unwrap() / (0.5 * 0.2 * field.norm_sqr() / 900.0) - 1.0,
         0.01,
     );
+    // It is the curl of H, so the displacement current counts.
+    let admittivity = Complex64::I * index * index * std::f64::consts::TAU * frequency * EPS0;
     below(
         "current density",
-        (volume.current_density(frequency, at).unwrap().x / (0.2 * field) - 1.0).norm(),
+        (volume.current_density(frequency, at).unwrap().x / (admittivity * field) - 1.0).norm(),
         0.01,
     );
     let voltage = volume.voltage(frequency, &[mm(0.25, 0.0, 9.0), mm(0.0, 0.0, 9.0)]).unwrap();

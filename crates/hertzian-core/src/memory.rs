@@ -7,7 +7,7 @@ use crate::team::Team;
 /// A job needs more memory than the process can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "the job needs {:.2} GB of memory and {:.2} GB are available; coarsen the mesh or record fewer fields",
+    "the job needs {:.2} GB of memory and {:.2} GB are available; coarsen the mesh, or ask for less",
     *needed as f64 / 1e9, *available as f64 / 1e9
 )]
 #[non_exhaustive]

@@ -20,8 +20,8 @@ pub enum Waveform {
         /// The time of the zero crossing, s.
         width: f64,
     },
-    /// A sine under a Gaussian, without DC, that covers a band. A narrow band is widened to ±40% of its
-    /// centre, which keeps the pulse short.
+    /// A sine under a Gaussian, without DC, that covers a band. Its spectrum is down to 1/e² at the ends of the
+    /// band, which counts as at least ±5% of its centre.
     BandLimited {
         /// The lowest frequency of interest, Hz.
         low: f64,
@@ -123,9 +123,8 @@ impl Waveform {
     pub fn duration(&self) -> f64 {
         match *self {
             Waveform::Gaussian { width } | Waveform::DifferentiatedGaussian { width } => 2.0 * width,
-            // The spectrum is down to 1/e² at the edges of the band.
             Waveform::BandLimited { low, high } => {
-                let half_band = (0.5 * (high - low)).max(0.2 * (high + low));
+                let half_band = (0.5 * (high - low)).max(0.025 * (high + low));
                 2.0 * CUT * 2_f64.sqrt() / (PI * half_band)
             }
             Waveform::RaisedCosine { duration } => duration,

@@ -24,7 +24,9 @@ impl Model {
         let mut previous: Option<&Material> = None;
         for (index, material) in self.objects.iter().map(|object| &object.material).enumerate() {
             if previous.replace(material) != Some(material) {
-                let part = PartKind::Material.nth(index, &material.name);
+                // A material built up from a built-in one still has its name.
+                let name = if ["vacuum", "pec"].contains(&&material.name[..]) { "" } else { &material.name };
+                let part = PartKind::Material.nth(index, name);
                 validate_material(material, band).map_err(|fault| part.fault(fault))?;
             }
         }

@@ -85,7 +85,7 @@ impl Checks {
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> + use<> {
         self.iter().filter(|(_, check)| !check.passes()).map(|(name, Check { error, frequency, .. })| {
             format!(
-                "{name} is off by {:.1}% at {}; run longer, refine the mesh, or move the walls away",
+                "{name} is off by {:.1}% at {}; run longer, refine the mesh, or move the walls away and make them PML",
                 100.0 * error,
                 Si(frequency, "Hz")
             )

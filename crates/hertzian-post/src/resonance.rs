@@ -2,7 +2,8 @@
 //!
 //! The band is cut into windows. Each is shifted to zero frequency, filtered and thinned to a few hundred
 //! samples, and a matrix pencil finds the damped waves in those. Two overlapping parts of the record are fitted
-//! apart, and only the waves that both show are kept.
+//! apart, and only the waves that both show are kept. A wave that dies within the filter is lost, so ever shorter
+//! beginnings of a long record are searched too.
 
 use std::f64::consts::{PI, TAU};
 
@@ -60,6 +61,27 @@ pub fn resonances(signal: &Signal, [low, high]: [f64; 2]) -> Result<Vec<Resonanc
     )?;
     let size: f64 = signal.values.iter().map(|value| value.abs()).sum();
     require(size.is_finite(), "the size of the signal", size, "finite")?;
+    let (mut found, mut part) = (search(signal, [low, high]), signal.clone());
+    while part.values.len() as f64
+        > (SAMPLES[0] as f64 * 0.5 / ((high - low) * step)).max(4.0 * SAMPLES[0] as f64)
+    {
+        part.values.truncate(part.values.len() / 4);
+        let known = |wave: &Resonance| {
+            found.iter().any(|other| {
+                (TAU * (other.frequency - wave.frequency)).hypot(other.decay - wave.decay) < 0.3 * wave.decay
+            })
+        };
+        let brief = |wave: &Resonance| wave.decay * part.values.len() as f64 * step > 3.0;
+        let fresh: Vec<Resonance> =
+            search(&part, [low, high]).into_iter().filter(|wave| brief(wave) && !known(wave)).collect();
+        found.extend(fresh);
+    }
+    Ok(distinct(found))
+}
+
+/// The waves that one thinning of a record shows.
+fn search(signal: &Signal, [low, high]: [f64; 2]) -> Vec<Resonance> {
+    let (len, step) = (signal.values.len(), signal.step);
     let thinning =
         ((0.5 / ((high - low) * step)) as usize).min(len / SAMPLES[1]).max(len.div_ceil(SAMPLES[0] + FILTER));
     let windows = ((high - low) * step * thinning as f64 / 0.5).ceil() as usize;
@@ -68,12 +90,11 @@ pub fn resonances(signal: &Signal, [low, high]: [f64; 2]) -> Result<Vec<Resonanc
         let found = invert(signal, low + (n as f64 + 0.5) * width, thinning).into_iter();
         found.filter(move |wave| (wave.frequency - low - (n as f64 + 0.5) * width).abs() < 0.51 * width)
     };
-    let found: Vec<Resonance> = (0..windows).into_par_iter().flat_map_iter(window).collect();
     let peak = signal.values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
-    let found = found
-        .into_iter()
-        .filter(|wave| (low..=high).contains(&wave.frequency) && wave.amplitude.norm() > 1e-5 * peak);
-    Ok(distinct(found.collect()))
+    let found = (0..windows).into_par_iter().flat_map_iter(window);
+    found
+        .filter(|wave| (low..=high).contains(&wave.frequency) && wave.amplitude.norm() > 1e-5 * peak)
+        .collect()
 }
 
 /// The resonances that the probes, feeds and ports of a response show once its sources have ended. Each comes

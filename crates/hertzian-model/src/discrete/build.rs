@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use hertzian_core::Waveform;
+use hertzian_core::constants::C0;
 use hertzian_core::team::{Solo, Team};
 use hertzian_mesh::Grid;
 
@@ -10,7 +11,7 @@ use super::circuits::Wiring;
 use super::{Discretization, Slab, film, regions, warnings};
 use crate::sampling::{Lattice, Scene};
 use crate::solid::Solid;
-use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, mesher};
+use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, PortKind, mesher};
 
 /// Collects warnings, and the faults that a lenient model takes as warnings.
 pub(super) struct Notes {
@@ -115,10 +116,24 @@ impl Model {
     }
 
     fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {
-        let pulse = self.band().map(|[low, high]| Waveform::BandLimited { low, high });
+        let pulse = self.band().map(|band| self.default_pulse(band));
         let missing =
             || PartKind::Sweep.fault(Fault::Missing("the sources need frequencies or a waveform; give some"));
         if driven { self.waveform.clone().or(pulse).ok_or_else(missing).map(Some) } else { Ok(None) }
+    }
+
+    /// The pulse for a band, which is widened to ±40% to keep the pulse short. But what is sent into a waveguide
+    /// near its cutoff hardly moves and rings on, so the pulse stays clear of that if the band does.
+    fn default_pulse(&self, [low, high]: [f64; 2]) -> Waveform {
+        let (center, half) = (0.5 * (low + high), 0.5 * (high - low));
+        let guides = self.ports.iter().filter(|port| matches!(port.kind, PortKind::Waveguide(_)));
+        let cutoffs = guides.map(|port| 0.5 * C0 / port.bounds().size().max()).filter(|&cutoff| cutoff < low);
+        let wide = cutoffs.map(|cutoff| 0.5 * (center - cutoff)).fold(0.4 * center, f64::min);
+        if half >= wide {
+            Waveform::BandLimited { low, high }
+        } else {
+            Waveform::BandLimited { low: center - wide, high: center + wide }
+        }
     }
 
     /// The sweep, or without one the frequency of a sinusoid or else the field frequencies.

@@ -42,9 +42,7 @@ pub trait Recorder: Resumable {
     ///
     /// # Errors
     /// The sample is not on the grid.
-    fn sample(&self, sample: Sample) -> Result<f64, StepError> {
-        Err(StepError::OffGrid { location: sample.to_string() })
-    }
+    fn sample(&self, sample: Sample) -> Result<f64, StepError>;
 
     /// Ends the run. For each region, ∫ x(t) exp(−jωt) dt since the transforms were started.
     fn into_transforms(self) -> Vec<RegionValues>;

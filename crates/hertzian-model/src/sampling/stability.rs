@@ -3,7 +3,7 @@
 //! Electric and magnetic energy are sums over cells, so the highest frequency of the grid is no higher than
 //! that of its stiffest cell. Faces that make a cell too stiff are enlarged until a Cholesky factorisation
 //! proves the cell's bound. The area that a small face gains is taken from its neighbours in the same plane,
-//! where H is nearly the same, so the magnetic energy stays right to second order.
+//! where H is nearly the same, so the magnetic energy is kept.
 
 use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Field, Sample};
@@ -18,7 +18,10 @@ use super::{Conductors, Scene, rim, sorted, wire};
 const SHARE: f64 = 0.71;
 
 /// A face is first given the area at which it alone takes this share of the bound.
-const ALONE: f64 = 0.55;
+///
+/// Area that is borrowed raises a cavity's frequencies, and area that is added later lowers them, each as if the
+/// wall had moved by some thousandths of a cell. At this share the two cancel on a sphere and on a tilted box.
+const ALONE: f64 = 0.6;
 
 /// Adds the scales of thin wires and rims, enlarges faces, and returns the longest stable step as a light path.
 pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales, team: &dyn Team) -> f64 {

@@ -65,7 +65,7 @@ pub(super) fn add_scales(scene: &Scene, conductors: &Conductors, scales: &mut Sc
             .into_iter()
             .filter(|&e| lattice.grid.contains(e))
         {
-            spokes.entry(beyond).or_insert(TIP / scale);
+            spokes.entry(beyond).or_insert(tip(scale));
         }
     }
     let free = spokes.into_iter().filter(|&(edge, _)| conductors.label(edge) == 0);
@@ -74,8 +74,11 @@ pub(super) fn add_scales(scene: &Scene, conductors: &Conductors, scales: &mut Sc
     }
 }
 
-/// The weight of the edge that continues a wire's end or bridges its gap, beside a whole edge that leaves it.
-const TIP: f64 = 0.5;
+/// The weight of the edge that continues a wire's end or bridges its gap. The charge that gathers at the end of a
+/// thin wire is of second order in that along it, and the natural wire needs no change.
+fn tip(scale: f64) -> f64 {
+    1.0 / (scale * scale.max(1.0))
+}
 
 fn shifted(edge: Sample, axis: Axis, step: usize) -> Sample {
     let mut index = edge.index;

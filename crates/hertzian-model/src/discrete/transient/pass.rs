@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use hertzian_core::checkpoint::{CheckpointError, Stored, load_stepper, save_stepper};
 use hertzian_core::team::Team;
-use hertzian_core::{Course, Outcome, Progress, Signal, StepError, TimeStepper, Watch, Waveform};
+use hertzian_core::{Course, Outcome, Progress, Signal, StepError, StopRule, TimeStepper, Watch, Waveform};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -18,6 +18,9 @@ use crate::discrete::{Discretization, Readings, warnings};
 
 /// The most frequencies that a stop rule watches.
 const WATCHED: usize = 200;
+
+/// The periods for which a model that asks for nothing but resonances rings by default.
+const RINGS: f64 = 100.0;
 
 /// A run in progress.
 pub(super) struct Pass<'a, R> {
@@ -55,7 +58,7 @@ impl<'a, R: Recorder> Pass<'a, R> {
         if run.period().is_none() {
             stepper.start_transforms(discrete.stride(run.time_step));
         }
-        let course = Course::new(discrete.model.stop, &discrete.watch(run), run.time_step)?;
+        let course = Course::new(discrete.stop_rule(run), &discrete.watch(run), run.time_step)?;
         let reels = vec![Reel::new(); discrete.films.len()];
         Ok(Pass { discrete, run, stepper: Joint::new(stepper, partners), course, reels, seconds: [0.0; 2] })
     }
@@ -143,6 +146,15 @@ impl<'a, R: Recorder> Pass<'a, R> {
 }
 
 impl Discretization {
+    /// The model's rule. But resonances alone need nothing to settle, and may never decay.
+    fn stop_rule(&self, run: &Run) -> StopRule {
+        let ringing = self
+            .model
+            .resonances
+            .filter(|_| self.frequencies.is_empty() && self.model.stop == StopRule::default());
+        ringing.map_or(self.model.stop, |[low, _]| StopRule::time(run.sources_end + RINGS / low))
+    }
+
     fn watch(&self, run: &Run) -> Watch {
         let mut watch = Watch::default();
         (watch.sources_end, watch.period) = (run.sources_end, run.period());
