@@ -11,7 +11,7 @@ use hertzian_io::{CavityFile, OutputDir};
 use hertzian_report::Report;
 
 use crate::failure::Failure;
-use crate::progress::Bar;
+use crate::session::Session;
 use crate::solvers::{Name, Options};
 use crate::{check, run, summary, terminal};
 
@@ -23,16 +23,15 @@ pub const NOT_AXISYMMETRIC: &str =
     "the solver `fit` needs a body of revolution: a model with an [axisymmetric] section";
 
 pub fn run(arguments: &run::Arguments) -> Result<(), Failure> {
-    let (file, solver, plan) = prepare(&arguments.model, &arguments.options)?;
+    let (file, solver, _) = prepare(&arguments.model, &arguments.options)?;
     let output = OutputDir::prepare(arguments.folder())?;
-    let solution =
-        solver.solve_observed(file.cavity(), &mut Bar::new()).map_err(|error| failure(&file, error))?;
+    let mut session = Session::begin(&arguments.checkpoints, output.path())?;
+    let solution = session.solve(|observer| {
+        solver.solve_observed(file.cavity(), observer).map_err(|error| failure(&file, error))
+    })?;
     arguments.outputs.write_cavity(output, file.cavity(), &solution)?;
-    solution
-        .warnings
-        .iter()
-        .filter(|warning| !plan.warnings.contains(warning))
-        .for_each(|warning| terminal::warn(warning));
+    session.end();
+    solution.warnings.iter().for_each(|warning| terminal::warn(warning));
     let mut lines = vec![summary::cost(&file.cavity().title, &solution.solver, &solution.statistics)];
     lines.extend(figures(&solution));
     lines.push(format!("results are in {}\n", arguments.folder().display()));
@@ -69,6 +68,7 @@ fn prepare(path: &Path, options: &Options) -> Result<(CavityFile, Fit, Plan), Fa
             "the solver `{name}` cannot take an axisymmetric model; use `fit`"
         )));
     }
+    options.require_own(Name::Fit)?;
     options.limit_threads()?;
     let (file, solver) = (CavityFile::read(path)?, Fit::new().with_precision(options.precision()));
     let plan = solver.plan(file.cavity()).map_err(|error| failure(&file, error))?;
@@ -119,7 +119,9 @@ fn figures(solution: &CavitySolution) -> Vec<String> {
 fn mode_row(mode: &Mode) -> String {
     // A mode that hardly accelerates has ratios without meaning.
     let ratio = |ratio: Option<f64>| {
-        ratio.filter(|&ratio| ratio < 1e4).map_or("-".to_owned(), |ratio| format!("{ratio:.3}"))
+        ratio
+            .filter(|_| mode.transit_time_factor >= 0.02)
+            .map_or("-".to_owned(), |ratio| format!("{ratio:.3}"))
     };
     let (electric, magnetic) =
         (ratio(mode.electric_peak_ratio()), ratio(mode.magnetic_peak_ratio().map(|ratio| ratio * 1e9)));

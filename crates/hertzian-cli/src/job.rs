@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use hertzian_core::team::Team;
 use hertzian_core::{Observer, Solution};
-use hertzian_fdm::{Fdm, FdmError, Method};
+use hertzian_fdm::{Fdm, FdmError};
 use hertzian_fdtd::{Fdtd, FdtdError};
 use hertzian_io::ModelFile;
 use hertzian_model::discrete::Discretization;
 use hertzian_tlm::{Scn, Snm, TlmError};
 
 use crate::failure::Failure;
-use crate::solvers::{Name, Options, Precision};
+use crate::solvers::{Name, Options};
 
 /// A model on its grid, with the solver that will solve it.
 pub struct Job<'a> {
@@ -19,7 +20,7 @@ pub struct Job<'a> {
     pub discrete: Arc<Discretization>,
 }
 
-enum Solver {
+pub enum Solver {
     Fdtd(Fdtd),
     Fdm(Fdm),
     Snm(Snm),
@@ -33,32 +34,50 @@ pub struct Plan {
     pub warnings: Vec<String>,
 }
 
+/// Evaluates the same expression for whichever solver it is, and explains its error.
+macro_rules! with_any {
+    ($which:expr, $file:expr, $solver:ident => $call:expr) => {
+        match $which {
+            Solver::Fdtd($solver) => $call.map_err(|error| error.explain($file)),
+            Solver::Fdm($solver) => $call.map_err(|error| error.explain($file)),
+            Solver::Snm($solver) => $call.map_err(|error| error.explain($file)),
+            Solver::Scn($solver) => $call.map_err(|error| error.explain($file)),
+        }
+    };
+}
+
 impl Solver {
-    fn new(options: &Options) -> Result<Solver, Failure> {
-        let (threads, precision) = (options.threads(), options.precision());
-        Ok(match options.solver.unwrap_or(Name::Fdtd) {
-            Name::Fdtd => Solver::Fdtd(Fdtd::new().with_threads(threads).with_precision(precision)),
-            Name::Fdm | Name::FdmEh if matches!(options.precision, Some(Precision::Single)) => {
-                return Err(Failure::input("the frequency-domain solver works in double precision only"));
-            }
-            Name::Fdm => Solver::Fdm(Fdm::new().with_threads(threads)),
-            Name::FdmEh => Solver::Fdm(Fdm::new().with_threads(threads).with_method(Method::Eh)),
+    pub fn new(options: &Options) -> Result<Solver, Failure> {
+        let (name, threads, precision) =
+            (options.solver.unwrap_or(Name::Fdtd), options.threads(), options.precision());
+        options.require_own(name)?;
+        Ok(match name {
+            Name::Fdtd => Solver::Fdtd(options.fdtd()),
+            Name::Fdm | Name::FdmEh => Solver::Fdm(options.fdm()),
             Name::Snm => Solver::Snm(Snm::new().with_threads(threads).with_precision(precision)),
             Name::Scn => Solver::Scn(Scn::new().with_threads(threads).with_precision(precision)),
             Name::Fit => return Err(Failure::input(crate::cavity::NOT_AXISYMMETRIC)),
         })
     }
+
+    pub fn discretize(&self, file: &ModelFile) -> Result<Arc<Discretization>, Failure> {
+        with_any!(self, file, solver => solver.discretize(file.model()))
+    }
+
+    pub fn solve_together(
+        &self,
+        team: &dyn Team,
+        file: &ModelFile,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Solution>, Failure> {
+        with_any!(self, file, solver => solver.solve_together(team, file.model(), observer))
+    }
 }
 
 impl<'a> Job<'a> {
     pub fn new(file: &'a ModelFile, options: &Options) -> Result<Job<'a>, Failure> {
-        let (solver, model) = (Solver::new(options)?, file.model());
-        let discrete = match &solver {
-            Solver::Fdtd(solver) => solver.discretize(model).map_err(|error| error.explain(file))?,
-            Solver::Fdm(_) => Arc::new(model.discretize().map_err(|error| file.locate(&error))?),
-            Solver::Snm(solver) => solver.discretize(model).map_err(|error| error.explain(file))?,
-            Solver::Scn(solver) => solver.discretize(model).map_err(|error| error.explain(file))?,
-        };
+        let solver = Solver::new(options)?;
+        let discrete = solver.discretize(file)?;
         discrete.require_source().map_err(|error| file.locate(&error))?;
         Ok(Job { file, solver, discrete })
     }
@@ -86,26 +105,12 @@ impl<'a> Job<'a> {
     }
 
     pub fn solve(&self, observer: &mut dyn Observer) -> Result<Solution, Failure> {
-        let (discrete, file) = (&self.discrete, self.file);
-        match &self.solver {
-            Solver::Fdtd(solver) => {
-                solver.solve_discretized(discrete, observer).map_err(|error| error.explain(file))
-            }
-            Solver::Fdm(solver) => {
-                solver.solve_discretized(discrete, observer).map_err(|error| error.explain(file))
-            }
-            Solver::Snm(solver) => {
-                solver.solve_discretized(discrete, observer).map_err(|error| error.explain(file))
-            }
-            Solver::Scn(solver) => {
-                solver.solve_discretized(discrete, observer).map_err(|error| error.explain(file))
-            }
-        }
+        with_any!(&self.solver, self.file, solver => solver.solve_discretized(&self.discrete, observer))
     }
 }
 
 /// A solver's error, which shows the line of the file where the model is at fault.
-trait Explain {
+pub trait Explain {
     fn explain(self, file: &ModelFile) -> Failure;
 }
 

@@ -3,12 +3,16 @@
 mod cavity;
 mod check;
 mod compare;
+mod example;
 mod failure;
 mod job;
+mod matrix;
 mod outputs;
 mod progress;
+mod ranks;
 mod report;
 mod run;
+mod session;
 mod solvers;
 mod spectrum;
 mod summary;
@@ -51,11 +55,14 @@ enum Command {
     },
     /// Print the spectrum of a file of time samples, or its ratio to a reference
     Spectrum(spectrum::Arguments),
+    /// Print a bundled model to start from
+    Example(example::Arguments),
+    /// Write the frequency-domain equations of a model as Matrix Market files
+    Matrix(matrix::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Run(arguments) if CavityFile::recognizes(&arguments.model) => cavity::run(&arguments),
         Command::Check(arguments) if CavityFile::recognizes(&arguments.model) => cavity::check(&arguments),
         Command::Convert { model } if CavityFile::recognizes(&model) => cavity::convert(&model),
         Command::Run(arguments) => run::run(&arguments),
@@ -64,6 +71,8 @@ fn main() -> ExitCode {
         Command::Compare(arguments) => compare::compare(&arguments),
         Command::Convert { model } => convert(&model),
         Command::Spectrum(arguments) => spectrum::spectrum(&arguments),
+        Command::Example(arguments) => example::example(&arguments),
+        Command::Matrix(arguments) => matrix::matrix(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,9 +1,8 @@
 //! The progress bar, with the time left.
 
-use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use hertzian_core::{Observer, Progress};
+use hertzian_core::Progress;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 /// The marks on the bar.
@@ -36,10 +35,8 @@ impl Bar {
         parts.extend(left.map(|left| format!("about {} left", HumanDuration(left))));
         parts.join(", ")
     }
-}
 
-impl Observer for Bar {
-    fn progress(&mut self, progress: &Progress) -> ControlFlow<()> {
+    pub fn show(&mut self, progress: &Progress) {
         if !self.bar.is_hidden() {
             self.bar.set_message(self.message(progress));
             self.bar.set_position((progress.overall() * MARKS as f64) as u64);
@@ -47,7 +44,6 @@ impl Observer for Bar {
             self.logged = Instant::now();
             crate::terminal::note(&format!("{:.0}%: {}", 100.0 * progress.overall(), self.message(progress)));
         }
-        ControlFlow::Continue(())
     }
 }
 

@@ -2,14 +2,20 @@
 
 use std::path::PathBuf;
 
-use hertzian_io::{ModelFile, OutputDir};
+use hertzian_core::Solution;
+use hertzian_core::team::Team;
+use hertzian_io::{CavityFile, ModelFile, OutputDir};
+use hertzian_model::discrete::Discretization;
 
 use crate::failure::Failure;
-use crate::job::Job;
+use crate::job::{Job, Solver};
 use crate::outputs::{Outputs, Solved};
-use crate::progress::Bar;
+use crate::session::{Checkpoints, Session};
 use crate::solvers::Options;
 use crate::{summary, terminal};
+
+/// The most cells of a team's grid that the root samples again by itself.
+const PICTURED: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,6 +28,8 @@ pub struct Arguments {
     pub options: Options,
     #[command(flatten)]
     pub outputs: Outputs,
+    #[command(flatten)]
+    pub checkpoints: Checkpoints,
 }
 
 impl Arguments {
@@ -32,24 +40,62 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    crate::ranks::together(|team| {
+        let axisymmetric = CavityFile::recognizes(&arguments.model);
+        match (team.size(), team.collect(&axisymmetric)[0]) {
+            (1, true) => crate::cavity::run(arguments),
+            (_, true) => {
+                Err(Failure::input("the solver `fit` runs in one process; start it without a launcher"))
+            }
+            (1, false) => alone(arguments),
+            (_, false) => in_team(arguments, team),
+        }
+    })
+}
+
+fn alone(arguments: &Arguments) -> Result<(), Failure> {
+    let file = read(arguments)?;
+    let job = Job::new(&file, &arguments.options)?;
+    job.discrete.warnings().iter().for_each(|warning| terminal::warn(warning));
+    let output = OutputDir::prepare(arguments.folder())?;
+    let mut session = Session::begin(&arguments.checkpoints, output.path())?;
+    let solution = session.solve(|observer| job.solve(observer))?;
+    conclude(arguments, &file, solution, Some(&job.discrete), output).map(|()| session.end())
+}
+
+fn in_team(arguments: &Arguments, team: &dyn Team) -> Result<(), Failure> {
+    let prepare = || {
+        let (file, solver) = (read(arguments)?, Solver::new(&arguments.options)?);
+        let output = (team.rank() == 0).then(|| OutputDir::prepare(arguments.folder())).transpose()?;
+        Ok((file, solver, output, Session::begin(&arguments.checkpoints, &arguments.folder())?))
+    };
+    let (file, solver, output, mut session) = Failure::share(team, prepare())?;
+    let solution = session.solve(|observer| solver.solve_together(team, &file, observer))?;
+    let Some((solution, output)) = solution.zip(output) else { return Ok(()) };
+    // No rank holds the whole mesh. The root samples it for the pictures, unless that would take long.
+    let small = solution.statistics.cells <= PICTURED;
+    let discrete = small.then(|| solver.discretize(&file).ok()).flatten();
+    conclude(arguments, &file, solution, discrete.as_deref(), output).map(|()| session.end())
+}
+
+fn read(arguments: &Arguments) -> Result<ModelFile, Failure> {
     arguments.options.limit_threads()?;
     let file = ModelFile::read(&arguments.model)?;
-    let (model, job) = (file.model(), Job::new(&file, &arguments.options)?);
-    let early = [file.warnings(), job.discrete.warnings()].concat();
-    early.iter().for_each(|warning| terminal::warn(warning));
-    let output = OutputDir::prepare(arguments.folder())?;
-    let mut solution = job.solve(&mut Bar::new())?;
+    file.warnings().iter().for_each(|warning| terminal::warn(warning));
+    Ok(file)
+}
+
+fn conclude(
+    arguments: &Arguments,
+    file: &ModelFile,
+    mut solution: Solution,
+    discrete: Option<&Discretization>,
+    output: OutputDir,
+) -> Result<(), Failure> {
     solution.warnings.splice(..0, file.warnings().iter().cloned());
-    let solved = Solved { model, solution: &solution, discrete: Some(&job.discrete) };
+    let solved = Solved { model: file.model(), solution: &solution, discrete };
     let figures = arguments.outputs.write(output, solved, |report| report)?;
-    figures
-        .warnings
-        .iter()
-        .filter(|warning| !early.contains(warning))
-        .for_each(|warning| terminal::warn(warning));
-    terminal::print(&format!(
-        "{}results are in {}\n",
-        summary::of(model, &solution, &figures),
-        arguments.folder().display()
-    ))
+    figures.warnings.iter().for_each(|warning| terminal::warn(warning));
+    let summary = summary::of(file.model(), &solution, &figures);
+    terminal::print(&format!("{summary}results are in {}\n", arguments.folder().display()))
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use hertzian_core::require_memory;
 use hertzian_model::{Point, Polyhedron};
 
 use crate::error::shortened;
@@ -9,6 +10,9 @@ use crate::{FileError, text};
 
 /// The largest STL file, in bytes.
 const MAX_BYTES: u64 = 1_100_000_000;
+
+/// The memory that reading and checking a binary file takes, over its size.
+const SWELLING: u64 = 8;
 
 /// The bytes before the first triangle of a binary file, and those of each triangle.
 const HEADER: usize = 84;
@@ -20,6 +24,12 @@ const RECORD: usize = 50;
 /// The file cannot be read or is malformed, or its surface is not closed.
 pub fn read_stl(path: impl AsRef<Path>, scale: f64) -> Result<Polyhedron, FileError> {
     let path = path.as_ref();
+    // A model file may name any path, and a pipe or a device would never end.
+    if let Ok(found) = path.metadata() {
+        let refusal = |reason: String| FileError::new(reason).in_file(path);
+        found.is_file().then_some(()).ok_or_else(|| refusal("is not a plain file".into()))?;
+        require_memory(found.len().min(MAX_BYTES) * SWELLING).map_err(|error| refusal(error.to_string()))?;
+    }
     parse_stl(&text::read_bytes(path, MAX_BYTES)?, scale).map_err(|error| error.in_file(path))
 }
 

@@ -56,6 +56,14 @@ pub(crate) fn plain_spaces(text: &str) -> String {
 
 /// The whole of a TOML text as one value.
 pub(crate) fn parse(text: &str) -> Read<Spanned<DeValue<'_>>> {
+    // What the parser holds for a value or a line, and for a table.
+    let bytes = text.bytes().map(|byte| match byte {
+        b',' | b'\n' | b'[' => 250,
+        b'{' | b'=' => 1000,
+        b'.' => 400,
+        _ => 8,
+    });
+    hertzian_core::require_memory(bytes.sum()).map_err(FileError::new)?;
     let table = DeTable::parse(text).map_err(|error| {
         let (found, offset) =
             (FileError::new(shortened(error.message())), error.span().map_or(0, |span| span.start));
