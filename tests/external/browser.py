@@ -38,7 +38,7 @@ snapshot = {{ name = {json.dumps(NAME)}, field = "ez", y = 0, frames = 12 }}
 CAVITY = """
 format = 1
 units = "mm"
-axisymmetric = { step = 2, pillbox = { radius = 40, length = 30, pipe_radius = 10, pipe_length = 10 } }
+axisymmetric = { step = 2, disk_loaded = { radius = 40, iris_radius = 10, disk_thickness = 8, gap = 27, rounded = true } }
 eigenmodes.count = 2
 dispersion.points = 3
 wake = { sigma = 10, length = 300 }

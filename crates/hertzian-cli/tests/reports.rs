@@ -219,7 +219,7 @@ fn compare_prints_the_largest_difference() {
     let printed = folder.succeed("compare a b a");
     assert!(largest > 0.1 && printed.contains(&format!("complex S: {largest:.4} (S11, ")), "{printed}");
     assert!(printed.contains("of a (3) from a:\n  |S|: 0 ("), "{printed}");
-    assert_eq!(folder.plots("comparison"), "gain impedance pattern s_parameters");
+    assert_eq!(folder.plots("comparison"), "impedance pattern s_parameters");
     folder.refuse("compare a b --out a", "holds the results of a run");
 }
 

@@ -12,8 +12,11 @@ const GRID: f64 = 88.0;
 /// A cell of a map of the field.
 const MAP: f64 = 12.0;
 
+/// A cell of a mode whose figures are still to be found.
+const MODE: f64 = 16.0;
+
 /// What cutting the cells, or finding the limit of the time step, takes for a cell.
-const STABILITY: f64 = 60.0;
+const STABILITY: f64 = 68.0;
 
 pub(crate) fn estimate(
     cavity: &Cavity,
@@ -26,11 +29,14 @@ pub(crate) fn estimate(
     let fields = all * if precision == Precision::Single { 26.0 } else { 52.0 };
     let modes = cavity.eigenmodes.map(|study| {
         let travels = !is_standing(study.phase_advance);
-        (search(open, study.count, travels), all * MAP * (study.count << u8::from(travels)) as f64)
+        let maps = all * MAP * (study.count << u8::from(travels)) as f64;
+        (search(open, study.count, travels).max(maps + all * MODE * study.count as f64), maps)
     });
     let (searching, maps) = modes.unwrap_or_default();
     let bands = cavity.dispersion.as_ref().map_or(0.0, |study| {
-        let each = |&phase: &f64| search(open, study.bands, !is_standing(phase));
+        let each = |&phase: &f64| {
+            search(open, study.bands, !is_standing(phase)).max(all * MODE * study.bands as f64)
+        };
         let together =
             study.phases.chunks(threads).map(|phases| phases.iter().map(each).sum()).fold(0.0, f64::max);
         together + if cavity.ends[0] == End::Periodic { 0.0 } else { all * GRID }
@@ -39,7 +45,11 @@ pub(crate) fn estimate(
     let driven = cavity.transient.as_ref().zip(time_step);
     let (copy, records) = driven.map_or((0.0, 0.0), |(study, step)| (all * GRID, records(study, step, all)));
     let steppers = copy + fields * f64::from(u8::from(driven.is_some()) + u8::from(cavity.wake.is_some()));
-    let phases = [copy + all * STABILITY, steppers + searching, steppers + maps + bands.max(records)];
+    let phases = [
+        (steppers - fields).max(0.0) + all * STABILITY,
+        steppers + searching,
+        steppers + maps + bands.max(records),
+    ];
     (all * GRID + phases.into_iter().fold(0.0, f64::max)) as u64
 }
 

@@ -165,6 +165,8 @@ impl Comparison {
         let traces =
             self.runs.iter().enumerate().flat_map(|(n, run)| run.traces.iter().map(move |trace| (n, trace)));
         let traces: Vec<(usize, &Trace)> = traces.filter(|(_, trace)| trace.plot.name == plot.name).collect();
+        // The table of differences says all that single points would.
+        traces.iter().find(|(_, trace)| trace.points.len() > 1)?;
         let mut names: Vec<&str> = Vec::new();
         for (_, trace) in &traces {
             names.extend((names.len() < 36 && !names.contains(&&*trace.name)).then_some(&*trace.name));

@@ -99,7 +99,8 @@ impl<'a> Layout<'a> {
         let all =
             self.surfaces.iter().map(|surface| surface.bounds).chain(self.markers.iter().map(|m| m.bounds));
         let inside = all.map(|bounds| Bounds::new(self.confine(bounds.min), self.confine(bounds.max)));
-        inside.reduce(|a, b| a.union(&b)).filter(|bounds| bounds.size().max() > 0.0).or(self.domain)
+        let around = inside.reduce(|a, b| a.union(&b)).filter(|bounds| bounds.size().max() > 0.0);
+        if self.surfaces.is_empty() { self.domain.or(around) } else { around.or(self.domain) }
     }
 
     /// The nearest point of the domain.

@@ -54,6 +54,11 @@ impl Case<'_> {
 }
 
 impl<'a> Run<'a> {
+    /// The frequency of the sources, if they are a sinusoid. The other frequencies are then its harmonics.
+    pub fn tone(&self) -> Option<f64> {
+        self.model.waveform.as_ref().and_then(hertzian_model::Waveform::frequency)
+    }
+
     /// Each response that is drawn, with the words that tell it from the others.
     pub fn responses(&self) -> Vec<(String, &'a Response)> {
         let several = self.solution.responses.len() > 1;

@@ -6,7 +6,7 @@ use hertzian_model::{Axis, Pattern};
 use hertzian_post::{Figures, decibels};
 
 use crate::content::spread;
-use crate::parts::circuits::{inputs, level, over, transmissions};
+use crate::parts::circuits::{Input, inputs, level, over, transmissions};
 use crate::parts::far::{Levels, areas};
 use crate::text::si;
 
@@ -69,6 +69,12 @@ static S: Plot = Plot {
         &[("|S|", Measure::Magnitude), ("complex S", Measure::Absolute(""))],
     )
 };
+static BEST: Plot = plot(
+    "best_match",
+    "Best match",
+    [("Input", ""), HERTZ],
+    &[("frequency of the best match", Measure::Relative)],
+);
 static IMPEDANCE: Plot =
     plot("impedance", "Input impedance", [HERTZ, ("Impedance", "Ω")], &[("impedance", Measure::OfPeak)]);
 static PROBES: Plot = Plot {
@@ -147,6 +153,12 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
             input.points.iter().map(|at| (at.0, at.2.im)),
         ));
     }
+    // A least reflection at an end of the sweep is no resonance.
+    let best = |input: &Input| {
+        input.best().filter(|&n| n > 0 && n + 1 < input.points.len()).map(|n| input.points[n].0)
+    };
+    let dips = (1..).map(f64::from).zip(&inputs).filter_map(|(n, input)| Some((n, best(input)?)));
+    traces.push(trace(&BEST, "least reflection", dips));
     for (n, probe) in (1..).zip(solution.responses.iter().take(1).flat_map(|response| &response.probes)) {
         traces.push(trace(
             &PROBES,
@@ -173,12 +185,14 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
 fn patterns(solution: &Solution) -> Vec<Trace> {
     let frequencies = spread(&solution.field_frequencies, 11).into_iter();
     let fields = frequencies.filter_map(|frequency| Levels::of(solution.responses.first()?, frequency, None));
+    let angles = linspace(-180.0, 180.0, 181);
     let cuts = |levels: Levels| {
         [(Axis::Y, "xz"), (Axis::X, "yz"), (Axis::Z, "xy")].map(|(normal, plane)| {
-            let waves = levels.far.pattern(&Pattern::Plane { normal, divisions: 180 }.directions());
+            let circle = Pattern::Plane { normal, divisions: 180 }.directions();
+            let waves = levels.far.pattern(&[&circle[90..180], &circle[..=90]].concat());
             let sizes = waves.iter().map(|wave| 10_f64.powf(levels.level(wave.norm_sqr()) / 20.0));
             let name = format!("{plane} plane at {}, in {}", si(levels.far.frequency(), "Hz"), levels.unit);
-            trace(&PATTERN, name, linspace(0.0, 360.0, 181).into_iter().zip(sizes))
+            trace(&PATTERN, name, angles.iter().copied().zip(sizes))
         })
     };
     fields.flat_map(cuts).collect()

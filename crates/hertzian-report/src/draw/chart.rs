@@ -147,7 +147,10 @@ impl Chart {
 pub(super) fn trace(canvas: &mut Canvas, places: &[Place], pen: Pen) {
     for run in places.split(|place| !(place[0] + place[1]).is_finite()).filter(|run| !run.is_empty()) {
         canvas.line(run.iter().copied(), pen);
-        if places.len() <= DOTTED && pen.color != MUTED {
+        if places.len() <= DOTTED
+            && pen.color != MUTED
+            && places.windows(2).all(|pair| pair[0][0] != pair[1][0])
+        {
             run.iter().for_each(|&place| canvas.dot(place, 3.0, pen.color));
         }
     }

@@ -125,11 +125,19 @@ impl Polar<'_> {
     }
 }
 
+/// Keeps the reflection of an active input on the picture.
+fn confined(reflection: Complex64) -> Complex64 {
+    reflection / (reflection.norm() / 1.15).max(1.0)
+}
+
+/// A frequency, with the reflection coefficient and the impedance there.
+type Reading = (f64, Complex64, Complex64);
+
 /// Reflection coefficients against frequency.
 pub(crate) struct Smith<'a> {
     pub note: &'a str,
-    /// Each curve's name, and its frequencies with the reflection coefficient and the impedance there.
-    pub curves: Vec<(&'a str, &'a [(f64, Complex64, Complex64)])>,
+    /// Each curve, with its name.
+    pub curves: Vec<(&'a str, &'a [Reading])>,
 }
 
 impl Smith<'_> {
@@ -143,9 +151,9 @@ impl Smith<'_> {
         let mut disk = Disk::new("Smith chart", self.note, &legend);
         Self::grid(&mut disk);
         let mut read = Vec::new();
-        for (n, (&(name, points), (_, pen))) in self.curves.iter().zip(&legend).enumerate() {
+        for (&(name, points), (_, pen)) in self.curves.iter().zip(&legend) {
             let points: Vec<_> = points.iter().step_by(points.len().div_ceil(2000).max(1)).collect();
-            let places: Vec<Place> = points.iter().map(|point| disk.place(point.1)).collect();
+            let places: Vec<Place> = points.iter().map(|point| disk.place(confined(point.1))).collect();
             trace(&mut disk.canvas, &places, *pen);
             let band = extent(points.iter().map(|point| point.0)).unwrap_or_default();
             let ohms = |name: &str| Scale::new(name, "Ω").over([0.0, 100.0]);
@@ -156,11 +164,12 @@ impl Smith<'_> {
                 readout::column(&Scale::new("|Γ|", ""), points.iter().map(|point| point.1.norm()), 4),
             ];
             read.push(readout::curve(name, pen.color, &places, columns));
-            for (place, frequency) in [places.first(), places.last()].into_iter().zip(band).filter(|_| n == 0)
-            {
-                place
-                    .inspect(|&&at| mark(&mut disk.canvas, disk.frame, at, &Si(frequency, "Hz").to_string()));
-            }
+        }
+        let ends =
+            self.curves.iter().take(1).flat_map(|(_, points)| [points.first(), points.last()]).flatten();
+        for &(frequency, reflection, _) in ends {
+            let place = disk.place(confined(reflection));
+            mark(&mut disk.canvas, disk.frame, place, &Si(frequency, "Hz").to_string());
         }
         disk.canvas.finish(readout::curves(read, false))
     }

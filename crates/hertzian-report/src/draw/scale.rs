@@ -96,6 +96,8 @@ impl Scale {
         }
         let [floor, ceiling] = self.limits;
         let [low, high] = extent(values).unwrap_or([0.0, 1.0]).map(|value| value.clamp(floor, ceiling));
+        // A record that starts one step after zero is drawn from zero.
+        let low = if (0.0..0.005 * high).contains(&low) { floor.max(0.0) } else { low };
         let lack = 0.5 * (self.least - (high - low)).max(0.0);
         let scale = self.over([(low - lack).max(floor), (high + lack).min(ceiling)]);
         let (step, [low, high]) = (scale.step(), scale.range);
@@ -121,6 +123,7 @@ impl Scale {
         let group = ((size / 1.5).log10() / 3.0).floor().clamp(-6.0, 5.0);
         match self.unit.as_str() {
             "V/C" if size > 1e9 => (1e12, "V/pC".to_owned()),
+            "m" if (1e-4..1.0).contains(&size) => (1e-3, "mm".to_owned()),
             unit if PREFIXED.contains(&unit) && !self.logarithmic => {
                 (1e3_f64.powf(group), format!("{}{unit}", PREFIXES[(group + 6.0) as usize]))
             }

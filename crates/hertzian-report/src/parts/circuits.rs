@@ -130,9 +130,14 @@ fn phase_chart(title: &str, curves: impl IntoIterator<Item = Curve>) -> Picture 
 }
 
 pub(crate) fn section(run: &Run) -> Section {
-    let (inputs, paths) = (inputs(run.figures), transmissions(run.figures));
+    let (mut inputs, mut paths) = (inputs(run.figures), transmissions(run.figures));
+    // At a harmonic nothing is sent in, so nothing is matched or passed on.
+    let driven = |frequency: f64| run.tone().is_none_or(|tone| (frequency / tone - 1.0).abs() < 1e-6);
+    inputs.iter_mut().for_each(|input| input.points.retain(|point| driven(point.0)));
+    paths.iter_mut().for_each(|path| path.points.retain(|point| driven(point.0)));
+    inputs.retain(|input| !input.points.is_empty());
     let mut items = Vec::new();
-    if run.solution.sweep.len() > 1 {
+    if run.solution.sweep.len() > 1 && run.tone().is_none() {
         let known: Vec<Input> = match run.figures.line.is_empty() {
             true => self::inputs(run.figures),
             false => feeds(run.figures).collect(),
@@ -269,16 +274,22 @@ fn table(inputs: &[Input], paths: &[Path]) -> Option<Item> {
     Table::facts("Terminals", matches.chain(entries)).item()
 }
 
-/// The probes and loads at a single frequency.
+/// The probes and loads at a single frequency, or at a few harmonics.
 fn readings(run: &Run) -> Option<Item> {
-    let (response, &frequency) = (run.solution.responses.first()?, run.solution.sweep.first()?);
+    let response = run.solution.responses.first()?;
     let probes = response.probes.iter().map(|probe| (&probe.name, probe.unit.as_str(), &probe.spectrum));
     let all = probes.chain(response.loads.iter().map(|load| (&load.name, "V", &load.voltage)));
-    let facts = all.filter_map(|(name, unit, spectrum)| {
-        let value = spectrum.at(frequency).ok()?;
-        Some((name, format!("{} at {}°", si(value.norm(), unit), fixed(value.arg().to_degrees(), 1))))
+    let rows = all.flat_map(|(name, unit, spectrum)| {
+        over(spectrum, &run.solution.sweep).into_iter().map(move |(frequency, value)| {
+            vec![
+                name.clone(),
+                si(frequency, "Hz"),
+                si(value.norm(), unit),
+                fixed(value.arg().to_degrees(), 1),
+            ]
+        })
     });
-    Table::facts("Probes and loads", facts).item()
+    Table::new("Probes and loads", "Name|Frequency|Peak value|Phase (°)", rows).item()
 }
 
 pub(crate) fn over(spectrum: &Spectrum, sweep: &[f64]) -> Vec<(f64, Complex64)> {

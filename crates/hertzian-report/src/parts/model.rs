@@ -3,7 +3,7 @@
 mod section;
 
 use hertzian_model::discrete::Discretization;
-use hertzian_model::{Axis, Bounds, Material, Medium, Metal, Point, Polarization, Shape};
+use hertzian_model::{Axis, Bounds, Face, Material, Medium, Metal, Point, Polarization, Shape, Wall};
 
 use super::summary::dimensions;
 use crate::content::{Item, Section, Table, spread};
@@ -70,10 +70,10 @@ pub(crate) fn unusual(numbers: &[(&str, f64, f64, &str)]) -> String {
         .join(", ")
 }
 
-/// Nothing if the cells along each axis are equal.
+/// Nothing if the cells along each axis are all but equal.
 fn cell_widths(discrete: &Discretization) -> Option<Item> {
     let mut lines = Axis::ALL.into_iter().map(|axis| discrete.grid().lines(axis));
-    lines.find(|lines| lines.max_width() > 1.001 * lines.min_width())?;
+    lines.find(|lines| lines.max_width() > 1.1 * lines.min_width())?;
     let curves = Axis::ALL.map(|axis| {
         let cells = discrete.grid().lines(axis).nodes().windows(2);
         Curve::new(
@@ -176,8 +176,10 @@ impl View<'_> {
     /// The objects, the marked parts and the incident wave.
     fn scene(&self, camera: Camera, with_metal: bool) -> Scene {
         let arrows = self.wave();
-        let tips = arrows.iter().flat_map(|arrow| arrow.0);
+        let walls = self.walls();
+        let tips = arrows.iter().map(|arrow| arrow.0).chain(walls.iter().copied()).flatten();
         let mut scene = Scene::new(camera, edges(&self.bounds).into_iter().flatten().chain(tips));
+        walls.iter().for_each(|&edge| scene.line(edge, WIRE, 0));
         let mut media: Vec<&Medium> = Vec::new();
         for surface in self.layout.surfaces.iter().filter(|surface| with_metal || !surface.is_metal()) {
             let material = &surface.object.material;
@@ -211,6 +213,25 @@ impl View<'_> {
                 (0..face.len()).for_each(|n| scene.line([face[n], face[(n + 1) % face.len()]], ink, reach));
             }
         });
+    }
+
+    /// The rims of the conducting walls, as far as they lie around the structure.
+    fn walls(&self) -> Vec<[Point; 2]> {
+        let near = self.bounds.grown(0.25 * self.bounds.size().max());
+        let Some((domain, seen)) =
+            self.layout.domain.and_then(|domain| Some((domain, domain.intersection(&near)?)))
+        else {
+            return Vec::new();
+        };
+        let shown = |face: &Face| {
+            self.layout.model.boundary.wall(*face) == Wall::Pec
+                && seen.coordinate(*face) == domain.coordinate(*face)
+        };
+        Face::ALL
+            .into_iter()
+            .filter(shown)
+            .flat_map(|face| edges(&seen.with_range(face.axis, [seen.coordinate(face); 2])))
+            .collect()
     }
 
     /// The direction of the incident wave and of its electric field, as arrows.

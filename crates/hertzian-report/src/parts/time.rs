@@ -17,8 +17,9 @@ const ALL_FRAMES: usize = 360;
 
 pub(crate) fn section(run: &Run) -> Section {
     let responses = run.responses();
-    let mut items =
-        vec![Item::of_cases("signals", &responses, 0, |(driven, response)| signals(driven, response))];
+    let mut items = vec![Item::of_cases("signals", &responses, 0, |(driven, response)| {
+        signals(driven, response, run.tone())
+    })];
     items.push(convergence(run));
     let series = responses.first().map_or(&[][..], |(_, response)| &response.snapshots);
     let films = responses.len() * series.iter().map(|one| planes(one, run.planes).len()).sum::<usize>();
@@ -63,14 +64,16 @@ pub(crate) fn charts_by_unit(title: &str, signals: &[(&str, &str, &Signal)]) -> 
     UNITS.into_iter().filter_map(chart).collect()
 }
 
-fn signals(driven: &str, response: &Response) -> Vec<(Vec<String>, Picture)> {
+fn signals(driven: &str, response: &Response, tone: Option<f64>) -> Vec<(Vec<String>, Picture)> {
     let terminals =
         response.ports.iter().map(|port| &port.terminal).chain(&response.feeds).chain(&response.loads);
     let voltages = terminals.filter_map(|terminal| Some((&*terminal.name, "V", terminal.signal.as_ref()?)));
     let probes =
         response.probes.iter().filter_map(|probe| Some((&*probe.name, &*probe.unit, probe.signal.as_ref()?)));
     let title = if driven.is_empty() { "Time signals".to_owned() } else { format!("Time signals, {driven}") };
-    let mut charts = charts_by_unit(&title, &voltages.chain(probes).collect::<Vec<_>>());
+    let all: Vec<_> = voltages.chain(probes).collect();
+    let mut charts = tone.map(|tone| last_periods(&title, &all, tone)).unwrap_or_default();
+    charts.extend(charts_by_unit(&title, &all));
     charts.extend(response.drive.iter().map(|drive| {
         let peak = drive.values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
         let end = drive.values.iter().rposition(|value| value.abs() > 1e-6 * peak).unwrap_or(0);
@@ -88,6 +91,15 @@ fn signals(driven: &str, response: &Response) -> Vec<(Vec<String>, Picture)> {
         ("waveform".to_owned(), chart.draw())
     }));
     charts.into_iter().map(|(kind, picture)| (vec![driven.to_owned(), kind], picture)).collect()
+}
+
+/// Under a sinusoid the whole run is a blur, and its end is the steady state.
+fn last_periods(title: &str, signals: &[(&str, &str, &Signal)], tone: f64) -> Vec<(String, Picture)> {
+    let ends: Vec<Signal> =
+        signals.iter().map(|(.., all)| all.after(all.time(all.values.len()) - 3.0 / tone)).collect();
+    let ends: Vec<_> = signals.iter().zip(&ends).map(|(&(name, unit, _), end)| (name, unit, end)).collect();
+    let charts = charts_by_unit(&format!("{title}: the last three periods"), &ends);
+    charts.into_iter().map(|(kind, picture)| (format!("{kind} at the end"), picture)).collect()
 }
 
 fn convergence(run: &Run) -> Option<Item> {
