@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use hertzian_fdm::core::constants::{Z0, wavenumber};
 use hertzian_fdm::model::{
     Axis, Boundary, Bounds, Component, CurrentSource, Direction, Distribution, Field, Grid, IncidentWave,
-    Lines, Material, Meshing, Model, Pml, Polarization, Pole, Port, Probe, Sampling, Section, Wall,
+    Lines, Material, Meshing, Model, Pml, Polarization, Pole, Port, Probe, Sampling, Section, Wall, linspace,
 };
 use hertzian_fdm::{Algorithm, Complex64, Method, Solver};
 use hertzian_post::{Network, Scatterer};
@@ -176,4 +176,30 @@ fn waveguide_ports_see_a_slab_as_the_te10_mode_does() {
     let found = [0, 1].map(|port| network.s()[0][(port, 0)]);
     // The phase error (kΔ)²/24 over the slab's 1.7 rad is 0.8%.
     assert_below("waveguide slab", distance(&found, &slab.transverse_electric(1e10, PI / 0.02)), 0.015);
+}
+
+/// A strip between plates, shielded at its sides. Its TEM wave has the speed of light on any mesh.
+#[test]
+fn line_ports_see_a_uniform_line_as_a_delay_over_an_interpolated_sweep() {
+    let section = |z: f64| Section::new(Axis::Z, mm([0.0, 0.0, z]), mm([8.0, 4.0, z]));
+    let model = Model::new()
+        .with_domain(mm([0.0, 0.0, -4.0]), mm([8.0, 4.0, 34.0]))
+        .with_mesh(Meshing::uniform(1e-3))
+        .with_boundary(Boundary::all(Wall::Pec).with_axis(Axis::Z, Wall::Pml))
+        .with_object(cuboid([2.0, 2.0, -4.0], [6.0, 2.0, 34.0], Material::pec()))
+        .with_port(Port::line(section(0.0)))
+        .with_port(Port::line(section(30.0).flipped()))
+        .with_sweep(linspace(1e9, 8e9, 71));
+    let solution = solve(&model);
+    let impedance = solution.responses[0].ports[0].guide.as_ref().unwrap().impedance.values()[35].re;
+    let network = Network::of(&solution).unwrap().renormalized(&[impedance; 2]).unwrap();
+    let error = |(&frequency, s): (&f64, &hertzian_post::Matrix)| {
+        distance(&[s[(0, 0)], s[(1, 0)]], &[Complex64::ZERO, Complex64::cis(-0.03 * wavenumber(frequency))])
+    };
+    // The phase error (kΔ)²/24 over the line's 5 rad is 0.6% at the top.
+    assert_below(
+        "uniform line",
+        network.frequencies().iter().zip(network.s()).map(error).fold(0.0, f64::max),
+        0.01,
+    );
 }

@@ -5,7 +5,8 @@ use hertzian_mesh::{Axis, Block, Component, Face, Sample};
 use hertzian_model::Medium;
 use hertzian_model::discrete::{Discretization, DriveKind};
 
-use crate::frequency::{Answer, Job, SKETCH, recorded_blocks};
+use crate::answer::{Answer, SKETCH, recorded_blocks};
+use crate::job::Job;
 
 /// Part of every fingerprint. It must change with the contents of a checkpoint.
 const VERSION: u64 = 1;

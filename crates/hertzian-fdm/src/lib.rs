@@ -24,6 +24,7 @@
 //! The parts are open too. A [`System`] gives the matrices of one frequency, [`symmetrize`] imposes known
 //! values on any symmetric matrix, and [`Cg`] runs on any [`Operator`] with any [`Preconditioner`].
 
+mod answer;
 mod cg;
 mod checkpoint;
 mod direct;
@@ -31,6 +32,7 @@ mod equations;
 mod error;
 mod fast;
 mod frequency;
+mod job;
 mod layout;
 mod market;
 mod matrix;

@@ -7,8 +7,9 @@ use hertzian_core::team::{Inlet, Outlet, Team};
 use hertzian_core::{Observer, Progress, StepError};
 use rayon::ThreadPool;
 
+use crate::answer::Answer;
 use crate::checkpoint::{self, Answers};
-use crate::frequency::{Answer, Job};
+use crate::job::Job;
 use crate::{FdmError, relay};
 
 /// What a rank sends to the root: its answers, or why it has none.

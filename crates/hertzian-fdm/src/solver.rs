@@ -11,7 +11,7 @@ use hertzian_model::{Fault, Model, ModelError, Part, PartKind};
 
 use crate::equations::check_linear;
 use crate::error::require;
-use crate::frequency::{Job, check_resolvable};
+use crate::job::{Job, check_resolvable};
 use crate::rounds::{Rank, Rounds};
 use crate::sweep::Sweeper;
 use crate::{FdmError, Method, relay};

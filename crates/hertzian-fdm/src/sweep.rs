@@ -7,7 +7,8 @@ use hertzian_core::{Complex64, Solution};
 use hertzian_mesh::Field;
 use hertzian_model::discrete::{Readings, RegionValues, Tap};
 
-use crate::frequency::{Answer, Job, same};
+use crate::answer::{Answer, same};
+use crate::job::Job;
 use crate::rational::Rational;
 use crate::rounds::Rounds;
 use crate::vector::norm;

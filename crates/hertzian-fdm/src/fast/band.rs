@@ -22,7 +22,7 @@ const DAMPING: f64 = 0.3;
 /// The bytes for each edge that the band holds beside the entries of its factors.
 const EDGE_BYTES: f64 = 200.0;
 
-/// `None` stands for a band without edges.
+/// In either precision. A band without edges has none.
 #[derive(Debug, Default)]
 enum Factors {
     #[default]
