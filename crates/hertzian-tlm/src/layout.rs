@@ -156,6 +156,12 @@ impl Layout {
         Block::whole(self.shape(component)).indices().map(move |index| component.at(index))
     }
 
+    /// The values from one row to the next.
+    #[inline(always)]
+    pub fn row_stride(&self) -> usize {
+        2 * self.method.lines_per_cell() * self.pitch
+    }
+
     /// The first slot of a row.
     pub fn origin(&self, row: usize) -> usize {
         self.offset(self.node(Component::EX, row, 0).index)

@@ -5,6 +5,7 @@ mod gaps;
 mod link;
 mod metal;
 mod network;
+mod ruler;
 mod wiring;
 
 use std::sync::Arc;

@@ -77,27 +77,36 @@ impl<T: Real> Spatial<T> {
 
     /// Equations (1) to (7): what each node's neighbours sent it, through their gyrators, a step ago.
     fn connect(&mut self, component: Component) {
-        let [u, v, w] = component.axis.cyclic();
-        for (n, index) in Block::whole(self.shapes[component.index()]).indices().enumerate() {
-            let node = &self.nodes[component.index()][n];
-            let mut psi = [None; 6];
-            for (line, (other, axis, _)) in component.at(index).circulation().into_iter().enumerate() {
-                if Block::whole(self.shapes[other.component.index()]).contains(other.index) {
-                    let (far, side) = (&self.nodes[other.component.index()][self.place(other)], line % 2);
-                    let current = far.currents[2 * axis.index() + 1 - side];
-                    let wave = if side == 0 { current + far.voltage } else { current - far.voltage };
-                    let kinds = [component, other.component].map(NodeKind::of);
-                    let reversed = kinds.contains(&NodeKind::B) && kinds.contains(&NodeKind::D);
-                    psi[2 * axis.index() + side] = Some(if reversed { -wave } else { wave });
+        let (c, [_, v, w]) = (component.index(), component.axis.cyclic().map(Axis::index));
+        // For each line: its face, the kind of node at its end, and the gyrator's sign.
+        let lines = [0, 1, 2, 3].map(|line| {
+            let (other, axis, _) = component.at([1; 3]).circulation()[line];
+            let kinds = [component, other.component].map(NodeKind::of);
+            let reversed = kinds.contains(&NodeKind::B) && kinds.contains(&NodeKind::D);
+            (2 * axis.index() + line % 2, other.component.index(), T::of(if reversed { -1.0 } else { 1.0 }))
+        });
+        // An electric node has the index of the magnetic one above it, and a magnetic node that of the one below.
+        let below = usize::from(component.field == Field::Electric);
+        let [_, rows, length] = self.shapes[c];
+        for (row, psis) in self.psi[c].chunks_mut(length).enumerate() {
+            for (k, psi) in psis.iter_mut().enumerate() {
+                let mut waves = [None; 6];
+                for (face, other, sign) in lines {
+                    let (mut index, shape) = ([row / rows, row % rows, k], self.shapes[other]);
+                    index[face / 2] = (index[face / 2] + face % 2).wrapping_sub(below);
+                    if index[face / 2] < shape[face / 2] {
+                        let far = &self.nodes[other][(index[0] * shape[1] + index[1]) * shape[2] + index[2]];
+                        let voltage = if face % 2 == 0 { far.voltage } else { -far.voltage };
+                        waves[face] = Some(sign * (far.currents[face ^ 1] + voltage));
+                    }
                 }
+                for face in [2 * v, 2 * v + 1, 2 * w, 2 * w + 1] {
+                    // Beyond a wall lies the mirror image.
+                    psi[face] = waves[face].or(waves[face ^ 1]).unwrap();
+                }
+                let node = &self.nodes[c][row * length + k];
+                psi[6] = node.voltage + node.charging;
             }
-            let out = &mut self.psi[component.index()][n];
-            for face in [2 * v.index(), 2 * v.index() + 1, 2 * w.index(), 2 * w.index() + 1] {
-                // Beyond a wall lies the mirror image.
-                out[face] = psi[face].or(psi[face ^ 1]).unwrap();
-            }
-            out[2 * u.index()..][..2].fill(T::ZERO);
-            out[6] = node.voltage + node.charging;
         }
     }
 

@@ -19,6 +19,8 @@ use super::blueprint::BARE;
 #[derive(Clone, Copy)]
 pub(super) struct Operands<T> {
     pub lines: [*mut T; 4],
+    /// How far on the same lines of the next row lie.
+    pub ahead: usize,
     pub stubs: *mut T,
     pub places: *const u32,
     pub alpha: *const T,
@@ -42,6 +44,19 @@ unsafe fn load<T: Real, S: Simd>(values: *const T, at: usize) -> T::Vector<S> {
 unsafe fn store<T: Real, S: Simd>(values: *mut T, at: usize, vector: T::Vector<S>) {
     // SAFETY: the caller's promise.
     unsafe { values.add(at).cast::<T::Vector<S>>().write_unaligned(vector) }
+}
+
+/// Asks for a place in the next row's lines. A row's runs are too short for the processor to see them coming.
+#[inline(always)]
+fn prefetch<T>(bank: &Operands<T>, at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in bank.lines {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, whatever the address, and every x86-64 processor has it.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.wrapping_add(bank.ahead + at).cast()) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (bank.ahead, at);
 }
 
 const fn lanes<T: Real, S: Simd>() -> usize {
@@ -104,6 +119,7 @@ pub(super) unsafe fn spatial<T: Real, S: Simd, const MAGNETIC: bool, const WATCH
         let at = vector * lanes::<T, S>();
         // SAFETY: the caller's promise.
         unsafe {
+            prefetch(bank, at);
             let [p0, p1, p2, p3] = bank.lines;
             let (a0, a1) = (load::<T, S>(p0, at), load::<T, S>(p1, at));
             let (a2, a3) = (load::<T, S>(p2, at), load::<T, S>(p3, at));
@@ -139,6 +155,7 @@ pub(super) unsafe fn condensed<T: Real, S: Simd, const WATCHED: bool>(
         unsafe {
             let mut waves = [[T::splat(simd, T::ZERO); 4]; 3];
             for u in 0..3 {
+                prefetch(&banks[u], at);
                 for line in 0..4 {
                     waves[u][line] = load::<T, S>(banks[u].lines[line], at);
                 }

@@ -129,6 +129,7 @@ impl<T: Real> Sweep<'_, T> {
         let alpha = coefficients.as_ptr().wrapping_add(bank.coefficients);
         Operands {
             lines: [line(0), line(1), line(2), line(3)],
+            ahead: layout.row_stride(),
             stubs: self.stubs.wrapping_add(row.stubs + bank.stubs),
             places: places.as_ptr().wrapping_add(bank.places),
             alpha,

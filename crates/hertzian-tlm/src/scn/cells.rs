@@ -1,7 +1,7 @@
 //! The media of whole cells, which is what condensed nodes stand for.
 //!
 //! The model's own sampler averages over the dual cell of an edge. So the objects are sampled again on grids
-//! whose lines come in close pairs about the true ones: there, four dual cells make up one true cell exactly.
+//! whose dual cells make up the true cells exactly.
 
 use hertzian_core::constants::{EPS0, MU0};
 use hertzian_mesh::{Axis, Block, Component, Field, Grid, Lines};
@@ -9,6 +9,7 @@ use hertzian_model::discrete::Discretization;
 use hertzian_model::{Material, Medium, Meshing, Metal, Model, ModelError, Object, PartKind, Pole, Wall};
 use rustc_hash::FxHashMap;
 
+use super::ruler::Ruler;
 use crate::layout::Node;
 
 /// The medium of each component in each cell.
@@ -29,7 +30,11 @@ impl Cells {
             let objects = fillings(discrete.model(), field);
             if objects.iter().any(|object| object.material != Material::default()) {
                 for component in field.components() {
-                    cells.fill(component, &resampled(discrete, objects.clone(), component.axis)?);
+                    let rulers = Axis::ALL.map(|axis| {
+                        let lines = discrete.grid().lines(axis);
+                        if axis == component.axis { Ruler::along(lines) } else { Ruler::across(lines) }
+                    });
+                    cells.fill(component, &rulers, &resampled(discrete, objects.clone(), &rulers)?);
                 }
             }
         }
@@ -46,27 +51,34 @@ impl Cells {
         &self.media[self.index(node) as usize]
     }
 
-    /// Gives each cell the mean of the four edges of a paired grid that lie in it.
-    fn fill(&mut self, component: Component, paired: &Discretization) {
+    /// Gives each cell the mean of the edges of a resampled model that lie in it.
+    fn fill(&mut self, component: Component, [xs, ys, zs]: &[Ruler; 3], resampled: &Discretization) {
         let edge = Component::new(Field::Electric, component.axis);
         let scale = if component.field == Field::Electric { 1.0 } else { MU0 / EPS0 };
-        let [_, v, w] = component.axis.cyclic().map(Axis::index);
-        let mut mixtures: FxHashMap<[usize; 4], u32> = FxHashMap::default();
+        // Mixtures by their entries and the bits of their shares.
+        let (mut mixtures, mut key) = (FxHashMap::<Vec<(u32, u64)>, u32>::default(), Vec::new());
         let mut known: FxHashMap<Vec<u32>, u32> = FxHashMap::default();
         for [i, j, _] in Block::whole([self.shape[0], self.shape[1], 1]).indices() {
+            let across = xs.parts[i].iter().flat_map(|x| ys.parts[j].iter().map(move |y| (x, y)));
+            let rows: Vec<(&[u32], f64)> = across
+                .filter_map(|(x, y)| Some((resampled.medium_row(edge, x.0, y.0)?, x.1 * y.1)))
+                .collect();
             let mixture = |k: usize| {
-                let mut ids = [0, 1, 2, 3].map(|quarter| {
-                    let mut index = [i, j, k];
-                    (index[v], index[w]) = (2 * index[v] + 1 + quarter / 2, 2 * index[w] + 1 + quarter % 2);
-                    paired.medium_index(edge.at(index)).unwrap_or(0)
-                });
-                ids.sort_unstable();
-                *mixtures.entry(ids).or_insert_with(|| {
+                key.clear();
+                for &(place, share) in &zs.parts[k] {
+                    key.extend(rows.iter().map(|(row, other)| (row[place], (share * other).to_bits())));
+                }
+                if key.iter().all(|part| part.0 == key[0].0) {
+                    key.truncate(1);
+                    key[0].1 = 1_f64.to_bits();
+                }
+                mixtures.get(&key).copied().unwrap_or_else(|| {
                     let mut mean = Medium::constant(0.0);
-                    for same in ids.chunk_by(|a, b| a == b) {
-                        add(&mut mean, &paired.media()[same[0]], 0.25 * same.len() as f64);
+                    for &(id, share) in &key {
+                        add(&mut mean, &resampled.media()[id as usize], f64::from_bits(share));
                     }
                     mean.conductivity *= scale;
+                    mixtures.insert(key.clone(), self.media.len() as u32);
                     self.media.push(mean);
                     self.media.len() as u32 - 1
                 })
@@ -139,18 +151,13 @@ fn fillings(model: &Model, field: Field) -> Vec<Object> {
     model.objects.iter().filter(|object| object.material.metal.is_none()).map(filling).collect()
 }
 
-/// Objects sampled on the grid with its lines across an axis paired.
+/// Objects sampled on the lines of three rulers.
 fn resampled(
     discrete: &Discretization,
     objects: Vec<Object>,
-    along: Axis,
+    rulers: &[Ruler; 3],
 ) -> Result<Discretization, ModelError> {
-    let [x, y, z] = Axis::ALL.map(|axis| {
-        let lines = discrete.grid().lines(axis);
-        let gap = 0.25 * lines.min_width();
-        let pairs = lines.nodes().iter().flat_map(|node| [node - gap, node + gap]);
-        if axis == along { Ok(lines.clone()) } else { Lines::new(pairs.collect::<Vec<f64>>()) }
-    });
+    let [x, y, z] = rulers.each_ref().map(|ruler| Lines::new(ruler.lines.clone()));
     let grid = x.and_then(|x| Grid::new([x, y?, z?])).map_err(|error| PartKind::Mesh.part().fault(error))?;
     let given = discrete.model();
     let mesh = Meshing::from(grid).with_sampling(given.mesh.sampling);
