@@ -50,7 +50,7 @@ def model_file(cells: int, steps: int, pml: bool) -> str:
     box = {name: f"min = {low}, max = {high}" for name, (low, high) in solids(cells).items()}
     return f"""format = 1
 frequency.sweep = [1e10]
-domain = {{ min = {[-half] * 3}, max = {[half] * 3}, boundary = "{"pml" if pml else "absorbing"}" }}
+domain = {{ min = {[-half] * 3}, max = {[half] * 3}, boundary = "{"pml" if pml else "absorbing"}", mur = {str(not pml).lower()} }}
 mesh.step = {STEP}
 time = {{ stop = "never", max_steps = {steps}, interval = {steps} }}
 material.resin.permittivity = 2

@@ -126,3 +126,45 @@ fn two_periods_of_a_grating_act_as_one() {
     };
     below("two periods against one", (grating(2) / grating(1) - 1.0).norm(), 1e-4);
 }
+
+#[test]
+fn first_order_walls_absorb_a_plane_wave_at_second_order() {
+    let walls = Boundary::all(Wall::Periodic).with_axis(Axis::Z, Wall::Absorbing);
+    for boundary in [walls, walls.with_mur()] {
+        // A sheet of current in a dielectric. Its two waves are equally strong everywhere, but for the echoes.
+        let ripple = |cell: f64| {
+            let (min, max) = (mm(0.0, 0.0, -10.0), mm(cell, cell, 10.0));
+            let sheet = Bounds::new(mm(0.0, 0.0, 0.0), mm(cell, cell, 0.0));
+            let model = Model::new()
+                .with_domain(min, max)
+                .with_mesh(Meshing::uniform(cell * MM))
+                .with_boundary(boundary)
+                .with_object(Object::new(Shape::cuboid(min, max), Material::dielectric(4.0)))
+                .with_current(CurrentSource::new(Distribution::uniform(sheet, [1.0, 0.0, 0.0])))
+                .with_probe(Probe::field(Component::EX, mm(0.0, 0.0, 10.0)))
+                .with_probe(Probe::field(Component::EX, mm(0.0, 0.0, 5.0)))
+                .with_sweep([C0 / (40.0 * MM)])
+                .with_stop(StopRule::time(5e-9));
+            let probes = &solve(&model).responses[0].probes;
+            probes[0].spectrum.values()[0].norm() / probes[1].spectrum.values()[0].norm() - 1.0
+        };
+        let errors = [1.0, 0.5].map(ripple);
+        // Twice the reflection, which is about (kΔ)²/16.
+        below("ripple before the wall", errors[0], 0.02);
+        converges("ripple before the wall", errors, 2.0, 1.9);
+    }
+}
+
+#[test]
+fn matched_walls_never_add_energy_even_in_a_near_field() {
+    let mut model = source_in_air(3.0).with_boundary(Wall::Absorbing);
+    model.probes.clear();
+    let model = model.with_object(Object::new(
+        Shape::cuboid(mm(-3.0, -2.0, -2.0), mm(2.0, 2.0, 0.0)),
+        Material::dielectric(40.0),
+    ));
+    let mut fields = fdtd().with_precision(Precision::Double).start(&model).unwrap();
+    fields.advance(1000).unwrap();
+    let energies = (0..500).map(|_| fields.advance(1).map(|()| fields.energy()).unwrap());
+    assert!(energies.collect::<Vec<f64>>().is_sorted_by(|earlier, later| later < earlier));
+}

@@ -119,7 +119,7 @@ fn however_a_file_is_saved_it_means_the_same() {
 fn an_error_shows_the_line_and_the_fix() {
     let cases = [
         (DIPOLE.replace("radius", "raduis"), ["raduis = 0.3", "`radius`"]),
-        (DIPOLE.replace("\"pec\"", "\"pce\""), ["material = \"pce\"", "`pec`"]),
+        (DIPOLE.replace("\"pec\"", "\"pce\""), ["material = \"pce\"", "pec, vacuum"]),
         (DIPOLE.replace("0.8 GHz", "0,8 GHz"), ["0,8", "decimal point"]),
         (DIPOLE.replace("0.3 }", "0,3 }"), ["0,3", "decimal point"]),
         (DIPOLE.replace("0.3 }", "nan }"), ["radius = nan", "finite"]),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Marcher;
 use crate::nonlinear;
-use crate::scheme::{Scheme, Slope, Update, clock, stored};
+use crate::scheme::{Scheme, Slope, Update, clock, stored, wall};
 
 /// One sample and all its state.
 #[derive(Clone, Default)]
@@ -27,7 +27,7 @@ struct Unknown {
     impressed: f64,
 }
 
-/// A tangential H half a cell outside an absorbing wall.
+/// A tangential H half a cell outside Mur's wall.
 struct Outer {
     inner: Sample,
     factor: f64,
@@ -53,7 +53,7 @@ impl Plain {
             ..Unknown::default()
         };
         let mut outer = FxHashMap::default();
-        for face in Face::ALL.into_iter().filter(|&face| discrete.boundary().wall(face) == Wall::Absorbing) {
+        for face in Face::ALL.into_iter().filter(|&face| wall(discrete.boundary(), face) == Wall::Absorbing) {
             let (a, cells) = (face.axis.index(), discrete.grid().lines(face.axis).cells());
             let [inside, outside] = if face.side == Side::Min { [0, usize::MAX] } else { [cells - 1, cells] };
             for inner in discrete
@@ -158,7 +158,10 @@ impl Plain {
             discrete.grid().samples(field).filter(|&sample| discrete.resolve(sample) == Some(sample))
         {
             let mut unknown = std::mem::take(self.unknown(sample));
-            let update = &self.updates[field.index()][discrete.medium_index(sample).unwrap_or(0)];
+            let drain = self.scheme().drain(sample);
+            let in_wall = (drain > 0.0).then(|| self.scheme().update_at(sample)).flatten();
+            let in_medium = &self.updates[field.index()][discrete.medium_index(sample).unwrap_or(0)];
+            let update = in_wall.as_ref().unwrap_or(in_medium);
             let [old, new] = [time - 1.0, time].map(|time| self.incident(sample, time)[0]);
             let current = currents.get(&sample).unwrap_or(&0.0) + self.incident(sample, time - 0.5)[1];
             let memories: Vec<f64> = update
@@ -167,7 +170,7 @@ impl Plain {
                 .zip(&unknown.poles)
                 .map(|(pole, [p, q])| pole.inertia * q - pole.spring * p)
                 .collect();
-            let forcing = self.curl(sample, &mut unknown.psi) + (new - old)
+            let forcing = self.curl(sample, &mut unknown.psi) + (new - old) + drain * (new + old)
                 - impress * current
                 - memories.iter().sum::<f64>();
             let before = unknown.value + old;

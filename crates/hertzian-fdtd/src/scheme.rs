@@ -15,7 +15,7 @@ use std::f64::consts::TAU;
 use hertzian_core::constants::{C0, EPS0, MU0, Z0};
 use hertzian_mesh::{Axis, Face, Field, Sample, Side};
 use hertzian_model::discrete::Discretization;
-use hertzian_model::{Medium, Pole, Wall};
+use hertzian_model::{Boundary, Medium, Pole, Wall};
 
 /// The largest σΔt/2ε. Beyond it ε is raised, which moves the phase of the conduction current by under
 /// ωΔt/1000 and damps the rule's ringing from step to step.
@@ -29,6 +29,8 @@ const SHIFT: f64 = 0.1;
 pub(crate) struct Update {
     pub keep: f64,
     pub gain: f64,
+    /// The factors on the incident field at the new time and at the old.
+    pub incident: [f64; 2],
     pub poles: Vec<Recursion<f64>>,
 }
 
@@ -75,14 +77,20 @@ impl Update {
         self.gain == 0.0
     }
 
-    pub fn is_vacuum(&self) -> bool {
-        self.keep == 1.0 && self.gain == 1.0 && self.poles.is_empty()
+    /// Whether an incident wave drives these samples.
+    pub fn scatters(&self) -> bool {
+        self.incident != [0.0; 2]
     }
+}
 
-    /// The factors on the incident field at the new time and at the old.
-    pub fn incident(&self) -> [f64; 2] {
-        [self.gain - 1.0, self.keep - self.gain]
-    }
+/// The wall on a face as the engines' arrays see it. `Absorbing` stands for Mur's wall alone: a matched wall is a
+/// magnetic one whose edges have a [drain](Scheme::drain).
+pub(crate) fn wall(boundary: &Boundary, face: Face) -> Wall {
+    if is_matched(boundary, face) { Wall::Pmc } else { boundary.wall(face) }
+}
+
+pub(crate) fn is_matched(boundary: &Boundary, face: Face) -> bool {
+    boundary.wall(face) == Wall::Absorbing && !boundary.mur
 }
 
 impl Scheme<'_> {
@@ -93,18 +101,47 @@ impl Scheme<'_> {
 
     /// The update of a field in each of the model's media.
     pub fn updates(&self, field: Field) -> Vec<Update> {
-        self.discrete.media().iter().map(|medium| self.update(field, medium)).collect()
+        self.discrete.media().iter().map(|medium| self.update(field, medium, 0.0)).collect()
     }
 
-    pub fn update(&self, field: Field, medium: &Medium) -> Update {
+    /// The update of one sample, if it is held.
+    pub fn update_at(&self, sample: Sample) -> Option<Update> {
+        Some(self.update(sample.component.field, self.discrete.medium(sample)?, self.drain(sample)))
+    }
+
+    /// The update in a medium, with a further loss that only the scattered field suffers.
+    pub fn update(&self, field: Field, medium: &Medium, drain: f64) -> Update {
         if medium.is_perfect() {
-            return Update { keep: 0.0, gain: 0.0, poles: Vec::new() };
+            return Update { keep: 0.0, gain: 0.0, incident: [-1.0, 0.0], poles: Vec::new() };
         }
         let poles: Vec<Recursion<f64>> = medium.poles.iter().map(|pole| self.recursion(pole)).collect();
         let conduction = 0.5 * medium.conductivity * self.impress(field) / stored(field);
         let relative = medium.relative.max(conduction / STIFFEST);
         let loss = conduction + poles.iter().map(|pole| pole.drive).sum::<f64>();
-        Update { keep: (relative - loss) / (relative + loss), gain: 1.0 / (relative + loss), poles }
+        let total = relative + loss + drain;
+        Update {
+            keep: (relative - loss - drain) / total,
+            gain: 1.0 / total,
+            incident: [(1.0 - relative - loss) / total, (relative - 1.0 - loss) / total],
+            poles,
+        }
+    }
+
+    /// The loss σΔt/2ε₀ of an edge in matched walls. Each is a sheet with the wave admittance of the medium before
+    /// it, spread over half a cell, so it can only absorb.
+    pub fn drain(&self, edge: Sample) -> f64 {
+        let relative = |sample: Sample| self.discrete.medium(sample).map_or(1.0, |medium| medium.relative);
+        let sheet = |face: Face| {
+            let (a, lines) = (face.axis.index(), self.discrete.grid().lines(face.axis));
+            let within = edge.component.field == Field::Electric
+                && edge.component.axis != face.axis
+                && edge.index[a] == face.side.index() * lines.cells()
+                && is_matched(self.discrete.boundary(), face);
+            let sides = within.then(|| edge.circulation())?;
+            let inner = sides.into_iter().filter(|side| side.1 == face.axis).nth(1 - face.side.index())?.0;
+            Some(C0 * self.step * (relative(edge) / relative(inner)).sqrt() / lines.widths()[inner.index[a]])
+        };
+        Face::ALL.into_iter().filter_map(sheet).filter(|drain| drain.is_finite()).sum()
     }
 
     fn recursion(&self, pole: &Pole) -> Recursion<f64> {
@@ -121,7 +158,7 @@ impl Scheme<'_> {
         for side in Side::ALL.into_iter().filter(|_| !centered) {
             // Beyond these walls lies a sample of H; on a magnetic wall H is zero.
             let [end, other] = [side, side.opposite()].map(|side| side.index() * lines.cells());
-            match self.discrete.boundary().wall(Face::new(axis, side)) {
+            match wall(self.discrete.boundary(), Face::new(axis, side)) {
                 Wall::Absorbing => widths[end] *= 2.0,
                 Wall::Periodic => widths[end] += lines.dual_widths()[other],
                 _ => {}

@@ -110,8 +110,8 @@ impl Simulation {
             });
         }
         let resolved = self.resolve(sample)?;
-        match self.discrete.medium(resolved).filter(|medium| value == 0.0 || !medium.is_perfect()) {
-            Some(medium) => Ok((resolved, self.scheme().update(sample.component.field, medium))),
+        match self.scheme().update_at(resolved).filter(|update| value == 0.0 || !update.is_perfect()) {
+            Some(update) => Ok((resolved, update)),
             None => Err(StepError::Held { location: sample.to_string() }),
         }
     }

@@ -8,6 +8,7 @@ mod absorber;
 mod build;
 mod coefficients;
 mod dispersion;
+mod filler;
 mod footprint;
 mod halo;
 mod kernel;

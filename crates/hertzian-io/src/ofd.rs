@@ -104,7 +104,7 @@ impl Reader {
         let model = &mut reader.parsed.model;
         model.mesh = Meshing::default().with_sampling(Sampling::Point);
         (model.boundary, model.time_step, model.lenient) =
-            (Boundary::all(Wall::Absorbing), TimeStep::Courant(1.0), true);
+            (Boundary::all(Wall::Absorbing).with_mur(), TimeStep::Courant(1.0), true);
         model.stop =
             StopRule::decayed(1e-3).with_max_steps(if harmonic { 100_000 } else { 3000 }).with_interval(50);
         Ok(reader)
@@ -168,7 +168,7 @@ impl Reader {
             "rfeed" => self.series_resistance = words.number("a resistance")?,
             "waveform" => self.gaussian = words.flag()?,
             "pbc" => self.periodic = [words.flag()?, words.flag()?, words.flag()?],
-            "abc" if !words.flag()? => self.parsed.model.boundary = Boundary::all(Wall::Absorbing),
+            "abc" if !words.flag()? => self.parsed.model.boundary = Boundary::all(Wall::Absorbing).with_mur(),
             "abc" => {
                 let (layers, [order, reflection]) =
                     (words.count("the number of layers")?, words.numbers("an order and a reflection")?);

@@ -62,12 +62,15 @@ pub struct Boundary {
     pub walls: [Option<Wall>; 6],
     /// The parameters of every PML.
     pub pml: Pml,
+    /// Whether FDTD's [absorbing](Wall::Absorbing) walls are Mur's, and not matched ones. Mur's wall takes less
+    /// from a near field, but it can also add to it, so that a resonator beside it gives out more than it is given.
+    pub mur: bool,
 }
 
 impl Boundary {
     /// The same wall on all six faces.
     pub fn all(wall: Wall) -> Boundary {
-        Boundary { walls: [Some(wall); 6], pml: Pml::default() }
+        Boundary { walls: [Some(wall); 6], ..Boundary::default() }
     }
 
     /// Sets the wall on one face.
@@ -91,6 +94,12 @@ impl Boundary {
         self
     }
 
+    /// Makes FDTD's absorbing walls [Mur's](Boundary::mur).
+    #[must_use]
+    pub fn with_mur(self) -> Boundary {
+        Boundary { mur: true, ..self }
+    }
+
     /// The wall on a face.
     pub fn wall(&self, face: Face) -> Wall {
         self.walls[face.index()].unwrap_or_default()
@@ -111,6 +120,9 @@ impl Boundary {
         require((1..=256).contains(&layers), "the number of PML layers", layers as f64, "from 1 to 256")?;
         require((0.0..=10.0).contains(&order), "the PML's order", order, "from 0 to 10")?;
         require(reflection > 0.0 && reflection < 1.0, "the PML's reflection", reflection, "between 0 and 1")?;
+        if self.mur && !self.walls.contains(&Some(Wall::Absorbing)) {
+            return conflict("Mur's condition is asked for, but no wall is absorbing".to_owned());
+        }
         let lone =
             |face: &Face| self.wall(*face) == Wall::Periodic && self.wall(face.opposite()) != Wall::Periodic;
         match Face::ALL.into_iter().find(lone) {

@@ -108,7 +108,7 @@ fn a_full_disk_leaves_the_earlier_results_whole() {
 fn what_does_not_fit_in_a_gigabyte_is_refused_with_the_figure() {
     let desk = Desk::new(&BUSY.replace("step = 1", "step = 0.025"));
     desk.write("long.toml", format!("format = 1\nfrequency.sweep = [{}]", "1,".repeat(10_000_000)));
-    for arguments in ["run m.toml", "check m.toml", "run m.toml --solver scn", "run long.toml"] {
+    for arguments in ["run m.toml", "check m.toml", "run m.toml --solver fdm", "run long.toml"] {
         assert!(under(&desk, "ulimit -v 1000000", arguments, 2).contains("GB of memory"), "{arguments}");
     }
 }

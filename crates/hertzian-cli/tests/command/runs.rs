@@ -46,7 +46,7 @@ fn input_at_fault_ends_with_2_and_writes_nothing() {
 
 #[test]
 fn a_step_limit_gives_results_that_say_so_and_other_files_are_left_alone() {
-    let desk = Desk::new(&BUSY.replace("max_steps = 3000", "max_steps = 400"));
+    let desk = Desk::new(&BUSY.replace("max_steps = 3000", "max_steps = 700"));
     fs::create_dir(desk.0.path().join("out")).unwrap();
     desk.write("out/notes.txt", "mine");
     assert!(desk.run("run m.toml --out out --threads 1", 0).contains("of their peak"));

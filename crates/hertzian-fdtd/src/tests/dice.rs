@@ -62,6 +62,7 @@ impl Dice {
                 (0..=cells).map(|n| 1e-3 * (f64::from(n) + self.real(-0.15, 0.15))).collect();
             Lines::new(nodes).unwrap()
         });
+        boundary.mur = self.pick(&[false, true]) && boundary.walls.contains(&Some(Wall::Absorbing));
         let grid = Grid::new(lines).unwrap();
         let domain = grid.bounds();
         let sampling = self.pick(&[Sampling::Point, Sampling::Staircase, Sampling::Conformal]);

@@ -33,7 +33,6 @@ pub(super) struct Pattern {
 
 pub(super) struct Pooler<'a, T> {
     layout: &'a Layout,
-    updates: &'a [Update],
     /// Whether the field in metal is ever other than zero, so that `keep` must clear it.
     lit: bool,
     entries: FxHashMap<Vec<u32>, (u32, bool)>,
@@ -42,10 +41,9 @@ pub(super) struct Pooler<'a, T> {
 }
 
 impl<'a, T: Real> Pooler<'a, T> {
-    pub fn new(layout: &'a Layout, updates: &'a [Update], lit: bool) -> Self {
+    pub fn new(layout: &'a Layout, lit: bool) -> Self {
         Pooler {
             layout,
-            updates,
             lit,
             entries: FxHashMap::default(),
             patterns: FxHashMap::default(),
@@ -54,13 +52,14 @@ impl<'a, T: Real> Pooler<'a, T> {
     }
 
     /// The pattern of a row whose slots have the given media: three components, each `stride` long.
-    pub fn pattern(&mut self, media: &[u32]) -> Pattern {
+    pub fn pattern(&mut self, media: &[u32], updates: &[Update]) -> Pattern {
         let Layout { lanes, vectors, stride, .. } = *self.layout;
         let (mut key, mut offsets, mut lossy) = (Vec::new(), Vec::with_capacity(vectors), false);
         for vector in 0..vectors {
             key.clear();
             media.chunks(stride).for_each(|line| key.extend(&line[vector * lanes..][..lanes]));
-            let (offset, keeps) = self.entries.get(&key).copied().unwrap_or_else(|| self.entry(&key));
+            let (offset, keeps) =
+                self.entries.get(&key).copied().unwrap_or_else(|| self.entry(&key, updates));
             offsets.push(offset);
             lossy |= keeps;
         }
@@ -72,12 +71,9 @@ impl<'a, T: Real> Pooler<'a, T> {
         Pattern { start, lossy }
     }
 
-    fn entry(&mut self, media: &[u32]) -> (u32, bool) {
-        let updates = || {
-            media
-                .iter()
-                .map(|&id| self.updates.get(id as usize).filter(|update| self.lit || !update.is_perfect()))
-        };
+    fn entry(&mut self, media: &[u32], all: &[Update]) -> (u32, bool) {
+        let updates =
+            || media.iter().map(|&id| all.get(id as usize).filter(|update| self.lit || !update.is_perfect()));
         let entry = (
             (self.done.pool.len() / self.layout.lanes) as u32,
             updates().flatten().any(|update| update.keep != 1.0),

@@ -13,6 +13,8 @@ use hertzian_mesh::{Axis, Block, Component, Face, Field, Sample, Side};
 use hertzian_model::Wall;
 use hertzian_model::discrete::Discretization;
 
+use crate::scheme::wall;
+
 /// A row, by its slots along i and j.
 pub(super) type At = [usize; 2];
 
@@ -22,7 +24,7 @@ pub(super) struct Layout {
     pub axes: [Axis; 3],
     pub cells: [usize; 3],
     pub walls: [[Wall; 2]; 3],
-    /// Whether each end of a row is an absorbing wall.
+    /// Whether each end of a row is Mur's wall.
     pub absorbing_ends: [bool; 2],
     /// The slot of node 0; along i, of the first plane that is held.
     pub origin: [usize; 3],
@@ -51,7 +53,7 @@ impl Layout {
         let longest = Axis::ALL.into_iter().max_by_key(merit).unwrap_or(Axis::Z);
         let axes = discrete.slab().map_or(longest.next(), |slab| slab.axis).cyclic();
         let cells = axes.map(|axis| sizes[axis.index()]);
-        let walls = axes.map(|axis| Side::ALL.map(|side| discrete.boundary().wall(Face::new(axis, side))));
+        let walls = axes.map(|axis| Side::ALL.map(|side| wall(discrete.boundary(), Face::new(axis, side))));
         let (periodic, conducting) =
             (|n: usize| walls[n][0] == Wall::Periodic, |wall: Wall| matches!(wall, Wall::Pec | Wall::Pml));
         let origin = [!periodic(0) || discrete.slab().is_some(), !periodic(1), !conducting(walls[2][0])]

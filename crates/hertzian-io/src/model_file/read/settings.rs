@@ -18,11 +18,12 @@ pub(super) fn read(file: &Table, model: &mut Model, places: &mut Places) -> Read
             single(&table, "resonances", PartKind::Resonances, places, |band| band.array(Value::hertz))?;
     }
     if let Some(table) =
-        single(file, "domain", PartKind::Domain, places, |value| value.table("min max boundary pml"))?
+        single(file, "domain", PartKind::Domain, places, |value| value.table("min max boundary pml mur"))?
     {
         model.domain = table.get("min").or(table.get("max")).map(|_| bounds(&table)).transpose()?;
         model.boundary =
             single(&table, "boundary", PartKind::Boundary, places, boundary)?.unwrap_or_default();
+        table.update("mur", &mut model.boundary.mur, Value::flag)?;
         if let Some(layer) =
             single(&table, "pml", PartKind::Boundary, places, |value| value.table("layers order reflection"))?
         {

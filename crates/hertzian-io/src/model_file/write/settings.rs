@@ -30,6 +30,7 @@ pub(super) fn write(out: &mut String, model: &Model) -> Written<()> {
     let walls = [
         ("boundary", boundary(&model.boundary)?),
         ("pml", (model.boundary.pml != Pml::default()).then_some(pml)),
+        ("mur", model.boundary.mur.then(|| "true".to_owned())),
     ];
     section(out, "[domain]", model.domain.iter().flat_map(corners).chain(walls));
     section(out, "[mesh]", mesh(&model.mesh)?);

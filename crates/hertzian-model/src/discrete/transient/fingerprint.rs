@@ -30,6 +30,7 @@ impl Discretization {
         print.words([
             u64::from(matches!(stop.criterion, Criterion::Decayed(_))),
             u64::from(self.slab.is_some()),
+            u64::from(self.boundary().mur),
         ]);
         print.reals([stop.tolerance(), stop.max_time].map(|value| value.unwrap_or(0.0)));
         self.print_media(&mut print);
