@@ -14,11 +14,11 @@ fn hollow(object: Object, step: f64) -> Model {
     model.with_object(Object::new(Shape::Box(all), Material::pec())).with_object(object)
 }
 
-/// Asserts the order from 12 to 64 cells across, with the hollow at several places among the mesh lines. The way in
+/// Asserts the order from 12 to 96 cells across, with the hollow at several places among the mesh lines. The way in
 /// which the cells are cut scatters each error by a third or so, so the order is the slope of a fitted line.
 fn converges_everywhere(what: &str, object: &Object, exact: f64) {
     for shift in [[0.0; 3], [1.3, 2.9, 0.6], [3.7, -1.1, 2.2]].map(|shift| Vector::from(shift) * MM) {
-        let points = [12.0, 16.0, 24.0, 32.0, 48.0, 64.0].map(|cells: f64| {
+        let points = [12.0, 16.0, 24.0, 32.0, 48.0, 96.0].map(|cells: f64| {
             let found = ring(
                 hollow(object.clone().translated(shift), 0.128 / cells),
                 exact,

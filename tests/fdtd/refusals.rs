@@ -86,7 +86,8 @@ fn divergence_stops_the_run_and_names_its_source() {
     for conductance in [-3e-4, -4e-3] {
         let supply = Circuit::Nonlinear(Law::custom(move |voltage| conductance * voltage));
         let model = dipole(Axis::Z)
-            .with_element(Element::new(Gap::edge(Axis::Z, mm(15.0, 10.0, 20.0)), supply).named("tunnel"));
+            .with_element(Element::new(Gap::edge(Axis::Z, mm(15.0, 10.0, 20.0)), supply).named("tunnel"))
+            .with_stop(StopRule::steps(20_000));
         let error = fdtd().solve(&model).unwrap_err();
         let message = error.to_string();
         assert!(

@@ -52,10 +52,11 @@ fn ring_down_frequencies_equal_the_eigenmodes() {
 #[test]
 fn a_lossy_filling_drains_the_energy_at_its_relaxation_rate() {
     let filling = Region::new([0.0, 1.0], [0.0, 1.0]).with_conductivity(2e-3);
-    let study = Transient::new(StopRule::time(30e-9))
-        .with_drive(Drive::current([0.015, 0.0], Waveform::BandLimited { low: 2.5e9, high: 3e9 }));
+    let pulse = Waveform::BandLimited { low: 2.5e9, high: 3e9 };
+    let free = pulse.duration();
+    let study = Transient::new(StopRule::time(free + 25e-9)).with_drive(Drive::current([0.015, 0.0], pulse));
     let energy = run(pipe(30.0 * MM, [End::Electric; 2]).with_region(filling), study).energy;
-    let (early, late) = (energy.iter().find(|sample| sample.time > 5e-9).unwrap(), energy.last().unwrap());
+    let (early, late) = (energy.iter().find(|sample| sample.time > free).unwrap(), energy.last().unwrap());
     // The energy ripples about its decay by 1/(2Q) = 0.6%, against a fall of 5.6 nepers.
     close("decay rate", (early.stored / late.stored).ln() / (late.time - early.time), 2e-3 / EPS0, 3e-3);
 }

@@ -47,6 +47,7 @@ fn cavity_error(method: &Method, material: &Material, cells: usize, graded: bool
         let bounds = Bounds::new([4.0 * MM, 2.0 * MM, z[0] * MM], [8.0 * MM, 6.0 * MM, z[1] * MM]);
         CurrentSource::new(Distribution::uniform(bounds, [0.0, 0.0, sign]))
     };
+    let pulse = Waveform::BandLimited { low: 0.9 * exact, high: 1.1 * exact };
     let model = Model::new()
         .with_boundary(Wall::Pec)
         .with_mesh(Grid::new(lines).unwrap())
@@ -54,14 +55,14 @@ fn cavity_error(method: &Method, material: &Material, cells: usize, graded: bool
         .with_current(current([0.0, 4.0], 1.0))
         .with_current(current([6.0, 10.0], -1.0))
         .with_probe(Probe::field(Component::EZ, [6.0 * MM, 4.0 * MM, 1.0 * MM]))
-        .with_waveform(Waveform::BandLimited { low: 0.9 * exact, high: 1.1 * exact })
+        .with_waveform(pulse.clone())
         // The error's factor depends on the Courant number, which the longest step would not keep on a graded mesh.
         .with_time_step(if graded {
             TimeStep::Fixed(0.5 * MM / (cells as f64 * C0))
         } else {
             TimeStep::default()
         })
-        .with_stop(StopRule::time(30.0 / exact));
+        .with_stop(StopRule::time(pulse.duration() + 20.0 / exact));
     let response = method.solve(&model).unwrap().responses.remove(0);
     peak(&response.probes[0].signal.as_ref().unwrap().after(response.free_from.unwrap()), exact) / exact - 1.0
 }

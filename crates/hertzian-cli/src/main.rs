@@ -1,4 +1,9 @@
 //! The `hertzian` command.
+//!
+//! ```sh
+//! hertzian example patch > patch.toml
+//! hertzian run patch.toml
+//! ```
 
 mod cavity;
 mod check;

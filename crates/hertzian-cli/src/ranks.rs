@@ -26,7 +26,7 @@ pub fn together(work: impl FnOnce(&dyn Team) -> Result<(), Failure>) -> Result<(
 fn join(_: usize, work: impl FnOnce(&dyn Team) -> Result<(), Failure>) -> Result<(), Failure> {
     use std::mem::ManuallyDrop;
 
-    use hertzian_core::team::{Mpi, mpi};
+    use hertzian::{Mpi, mpi};
 
     let started = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Failure::run("MPI did not start"))?;

@@ -1,17 +1,11 @@
 //! Processes that solve one problem together.
 //!
-//! Solvers see only the [`Team`] trait. With the `mpi` feature, `Mpi` makes a team of any communicator;
-//! [`on_threads`] makes one inside a process, which is a way to try a decomposition without MPI.
+//! Solvers see only the [`Team`] trait. `hertzian::Mpi` makes a team of any MPI communicator; [`on_threads`] makes
+//! one inside a process, which is a way to try a decomposition without MPI.
 
-#[cfg(feature = "mpi")]
-mod communicator;
 mod stream;
 mod threads;
 
-#[cfg(feature = "mpi")]
-pub use communicator::Mpi;
-#[cfg(feature = "mpi")]
-pub use mpi;
 pub use stream::{Inlet, Outlet, load_together, save_together};
 pub use threads::on_threads;
 

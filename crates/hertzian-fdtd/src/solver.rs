@@ -116,7 +116,7 @@ impl Fdtd {
     ///
     /// let model = Model::new().with_feed(Feed::new(Gap::edge(Axis::Z, [0.0; 3]))).with_sweep([1e9]);
     /// let model = model.with_stop(StopRule::steps(50));
-    /// // With MPI, the team is `Mpi::new(&communicator)`.
+    /// // With MPI, the team is `hertzian::Mpi::new(&communicator)`.
     /// let solved = on_threads(2, |team| hertzian_fdtd::Fdtd::new().solve_together(team, &model, &mut Silent));
     /// assert!(matches!(solved[..], [Ok(Some(_)), Ok(None)]));
     /// ```

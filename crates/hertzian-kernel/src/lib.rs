@@ -3,7 +3,7 @@
 //!
 //! ```
 //! use std::sync::atomic::{AtomicUsize, Ordering};
-//! use hertzian_kernel::{Extent, Piece, Schedule, Strip};
+//! use hertzian_kernel::{Extent, Schedule, Strip};
 //!
 //! let updates = AtomicUsize::new(0);
 //! let schedule = Schedule::new([Extent::open(20), Extent::periodic(30)], 4096, 2);
@@ -22,4 +22,4 @@ pub use buffer::Buffer;
 pub use flush::flushing_subnormals;
 pub use pulp;
 pub use real::{Real, instruction_set, lanes};
-pub use schedule::{Extent, Schedule, Strip, Visit};
+pub use schedule::{Extent, Piece, Schedule, Strip, Visit};

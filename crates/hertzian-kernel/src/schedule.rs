@@ -14,6 +14,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::flushing_subnormals;
 
@@ -23,6 +24,10 @@ const WAVEFRONT_BYTES: usize = 8 << 20;
 
 /// A thread is worth starting for this many bytes of rows a step, and this many in all.
 const WORTH_A_THREAD: [usize; 2] = [100_000, 4_000_000];
+
+/// How long a waiting thread stays awake. Threads that sleep in turns look like one to the system, which may then
+/// leave them on one core.
+const PATIENCE: Duration = Duration::from_millis(20);
 
 /// For each step, the rows along the first axis that each half updates.
 pub type Piece<'a> = &'a (dyn Fn(usize) -> [Range<usize>; 2] + Sync);
@@ -277,15 +282,15 @@ impl<'a> Sweep<'a> {
 
     /// Waits until a task has finished `count` positions. `known` remembers how many it had when last asked.
     fn wait(&self, task: usize, count: usize, known: &mut usize) -> Option<()> {
-        let mut tries: u32 = 0;
+        let (mut tries, mut since): (u32, Option<Instant>) = (0, None);
         while *known < count {
             match tries {
                 0 => {}
                 _ if self.abandoned.load(Ordering::Relaxed) => return None,
                 1..1000 => std::hint::spin_loop(),
-                1000..1200 => thread::yield_now(),
+                _ if since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => thread::yield_now(),
                 // The other thread has no core. Give it this one.
-                _ => thread::sleep(std::time::Duration::from_micros(50)),
+                _ => thread::sleep(Duration::from_micros(50)),
             }
             tries = tries.saturating_add(1);
             *known = self.progress[task].0.load(Ordering::Acquire);

@@ -84,8 +84,13 @@ impl Checks {
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> + use<> {
         self.iter().filter(|(_, check)| !check.passes()).map(|(name, Check { error, frequency, .. })| {
+            let ports = match name {
+                "power balance" => ". A wide lumped port or element also loses power in itself, so narrow it",
+                "passivity" => ". A line port's rectangle should hold all of the line's field, so widen it",
+                _ => "",
+            };
             format!(
-                "{name} is off by {:.1}% at {}; run longer, refine the mesh, or move the walls away and make them PML",
+                "{name} is off by {:.1}% at {}; run longer, refine the mesh, or move the walls away and make them PML{ports}",
                 100.0 * error,
                 Si(frequency, "Hz")
             )

@@ -36,11 +36,12 @@ solver!(Snm, SnmStepper, Method::Spatial);
 /// let mut network = Snm::new().start(&cavity.with_boundary(Wall::Pec))?;
 /// let node = network.grid().nearest(NodeKind::A.component(), [0.5; 3]);
 /// network.set_field(node, 1.0)?;
-/// network.advance(3)?;
+/// network.advance(8)?;
+/// let node = network.grid().nearest(NodeKind::A.component(), [0.6, 0.5, 0.5]);
 /// // What flows into a node in vacuum flows out of it.
 /// let current = |face| network.line_current(node, face);
 /// let net = current(Face::X_MIN)? - current(Face::X_MAX)? + current(Face::Z_MIN)? - current(Face::Z_MAX)?;
-/// assert!(net.abs() < 1e-10 && current(Face::X_MIN)?.abs() > 1e-6);
+/// assert!(net.abs() < 1e-5 * current(Face::X_MIN)?.abs());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct SnmStepper(Box<dyn Machine>);

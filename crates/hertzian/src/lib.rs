@@ -1,4 +1,38 @@
 //! Computational electromagnetics: one model, several independent solvers, one post-processor.
+//!
+//! A [`Model`](model::Model) is plain data in SI units. Any [`Solver`](core::Solver) turns it into a
+//! [`Solution`](core::Solution), from which [`post`] works out what an engineer asks for.
+//!
+//! ```
+//! use hertzian::prelude::*;
+//!
+//! let wire = Shape::cylinder([0.0, 0.0, -0.071], [0.0, 0.0, 0.071], 0.3e-3);
+//! let dipole = Model::new()
+//!     .with_object(Object::new(wire, Material::pec()))
+//!     .with_feed(Feed::new(Gap::edge(Axis::Z, [0.0; 3])).with_resistance(73.0))
+//!     .with_field_frequencies([1e9]);
+//! let solution = Fdtd::new().solve(&dipole)?;
+//! let gain = Antenna::of(&solution.responses[0], 1e9)?.gain(Direction::degrees(90.0, 0.0));
+//! assert!((gain - 1.64).abs() < 0.05);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | Feature | Brings |
+//! |---|---|
+//! | `fdtd` | Time stepping on Yee's grid: the solver to start with |
+//! | `fdm` | The same grid, one frequency at a time |
+//! | `tlm` | The spatial network and the condensed node |
+//! | `fit` | Eigenmodes, transients and wakes of bodies of revolution |
+//! | `io`, `report` | Files; plots and the HTML report |
+//! | `mpi` | `Mpi`, the [team](core::team) of a communicator. It alone is not on by default |
+
+#[cfg(feature = "mpi")]
+mod communicator;
+
+#[cfg(feature = "mpi")]
+pub use communicator::Mpi;
+#[cfg(feature = "mpi")]
+pub use mpi;
 
 pub use hertzian_core as core;
 #[cfg(feature = "fdm")]

@@ -56,8 +56,7 @@ fn a_step_limit_gives_results_that_say_so_and_other_files_are_left_alone() {
 
 #[test]
 fn the_equations_can_be_exported() {
-    let desk =
-        Desk::new(&example("rectifier").replace("diode = { saturation_current = 1e-9 }", "resistance = 5"));
+    let desk = Desk::new(include_str!("format-1.toml"));
     desk.run("matrix m.toml --frequency 1e9 --out out", 0);
     let [matrix, unknowns] = ["out/matrix.mtx", "out/unknowns.txt"]
         .map(|name| String::from_utf8(desk.read(name).unwrap()).unwrap());

@@ -141,7 +141,7 @@ impl<'a> Value<'a> {
             _ => return Err(self.expected("a number")),
         };
         number.filter(|number| !number.is_nan()).ok_or_else(|| {
-            self.error(format!("`{}` is NaN or too long; it must be a number", shortened(self.key)))
+            self.error(format!("`{}` is NaN or too long; it must be a finite number", shortened(self.key)))
         })
     }
 

@@ -1,11 +1,10 @@
 //! A team of MPI processes.
 
+use hertzian_core::team::Team;
 use mpi::Count;
 use mpi::datatype::PartitionMut;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
-
-use super::Team;
 
 /// MPI counts in 32 bits, so longer messages go in pieces of this many bytes.
 const PIECE: usize = 1 << 30;
