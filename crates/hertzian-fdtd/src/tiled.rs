@@ -65,8 +65,6 @@ struct Shared<T: Real> {
     /// By field.
     coefficients: [Coefficients<T>; 2],
     profiles: [Profile<T>; 2],
-    /// By field and medium.
-    poles: [dispersion::Poles<T>; 2],
     timetable: Timetable<T>,
     meters: Meters,
 }

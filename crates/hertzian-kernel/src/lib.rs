@@ -15,11 +15,13 @@
 
 mod buffer;
 mod flush;
+mod prefetch;
 mod real;
 mod schedule;
 
 pub use buffer::Buffer;
 pub use flush::flushing_subnormals;
+pub use prefetch::{prefetch, prefetch_line};
 pub use pulp;
 pub use real::{Real, instruction_set, lanes};
 pub use schedule::{Extent, Piece, Schedule, Strip, Visit};

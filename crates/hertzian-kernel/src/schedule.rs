@@ -20,7 +20,7 @@ use crate::flushing_subnormals;
 
 /// The bytes that the wavefronts of two to eight threads should take up together. Wide tiles in the last cache
 /// beat narrow ones in a nearer one, as the rows at a tile's rim pass from core to core.
-const WAVEFRONT_BYTES: usize = 8 << 20;
+const WAVEFRONT_BYTES: usize = 5 << 20;
 
 /// A thread is worth starting for this many bytes of rows a step, and this many in all.
 const WORTH_A_THREAD: [usize; 2] = [100_000, 4_000_000];

@@ -89,7 +89,7 @@ impl fmt::Display for Component {
 }
 
 /// One unknown of the lattice: an edge's electric field or a face's magnetic field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Sample {
     /// Which component.
     pub component: Component,
@@ -113,6 +113,14 @@ impl Sample {
             (Component::new(field.dual(), along).at(index), across, sign)
         };
         [neighbor(w, v, 0, -1.0), neighbor(w, v, 1, 1.0), neighbor(v, w, 0, 1.0), neighbor(v, w, 1, -1.0)]
+    }
+}
+
+impl std::hash::Hash for Sample {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        let ([i, j, k], Component { field, axis }) = (self.index, self.component);
+        [field.index(), i, j, k, axis.index()].into_iter().for_each(|number| state.write_usize(number));
     }
 }
 

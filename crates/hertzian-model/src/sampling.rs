@@ -8,6 +8,7 @@ mod average;
 mod conductors;
 mod cut;
 mod lattice;
+mod nearby;
 mod paint;
 mod palette;
 mod point;

@@ -27,7 +27,7 @@ impl<T: Real> Tiled<T> {
         let mut rows: Vec<Row<T>> = layout.all_rows().map(|_| Row::default()).collect();
         let psi = add_walls(scheme, &layout, &profiles, &mut rows);
         let lamp = Lamp { scheme, run: &run, timetable: &timetable };
-        let [electric, magnetic] = Field::ALL.map(|field| Filler::new(&lamp, &layout, field).fill(&mut rows));
+        let coefficients = Field::ALL.map(|field| Filler::new(&lamp, &layout, field).fill(&mut rows));
         add_drives(scheme, &layout, &run, &mut rows);
         let meters = Meters::install(&discrete, &layout, &mut rows);
         let buffer =
@@ -41,16 +41,7 @@ impl<T: Real> Tiled<T> {
             psi: buffer(psi)?,
             rows,
             run,
-            shared: Shared {
-                discrete,
-                arch: tuning.arch,
-                layout,
-                coefficients: [electric.0, magnetic.0],
-                profiles,
-                poles: [electric.1, magnetic.1],
-                timetable,
-                meters,
-            },
+            shared: Shared { discrete, arch: tuning.arch, layout, coefficients, profiles, timetable, meters },
         })
     }
 }

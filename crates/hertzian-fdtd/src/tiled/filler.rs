@@ -5,11 +5,10 @@ use hertzian_mesh::{Axis, Component, Face, Field};
 use rustc_hash::FxHashMap;
 
 use super::coefficients::{Coefficients, NONE, Pooler};
-use super::dispersion::{Poles, Stretch};
 use super::layout::{At, Layout};
 use super::light::Lamp;
 use super::row::Row;
-use crate::scheme::{Recursion, Update, is_matched};
+use crate::scheme::{Update, is_matched};
 
 /// Gives the rows everything that follows from the media of one field.
 pub(super) struct Filler<'a, T> {
@@ -18,7 +17,6 @@ pub(super) struct Filler<'a, T> {
     field: Field,
     /// Those of the model's media, then those of edges in matched walls.
     updates: Vec<Update>,
-    poles: Poles<T>,
     /// The numbers of the latter, by medium and the bits of the drain.
     drained: FxHashMap<(u32, u64), u32>,
     /// The place and number of the nonlinear edges in each row.
@@ -28,7 +26,6 @@ pub(super) struct Filler<'a, T> {
 impl<'a, T: Real> Filler<'a, T> {
     pub fn new(lamp: &'a Lamp<'a, T>, layout: &'a Layout, field: Field) -> Self {
         let updates = lamp.scheme.updates(field);
-        let poles = updates.iter().map(narrowed).collect();
         let mut nonlinear: FxHashMap<At, Vec<(usize, usize)>> = FxHashMap::default();
         for (n, edge) in
             lamp.scheme.discrete.nonlinear_edges().iter().enumerate().filter(|_| field == Field::Electric)
@@ -36,10 +33,10 @@ impl<'a, T: Real> Filler<'a, T> {
             let Some((at, place)) = layout.locate(edge.edge) else { continue };
             nonlinear.entry(at).or_default().push((place, n));
         }
-        Filler { lamp, layout, field, updates, poles, drained: FxHashMap::default(), nonlinear }
+        Filler { lamp, layout, field, updates, drained: FxHashMap::default(), nonlinear }
     }
 
-    pub fn fill(mut self, rows: &mut [Row<T>]) -> (Coefficients<T>, Poles<T>) {
+    pub fn fill(mut self, rows: &mut [Row<T>]) -> Coefficients<T> {
         let (layout, lit) = (self.layout, self.lamp.waves().next().is_some());
         let beam = self.lamp.waves().any(|wave| !wave.is_plane());
         let mut pooler = Pooler::new(layout, lit);
@@ -70,9 +67,13 @@ impl<'a, T: Real> Filler<'a, T> {
                     self.add_rays(row, at, component, line);
                     self.add_stretches(row, at, component, line);
                 }
+                if let Some(extras) = &mut row.halves[self.field.index()].extras {
+                    extras.rays.shrink_to_fit();
+                    extras.dispersion.shrink_to_fit();
+                }
             }
         }
-        (pooler.done, self.poles)
+        pooler.done
     }
 
     /// The medium in each slot of a row.
@@ -114,9 +115,7 @@ impl<'a, T: Real> Filler<'a, T> {
                     continue;
                 };
                 *id = *self.drained.entry((*id, drain.to_bits())).or_insert_with(|| {
-                    let update = scheme.update(self.field, medium, drain);
-                    self.poles.push(narrowed(&update));
-                    self.updates.push(update);
+                    self.updates.push(scheme.update(self.field, medium, drain));
                     self.updates.len() as u32 - 1
                 });
             }
@@ -124,7 +123,8 @@ impl<'a, T: Real> Filler<'a, T> {
     }
 
     fn add_rays(&self, row: &mut Row<T>, at: At, component: Component, media: &[u32]) {
-        let (layout, mut rays) = (self.layout, Vec::new());
+        let (layout, extras) = (self.layout, &mut row.halves[self.field.index()].extras);
+        let mut rays = extras.as_mut().map(|extras| std::mem::take(&mut extras.rays)).unwrap_or_default();
         let first = layout.line(component) + layout.origin[2];
         let samples = || {
             media
@@ -141,9 +141,7 @@ impl<'a, T: Real> Filler<'a, T> {
             }
         }
         if !rays.is_empty() {
-            let all = &mut row.extras(self.field).rays;
-            all.reserve_exact(rays.len());
-            all.extend(rays);
+            row.extras(self.field).rays = rays;
         }
     }
 
@@ -156,40 +154,19 @@ impl<'a, T: Real> Filler<'a, T> {
         let element = |k: usize| edges.iter().find(|edge| edge.0 == first + k).map(|edge| edge.1);
         let mut k = 0;
         while k < media.len() {
-            let (medium, update) = (media[k] as usize, &self.updates[media[k] as usize]);
+            let update = &self.updates[media[k] as usize];
             let alike = |&next: &usize| media[next] == media[k] && element(next).is_none();
             let len = (k..media.len()).take_while(alike).count().max(1);
             if !update.poles.is_empty() || element(k).is_some() {
-                let mut rays = Vec::new();
-                for wave in self.lamp.waves() {
-                    (0..len).for_each(|n| {
-                        self.lamp.field(&mut rays, wave, layout.sample(component, at, k + n), n, [1.0, 0.0])
-                    });
+                let dispersion = &mut row.extras(self.field).dispersion;
+                for (wave, n) in self.lamp.waves().flat_map(|wave| (0..len).map(move |n| (wave, n))) {
+                    let (sample, place) = (layout.sample(component, at, k + n), dispersion.samples + n);
+                    self.lamp.field(&mut dispersion.rays, wave, sample, place, [1.0, 0.0]);
                 }
-                rays.shrink_to_fit();
                 let nonlinear = element(k).map(|edge| (edge, update.gain * scheme.impress(self.field)));
-                let stretch = Stretch {
-                    start: first + k,
-                    len,
-                    medium,
-                    gain: T::of(update.gain),
-                    rays,
-                    nonlinear,
-                    state: 0,
-                };
-                row.extras(self.field).dispersion.push(stretch, &self.poles[medium]);
+                dispersion.push(first + k, len, update, nonlinear);
             }
             k += len;
         }
     }
-}
-
-/// An update's poles in the engine's precision.
-fn narrowed<T: Real>(update: &Update) -> Box<[Recursion<T>]> {
-    let narrow = |pole: &Recursion<f64>| Recursion {
-        drive: T::of(pole.drive),
-        inertia: T::of(pole.inertia),
-        spring: T::of(pole.spring),
-    };
-    update.poles.iter().map(narrow).collect()
 }

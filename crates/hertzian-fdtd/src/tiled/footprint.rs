@@ -48,7 +48,8 @@ fn matter(discrete: &Discretization, layout: &Layout, bytes: u64) -> u64 {
         let acts = |wave: &&&hertzian_core::Wave| wave.amplitude(component, wave.origin) != 0.0;
         let varies =
             |wave: &&&hertzian_core::Wave| !wave.is_plane() || wave.travel[layout.axes[2].index()] != 0.0;
-        let ray = (12 + 4 * bytes) * waves.iter().filter(acts).filter(varies).count() as u64;
+        let size = |wave: &&hertzian_core::Wave| if wave.is_plane() { 2 * bytes } else { 7 * bytes };
+        let ray: u64 = waves.iter().filter(acts).filter(varies).map(size).sum();
         let each = |medium: &Medium| {
             let arrays: u64 =
                 medium.poles.iter().map(|pole| 1 + u64::from(pole.coefficients()[3] > 0.0)).sum();
@@ -67,7 +68,7 @@ fn matter(discrete: &Discretization, layout: &Layout, bytes: u64) -> u64 {
         }
         let longitudinal =
             waves.iter().filter(|wave| !wave.is_plane() && wave.travel[component.axis.index()] != 0.0);
-        total += (12 + 4 * bytes) * longitudinal.count() as u64 * discrete.interior(component).len() as u64;
+        total += 7 * bytes * longitudinal.count() as u64 * discrete.interior(component).len() as u64;
     }
     total
 }

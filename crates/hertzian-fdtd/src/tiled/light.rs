@@ -1,7 +1,7 @@
 //! The incident wave, evaluated only where it scatters.
 
 use hertzian_core::Wave;
-use hertzian_kernel::Real;
+use hertzian_kernel::{Real, prefetch};
 use hertzian_mesh::{Point, Sample};
 use hertzian_model::discrete::Run;
 
@@ -11,26 +11,83 @@ use crate::scheme::{Scheme, clock, stored};
 /// A beam's correction is left out where it is below this share of the field on the axis, each step.
 const FAINT: f64 = 1e-9;
 
-/// A multiple of the incident waveform at two times a step apart, added to neighbouring samples alike.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Ray<T> {
-    start: u32,
-    len: u32,
-    /// The entry of the table just before the earlier time.
-    entry: u32,
-    /// For the two entries around the earlier time, then those around the later.
-    weights: [T; 4],
+/// Multiples of the incident waveform at two times a step apart, to add to some samples of a row.
+#[derive(Default)]
+pub(super) struct Rays<T> {
+    bundles: Vec<Bundle<T>>,
+    /// The arrivals of each bundle in turn.
+    arrivals: Vec<Arrival<T>>,
 }
 
-impl<T: Real> Ray<T> {
+/// Neighbouring samples with the same multiples.
+struct Bundle<T> {
+    start: u32,
+    len: u32,
+    /// One if the wave reaches them all at once, and else one for each.
+    arrivals: u32,
+    /// For the later time and the earlier.
+    weights: [T; 2],
+}
+
+/// The earlier time: an entry of the table, and the share of the way to the next.
+#[derive(Clone, Copy, PartialEq)]
+struct Arrival<T>(u32, T);
+
+impl<T: Real> Arrival<T> {
+    #[inline(always)]
+    fn level(self, table: &[T], [new, old]: [T; 2]) -> T {
+        let near = &table[self.0 as usize..self.0 as usize + FINE + 2];
+        let (before, after) = (old * near[0] + new * near[FINE], old * near[1] + new * near[FINE + 1]);
+        before + self.1 * (after - before)
+    }
+}
+
+impl<T: Real> Rays<T> {
+    pub fn is_empty(&self) -> bool {
+        self.bundles.is_empty()
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.bundles.shrink_to_fit();
+        self.arrivals.shrink_to_fit();
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.bundles[..]);
+        prefetch(&self.arrivals[..]);
+    }
+
+    fn push(&mut self, start: u32, weights: [T; 2], arrival: Arrival<T>) {
+        let same = self.arrivals.last() == Some(&arrival);
+        match self.bundles.last_mut().filter(|last| last.start + last.len == start && last.weights == weights)
+        {
+            Some(last) if same && last.arrivals == 1 => return last.len += 1,
+            Some(last) if last.arrivals == last.len => {
+                (last.len, last.arrivals) = (last.len + 1, last.len + 1)
+            }
+            _ => self.bundles.push(Bundle { start, len: 1, arrivals: 1, weights }),
+        }
+        self.arrivals.push(arrival);
+    }
+
     #[inline(always)]
     pub fn add(&self, table: &[T], values: &mut [T]) {
-        let (near, [a, b, c, d]) = (&table[self.entry as usize..][..FINE + 2], self.weights);
-        let sum = (a * near[0] + b * near[1]) + (c * near[FINE] + d * near[FINE + 1]);
-        if self.len == 1 {
-            values[self.start as usize] += sum;
-        } else {
-            values[self.start as usize..][..self.len as usize].iter_mut().for_each(|value| *value += sum);
+        let mut first = 0;
+        for &Bundle { start, len, arrivals, weights } in &self.bundles {
+            if len == 1 {
+                values[start as usize] += self.arrivals[first].level(table, weights);
+            } else if arrivals == 1 {
+                let level = self.arrivals[first].level(table, weights);
+                values[start as usize..][..len as usize].iter_mut().for_each(|value| *value += level);
+            } else {
+                for (value, arrival) in
+                    values[start as usize..][..len as usize].iter_mut().zip(&self.arrivals[first..])
+                {
+                    *value += arrival.level(table, weights);
+                }
+            }
+            first += arrivals as usize;
         }
     }
 }
@@ -57,14 +114,7 @@ impl<T: Real> Lamp<'_, T> {
     }
 
     /// Adds `new` times a wave's field at the end of a half step, and `old` times that at its start.
-    pub fn field(
-        &self,
-        rays: &mut Vec<Ray<T>>,
-        wave: &Wave,
-        sample: Sample,
-        place: usize,
-        [new, old]: [f64; 2],
-    ) {
+    pub fn field(&self, rays: &mut Rays<T>, wave: &Wave, sample: Sample, place: usize, [new, old]: [f64; 2]) {
         if let Some(at) = self.position(sample) {
             let amplitude = stored(sample.component.field) * wave.amplitude(sample.component, at);
             self.push(
@@ -79,7 +129,7 @@ impl<T: Real> Lamp<'_, T> {
     }
 
     /// Adds `gain` times the effect of a beam's correcting current.
-    pub fn correction(&self, rays: &mut Vec<Ray<T>>, wave: &Wave, sample: Sample, place: usize, gain: f64) {
+    pub fn correction(&self, rays: &mut Rays<T>, wave: &Wave, sample: Sample, place: usize, gain: f64) {
         if let Some(at) = self.position(sample) {
             let field = sample.component.field;
             let amplitude = -gain * self.scheme.impress(field) * wave.correction(sample.component, at);
@@ -91,7 +141,7 @@ impl<T: Real> Lamp<'_, T> {
 
     fn push(
         &self,
-        rays: &mut Vec<Ray<T>>,
+        rays: &mut Rays<T>,
         wave: &Wave,
         at: Point,
         place: usize,
@@ -103,17 +153,6 @@ impl<T: Real> Lamp<'_, T> {
         }
         let entry =
             self.timetable.place(wave.phase, time - 1.0 - self.run.delay(wave, at) / self.scheme.step);
-        let share = entry.fract();
-        let weights = [old * (1.0 - share), old * share, new * (1.0 - share), new * share].map(T::of);
-        let ray = Ray { start: place as u32, len: 1, entry: entry as u32, weights };
-        match rays.last_mut() {
-            Some(last)
-                if last.start + last.len == ray.start
-                    && (last.entry, last.weights) == (ray.entry, weights) =>
-            {
-                last.len += 1
-            }
-            _ => rays.push(ray),
-        }
+        rays.push(place as u32, [new, old].map(T::of), Arrival(entry as u32, T::of(entry.fract())));
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use hertzian_core::Signal;
-use hertzian_kernel::Real;
+use hertzian_kernel::{Real, prefetch};
 use hertzian_mesh::{Component, Sample};
 use hertzian_model::discrete::{Discretization, RegionValues};
 use num_complex::Complex64;
@@ -116,6 +116,12 @@ impl Meters {
 }
 
 impl<T: Real> Transform<T> {
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch(&self.stretches[..]);
+        prefetch(&self.sums[..]);
+    }
+
     #[inline(always)]
     pub fn add(&mut self, values: &[T], phases: &[[T; 2]], scratch: &mut [T]) {
         let mut filled = 0;

@@ -1,13 +1,13 @@
 //! What belongs to one row.
 
-use hertzian_kernel::Real;
+use hertzian_kernel::{Real, prefetch};
 use hertzian_mesh::Field;
 
 use super::Shared;
 use super::absorber::{Ends, WallLine};
 use super::coefficients::Pattern;
 use super::dispersion::Dispersion;
-use super::light::Ray;
+use super::light::Rays;
 use super::monitors::{Reading, Transform};
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ pub(super) struct Extras<T> {
     pub currents: Vec<Source<T>>,
     /// What the caller impresses, for the whole of E. Empty if nothing.
     pub impressed: Vec<T>,
-    pub rays: Vec<Ray<T>>,
+    pub rays: Rays<T>,
     pub dispersion: Dispersion<T>,
     pub held: Vec<Source<T>>,
     pub readings: Vec<Reading>,
@@ -49,13 +49,32 @@ pub(super) struct Source<T> {
 /// A half step of a sweep.
 pub(super) struct Moment<'a, T: Real> {
     pub shared: &'a Shared<T>,
-    pub field: Field,
     pub step: usize,
 }
 
 impl<T: Real> Row<T> {
     pub fn extras(&mut self, field: Field) -> &mut Extras<T> {
         self.halves[field.index()].extras.get_or_insert_default()
+    }
+
+    /// Asks for the lists that follow the kernel, so that they arrive while it runs. They are too short and too
+    /// scattered for the processor to foresee.
+    #[inline(always)]
+    pub fn prefetch(&self, moment: &Moment<T>, field: Field) {
+        let (half, timetable) = (&self.halves[field.index()], &moment.shared.timetable);
+        if let (Field::Magnetic, Some(next)) = (field, &self.halves[Field::Electric.index()].extras) {
+            prefetch(&**next);
+        }
+        if let Some(extras) = &half.extras {
+            extras.dispersion.prefetch();
+            if timetable.light(moment.step).is_some() {
+                extras.rays.prefetch();
+                extras.dispersion.rays.prefetch();
+            }
+        }
+        if let (Some(transform), Some(_)) = (&half.transform, timetable.phases(field, moment.step)) {
+            transform.prefetch();
+        }
     }
 }
 
@@ -71,7 +90,7 @@ impl<T: Real> Extras<T> {
             *value += added;
         }
         if let Some(table) = timetable.light(moment.step) {
-            self.rays.iter().for_each(|ray| ray.add(table, values));
+            self.rays.add(table, values);
         }
         self.dispersion.apply(moment, values, scratch);
         for source in &self.held {

@@ -121,7 +121,7 @@ impl<T: Real> WithSimd for Work<'_, T> {
 impl<T: Real> Arrays<'_, T> {
     /// What one thread does with its strips, whose steps count from `first`.
     fn worker(&self, first: usize) -> impl FnMut(&Strip) {
-        let mut scratch = vec![T::ZERO; self.shared.meters.scratch.max(2 * self.shared.layout.stride)];
+        let mut scratch = vec![T::ZERO; self.shared.meters.scratch.max(3 * self.shared.layout.stride)];
         move |strip: &Strip| {
             self.shared.arch.dispatch(Work { arrays: self, strip, first, scratch: &mut scratch })
         }
@@ -151,6 +151,8 @@ impl<T: Real> Arrays<'_, T> {
             } else {
                 [[T::ZERO; 2]; 2]
             };
+            let moment = Moment { shared, step };
+            row.prefetch(&moment, field);
             let half = &mut row.halves[field.index()];
             if let Some(extras) = &half.extras {
                 extras.walls.iter().for_each(|wall| wall.before(values(), outer(wall.outer)));
@@ -158,7 +160,6 @@ impl<T: Real> Arrays<'_, T> {
             let profile = &shared.profiles[field.index()];
             let mut operands = self.operands(field, at, half.pattern.start, half.psi);
             kernel::update(simd, &mut operands, half.pattern.lossy, layout.vectors, &profile.clear);
-            let moment = Moment { shared, field, step };
             if let Some(extras) = &mut half.extras {
                 extras.apply(&moment, values(), scratch);
                 extras.walls.iter().for_each(|wall| wall.after(values(), outer(wall.outer)));

@@ -6,6 +6,7 @@ use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample, Vector};
 use rustc_hash::FxHashMap;
 
+use super::nearby::SampleMap;
 use super::paint::{Canvas, Cover, Painter};
 use super::{Label, Lattice, RowMap, Scene, staircase, wire};
 use crate::Sampling;
@@ -20,7 +21,7 @@ pub(crate) struct Conductors {
     /// For the edges along each axis, the metal object that covers each, or 0.
     pub labels: [RowMap; 3],
     /// The edges that a surface cuts.
-    pub cuts: FxHashMap<Sample, Cut>,
+    pub cuts: SampleMap<Cut>,
     /// For each label, the radius if the object is a wire thinner than a cell.
     pub radii: Vec<Option<f64>>,
     /// For each label, the normal if the object became a sheet along the mesh.
@@ -47,7 +48,7 @@ impl Conductors {
         };
         let normals = [None].into_iter().chain(scene.solids.iter().map(normal)).collect();
         let radii = vec![None; scene.solids.len() + 1];
-        Conductors { labels, cuts: FxHashMap::default(), radii, normals, opened: FxHashMap::default() }
+        Conductors { labels, cuts: SampleMap::default(), radii, normals, opened: FxHashMap::default() }
     }
 
     /// The metal object that covers an edge, or 0. Edges off the grid are not metal.

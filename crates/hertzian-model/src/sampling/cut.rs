@@ -4,12 +4,12 @@
 //! permittivity ε/l, and a face that is free over a share a as one of permeability μ·a.
 
 use hertzian_mesh::{Axis, Component, Field, Sample};
-use rustc_hash::FxHashMap;
 
 use super::Conductors;
+use super::nearby::SampleMap;
 
 /// The share l or a of each sample for which it may not be 1.
-pub(super) type Scales = FxHashMap<Sample, f64>;
+pub(super) type Scales = SampleMap<f64>;
 
 pub(super) fn scales(conductors: &Conductors) -> Scales {
     let mut scales = Scales::default();

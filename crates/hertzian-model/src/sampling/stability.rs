@@ -9,7 +9,6 @@ use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Field, Sample};
 use nalgebra::{Matrix6, Vector6};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::cut::{Scales, cells_at, faces_of, is_face, length};
 use super::{Conductors, Scene, rim, sorted, wire};
@@ -37,10 +36,10 @@ pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales
         (*scale - 1.0).abs() > 1e-9 && (s.component.field == Field::Electric || !closed(s))
     });
     let touched = |scales: &Scales| {
-        let cells: FxHashSet<[usize; 3]> =
+        let mut cells: Vec<[usize; 3]> =
             scales.keys().flat_map(|&sample| cells_at(sample, grid.cells())).collect();
-        let mut cells: Vec<[usize; 3]> = cells.into_iter().collect();
-        cells.sort_unstable();
+        cells.par_sort_unstable();
+        cells.dedup();
         cells
     };
     let mut cells = Cells { scene, conductors, scales, bound: 0.0 };

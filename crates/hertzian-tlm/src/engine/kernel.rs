@@ -49,14 +49,9 @@ unsafe fn store<T: Real, S: Simd>(values: *mut T, at: usize, vector: T::Vector<S
 /// Asks for a place in the next row's lines. A row's runs are too short for the processor to see them coming.
 #[inline(always)]
 fn prefetch<T>(bank: &Operands<T>, at: usize) {
-    #[cfg(target_arch = "x86_64")]
     for line in bank.lines {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: a prefetch reads nothing, whatever the address, and every x86-64 processor has it.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.wrapping_add(bank.ahead + at).cast()) }
+        hertzian_kernel::prefetch_line(line.wrapping_add(bank.ahead + at));
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (bank.ahead, at);
 }
 
 const fn lanes<T: Real, S: Simd>() -> usize {
