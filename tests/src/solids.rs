@@ -7,7 +7,7 @@ pub fn sphere(radius: f64, rings: usize) -> Vec<[[f64; 3]; 3]> {
     let corner = |ring: usize, turn: usize| {
         let (theta, phi) =
             (PI * ring as f64 / rings as f64, TAU * (turn % (2 * rings)) as f64 / (2 * rings) as f64);
-        let across = if ring % rings == 0 { 0.0 } else { radius * theta.sin() };
+        let across = if ring.is_multiple_of(rings) { 0.0 } else { radius * theta.sin() };
         [across * phi.cos() + 0.0, across * phi.sin() + 0.0, radius * theta.cos()]
     };
     let quads = (0..rings).flat_map(|ring| (0..2 * rings).map(move |turn| (ring, turn)));

@@ -13,7 +13,9 @@ use crate::checkpoint::{CheckpointError, Contents, Keeper, Stored};
 const FRAME: usize = 1 << 20;
 
 /// Takes a frame at each call.
-struct Framer<'a>(Box<dyn FnMut(&[u8]) + 'a>);
+type Sink<'a> = Box<dyn FnMut(&[u8]) + 'a>;
+
+struct Framer<'a>(Sink<'a>);
 
 /// Gives a frame at each call.
 struct Unframer<'a> {

@@ -63,7 +63,7 @@ impl Band {
         let entry = if outline.double { 16.5 } else { 8.5 };
         let bytes = |edges: &Vec<usize>| {
             let order = Order::new(&restrict(layout, edges, |_| Complex64::ONE, |_| Complex64::ONE))?;
-            outline.affords(&order).then(|| entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
+            outline.affords(&order).then_some(entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
         };
         outline.bands.iter().find_map(bytes).unwrap_or(0.0) + size_of_val(&outline.opaque[..]) as f64
     }

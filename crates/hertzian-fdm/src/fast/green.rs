@@ -112,8 +112,8 @@ impl Green {
             vectorized(
                 #[inline(always)]
                 || {
-                    for slot in 0..2 {
-                        let [below, above] = self.divergence[slot][place[slot]];
+                    for (slot, &at) in place.iter().enumerate().take(2) {
+                        let [below, above] = self.divergence[slot][at];
                         add_difference(layout, from(slot), node, slot, false, to, |low, own, _| {
                             above * own - below * low
                         });

@@ -61,7 +61,8 @@ impl<T: Real> Tiled<T> {
             schedule.run_piece(steps.len(), &rows, || arrays.worker(steps.start));
         };
         let arrays = self.arrays();
-        let (mut sends, mut receives): (Vec<(usize, &[u8])>, Vec<(usize, &mut [u8])>) = Default::default();
+        let mut sends: Vec<(usize, &[u8])> = Vec::new();
+        let mut receives: Vec<(usize, &mut [u8])> = Vec::new();
         // SAFETY: the halos are disjoint planes of the arrays. The inner piece touches none of them, and the slices
         // are not used after the exchange.
         unsafe {

@@ -23,7 +23,7 @@ const SHARE: f64 = 0.71;
 const ALONE: f64 = 0.6;
 
 /// The least share of a cut face. The H of a smaller one would magnify the grid's error in an incident wave.
-const SLIVER: f64 = 0.005;
+const SLIVER: f64 = 0.02;
 
 /// Adds the scales of thin wires and rims, enlarges faces, and returns the longest stable step as a light path.
 pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales, team: &dyn Team) -> f64 {

@@ -67,11 +67,14 @@ pub(super) struct Blueprint<T> {
     pub stub_count: usize,
 }
 
+/// A component, and the medium and termination of each node along a row.
+type Profile = (Component, Vec<(u32, u64)>);
+
 /// What the builder has seen before.
 #[derive(Default)]
 struct Known {
-    /// By component, and the medium and termination of each node: the coefficients' place and exact values.
-    profiles: FxHashMap<(Component, Vec<(u32, u64)>), (usize, Vec<[f64; 2]>)>,
+    /// The coefficients' place and exact values.
+    profiles: FxHashMap<Profile, (usize, Vec<[f64; 2]>)>,
     places: FxHashMap<Vec<u32>, usize>,
     plans: FxHashMap<Plan, usize>,
 }

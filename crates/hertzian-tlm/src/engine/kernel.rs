@@ -151,8 +151,8 @@ pub(super) unsafe fn condensed<T: Real, S: Simd, const WATCHED: bool>(
             let mut waves = [[T::splat(simd, T::ZERO); 4]; 3];
             for u in 0..3 {
                 prefetch(&banks[u], at);
-                for line in 0..4 {
-                    waves[u][line] = load::<T, S>(banks[u].lines[line], at);
+                for (wave, line) in waves[u].iter_mut().zip(banks[u].lines) {
+                    *wave = load::<T, S>(line, at);
                 }
             }
             let mut magnetic = [T::splat(simd, T::ZERO); 3];

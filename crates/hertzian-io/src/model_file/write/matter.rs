@@ -1,5 +1,6 @@
 //! Materials and objects.
 
+use std::collections::hash_map::Entry::Vacant;
 use std::collections::{HashMap, HashSet};
 
 use hertzian_model::{Frustum, Material, Medium, Metal, Move, Object, Point, Pole, Shape};
@@ -16,7 +17,7 @@ pub(super) fn write(out: &mut String, objects: &[Object]) -> Written<()> {
         builtin.iter().map(|m| (format!("{m:?}"), m.name.clone())).collect();
     let mut taken: HashSet<String> = names.values().cloned().chain([String::new()]).collect();
     for material in objects.iter().map(|object| &object.material) {
-        if !names.contains_key(&format!("{material:?}")) {
+        if let Vacant(place) = names.entry(format!("{material:?}")) {
             let numbered = (taken.len() - 2..).map(|n| format!("material_{n}"));
             let free = [material.name.clone()]
                 .into_iter()
@@ -29,7 +30,7 @@ pub(super) fn write(out: &mut String, objects: &[Object]) -> Written<()> {
                 &format!("[material.{}]", if bare { free.clone() } else { text(&free) }),
                 properties(material)?,
             );
-            names.insert(format!("{material:?}"), free);
+            place.insert(free);
         }
     }
     for object in objects {
