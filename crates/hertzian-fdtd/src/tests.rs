@@ -18,19 +18,30 @@ const STEPS: u64 = 70;
 /// Every field, then every signal, then every transform, as three lists in comparable units.
 fn outcome(simulation: Simulation) -> [Vec<f64>; 3] {
     let weight = |field: Field| crate::scheme::stored(field);
+    // A sliver of a face divides the tabulated incident wave's error by its area, so it counts by its energy.
+    let discrete = simulation.discretization();
+    let share = |sample: Sample| {
+        let face = discrete.medium(sample).filter(|_| sample.component.field == Field::Magnetic);
+        weight(sample.component.field) * face.map_or(1.0, |medium| medium.relative.min(1.0).sqrt())
+    };
     let samples = Field::ALL.into_iter().flat_map(|field| simulation.grid().samples(field));
-    let fields =
-        samples.map(|sample| simulation.field(sample).unwrap() * weight(sample.component.field)).collect();
+    let fields = samples.map(|sample| simulation.field(sample).unwrap() * share(sample)).collect();
+    let blocks = discrete.regions().iter().flat_map(|region| Component::ALL.map(|c| (c, region.block(c))));
+    let shares: Vec<Vec<f64>> =
+        blocks.map(|(c, block)| block.indices().map(|n| share(c.at(n))).collect()).collect();
     let taps = simulation.discretization().taps().iter().zip(simulation.signals());
     let signals = taps.flat_map(|(tap, signal): (_, &Signal)| {
         let size: f64 = tap.terms.iter().map(|term| term.1.abs()).sum::<f64>() + 1e-30;
         signal.values.iter().map(move |value| value * weight(tap.field) / size)
     });
     let (signals, step) = (signals.collect(), simulation.time_step());
-    let parts =
-        simulation.into_transforms().into_iter().flat_map(|region| Component::ALL.into_iter().zip(region));
-    let sums = parts.flat_map(|(c, values)| {
-        values.concat().into_iter().flat_map(move |z| [z.re, z.im].map(|x| x * weight(c.field) / step))
+    let parts = simulation.into_transforms().into_iter().flatten().zip(&shares);
+    let sums = parts.flat_map(|(values, shares)| {
+        values
+            .concat()
+            .into_iter()
+            .zip(shares.iter().cycle())
+            .flat_map(|(z, share)| [z.re, z.im].map(|x| x * share / step))
     });
     [fields, signals, sums.collect()]
 }

@@ -22,9 +22,6 @@ const SHARE: f64 = 0.71;
 /// wall had moved by some thousandths of a cell. At this share the two cancel on a sphere and on a tilted box.
 const ALONE: f64 = 0.6;
 
-/// The least share of a cut face. The H of a smaller one would magnify the grid's error in an incident wave.
-const SLIVER: f64 = 0.02;
-
 /// Adds the scales of thin wires and rims, enlarges faces, and returns the longest stable step as a light path.
 pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales, team: &dyn Team) -> f64 {
     let grid = &scene.lattice.grid;
@@ -82,9 +79,9 @@ impl Cells<'_> {
         })
     }
 
+    /// It must vanish with the free edges. A fixed floor would give slivers false resonances at low frequencies.
     fn least_area(&self, face: Sample) -> f64 {
-        let stiffness = 2.0 * self.curl(face).iter().map(|side| side.1 * side.1).sum::<f64>();
-        (stiffness / (ALONE * self.bound)).max(SLIVER)
+        2.0 * self.curl(face).iter().map(|side| side.1 * side.1).sum::<f64>() / (ALONE * self.bound)
     }
 
     /// Enlarges small faces at the cost of their neighbours. No face gives away more than it can spare.
