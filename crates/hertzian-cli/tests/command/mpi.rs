@@ -36,7 +36,7 @@ fn assert_alike(a: &Value, b: &Value, tolerance: f64) {
 fn any_number_of_ranks_writes_the_files_of_one_process() {
     let desk = Desk::new(BUSY);
     desk.run("run m.toml --out alone --threads 1", 0);
-    let frames = |name: &str| name.contains("film") && name.ends_with(".vtr");
+    let frames = |name: &str| name.starts_with("snapshot") && name.ends_with(".vtr");
     assert!(desk.files("alone", frames).len() >= 4);
     for (ranks, split) in [(1, "grid"), (2, "grid"), (3, "grid"), (4, "grid"), (2, "ports"), (3, "automatic")]
     {
@@ -82,7 +82,7 @@ fn an_error_on_one_rank_ends_all_with_one_message() {
         &(fed + "[[element]]\nat = [15, 1, 5.5]\ndirection = 'z'\ntable = [[-1, 1e3], [1, -1e3]]\n"),
     );
     for (arguments, code, word) in [
-        ("run m.toml", 1, "on rank 2"),
+        ("run m.toml --split grid", 1, "on rank 2"),
         ("run none.toml", 2, "none.toml"),
         ("run m.toml --out m.toml/out", 1, "cannot write"),
     ] {
