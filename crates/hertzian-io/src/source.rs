@@ -63,7 +63,13 @@ impl ModelFile {
         let parsed = if ofd || ofd::has_header(&text) {
             ofd::parse(&text)?
         } else {
-            model_file::parse(&text, folder)?
+            let mut parsed = model_file::parse(&text, folder)?;
+            // UTF-16 has zero bytes. Any other encoding that is not UTF-8 was guessed.
+            if str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
+                let guess = "the file is not UTF-8, and was read as Shift-JIS or Windows-1252";
+                parsed.warnings.push(format!("{guess}; if its title or names look wrong, save it as UTF-8"));
+            }
+            parsed
         };
         let file = ModelFile { parsed, text, path: None };
         file.model().validate().map_err(|error| file.locate(&error))?;
@@ -93,4 +99,16 @@ impl ModelFile {
             None => located,
         }
     }
+}
+
+#[test]
+fn a_guessed_encoding_draws_a_warning() {
+    let warnings = |title: &[u8]| {
+        let text = [
+            b"format = 1\nfrequency.sweep = [1e9]\nfeed = [{ at = [0, 0, 0], direction = 'z' }]\ntitle = ",
+            title,
+        ];
+        ModelFile::from_toml(text.concat()).unwrap().warnings().join("")
+    };
+    assert!(warnings(b"'caf\xe9'").contains("not UTF-8") && warnings("'café'".as_bytes()).is_empty());
 }
