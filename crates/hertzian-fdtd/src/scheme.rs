@@ -104,7 +104,7 @@ impl Scheme<'_> {
         self.discrete.media().iter().map(|medium| self.update(field, medium, 0.0)).collect()
     }
 
-    /// The update of one sample, if it is held.
+    /// The update of one sample, if this rank has it.
     pub fn update_at(&self, sample: Sample) -> Option<Update> {
         Some(self.update(sample.component.field, self.discrete.medium(sample)?, self.drain(sample)))
     }
@@ -130,7 +130,6 @@ impl Scheme<'_> {
     /// The loss σΔt/2ε₀ of an edge in matched walls. Each is a sheet with the wave admittance of the medium before
     /// it, spread over half a cell, so it can only absorb.
     pub fn drain(&self, edge: Sample) -> f64 {
-        let relative = |sample: Sample| self.discrete.medium(sample).map_or(1.0, |medium| medium.relative);
         let sheet = |face: Face| {
             let (a, lines) = (face.axis.index(), self.discrete.grid().lines(face.axis));
             let within = edge.component.field == Field::Electric
@@ -139,9 +138,17 @@ impl Scheme<'_> {
                 && is_matched(self.discrete.boundary(), face);
             let sides = within.then(|| edge.circulation())?;
             let inner = sides.into_iter().filter(|side| side.1 == face.axis).nth(1 - face.side.index())?.0;
-            Some(C0 * self.step * (relative(edge) / relative(inner)).sqrt() / lines.widths()[inner.index[a]])
+            Some(
+                C0 * self.step * (self.relative(edge) / self.relative(inner)).sqrt()
+                    / lines.widths()[inner.index[a]],
+            )
         };
         Face::ALL.into_iter().filter_map(sheet).filter(|drain| drain.is_finite()).sum()
+    }
+
+    /// A sample's relative permittivity or permeability at high frequency.
+    fn relative(&self, sample: Sample) -> f64 {
+        self.discrete.medium(sample).map_or(1.0, |medium| medium.relative)
     }
 
     fn recursion(&self, pole: &Pole) -> Recursion<f64> {
@@ -183,8 +190,8 @@ impl Scheme<'_> {
     /// outer ← inner(old) + r·(inner(new) − outer).
     pub fn mur(&self, face: Face, inner: Sample) -> f64 {
         let mut edges = inner.circulation().into_iter().filter(|side| side.1 == face.axis);
-        let relative = |sample: Sample| self.discrete.medium(sample).map_or(1.0, |medium| medium.relative);
-        let square = relative(inner) * edges.nth(face.side.index()).map_or(1.0, |side| relative(side.0));
+        let square =
+            self.relative(inner) * edges.nth(face.side.index()).map_or(1.0, |side| self.relative(side.0));
         let (path, width) = (
             C0 * self.step / square.sqrt(),
             self.discrete.grid().lines(face.axis).widths()[inner.index[face.axis.index()]],

@@ -20,8 +20,9 @@ fn outcome(simulation: Simulation) -> [Vec<f64>; 3] {
     let weight = |field: Field| crate::scheme::stored(field);
     // A sliver of a face divides the tabulated incident wave's error by its area, so it counts by its energy.
     let discrete = simulation.discretization();
+    let lit = discrete.model().incident.is_some();
     let share = |sample: Sample| {
-        let face = discrete.medium(sample).filter(|_| sample.component.field == Field::Magnetic);
+        let face = discrete.medium(sample).filter(|_| lit && sample.component.field == Field::Magnetic);
         weight(sample.component.field) * face.map_or(1.0, |medium| medium.relative.min(1.0).sqrt())
     };
     let samples = Field::ALL.into_iter().flat_map(|field| simulation.grid().samples(field));

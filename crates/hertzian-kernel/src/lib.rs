@@ -24,4 +24,4 @@ pub use flush::flushing_subnormals;
 pub use prefetch::{prefetch, prefetch_line};
 pub use pulp;
 pub use real::{Real, instruction_set, lanes};
-pub use schedule::{Extent, Piece, Schedule, Strip, Visit};
+pub use schedule::{Extent, Schedule, Strip, Visit};
