@@ -13,7 +13,9 @@ const STEPS: u64 = 96;
 
 fn tesla(cells: usize) -> Cavity {
     let cup = HalfCell::new(57.7e-3, 35e-3, 103.353e-3, [12e-3, 19e-3], [42e-3; 2]);
-    Cavity::new(Elliptical::new(cells, cup)).with_ends([End::Magnetic; 2]).with_step(0.5e-3)
+    Cavity::new(Elliptical::new(cells, cup))
+        .with_ends([End::Magnetic; 2])
+        .with_step(0.5e-3)
 }
 
 fn stirred(fit: Fit, cavity: &Cavity) -> Leapfrog {
@@ -35,7 +37,10 @@ fn folded(stepper: &Leapfrog) -> [CsMat<f64>; 2] {
 
 fn stepping(criterion: &mut Criterion) {
     let tube = DiskLoaded::new(5, 40e-3, 10e-3, 5e-3, 30e-3).with_end_gap(15e-3);
-    for (name, cavity) in [("tube", Cavity::new(tube).with_step(1e-3)), ("nine cells", tesla(9))] {
+    for (name, cavity) in [
+        ("tube", Cavity::new(tube).with_step(1e-3)),
+        ("nine cells", tesla(9)),
+    ] {
         let mut group = criterion.benchmark_group(name);
         let [faraday, ampere] = folded(&stirred(Fit::new(), &cavity));
         group.throughput(Throughput::Elements(faraday.rows() as u64 * STEPS));
@@ -54,7 +59,10 @@ fn stepping(criterion: &mut Criterion) {
             ("single, 1 thread", Precision::Single, 1),
             ("single, 2 threads", Precision::Single, 2),
         ] {
-            let mut stepper = stirred(Fit::new().with_precision(precision).with_threads(threads), &cavity);
+            let mut stepper = stirred(
+                Fit::new().with_precision(precision).with_threads(threads),
+                &cavity,
+            );
             group.bench_function(format!("matrix-free, {label}"), |bencher| {
                 bencher.iter(|| stepper.advance(STEPS).unwrap())
             });
@@ -64,13 +72,18 @@ fn stepping(criterion: &mut Criterion) {
 
 fn modes(criterion: &mut Criterion) {
     let cavity = tesla(1).with_eigenmodes(Eigenmodes::lowest(1));
-    criterion
-        .bench_function("pi mode of one cell", |bencher| bencher.iter(|| Fit::new().solve(&cavity).unwrap()));
+    criterion.bench_function("pi mode of one cell", |bencher| {
+        bencher.iter(|| Fit::new().solve(&cavity).unwrap())
+    });
 }
 
 fn main() {
-    let brief = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(200));
-    let mut criterion = brief.measurement_time(Duration::from_secs(1)).configure_from_args();
+    let brief = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200));
+    let mut criterion = brief
+        .measurement_time(Duration::from_secs(1))
+        .configure_from_args();
     stepping(&mut criterion);
     modes(&mut criterion);
     criterion.final_summary();

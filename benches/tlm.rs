@@ -24,7 +24,10 @@ fn model(material: &Material) -> Model {
     Model::new()
         .with_domain([0.0; 3], [side; 3])
         .with_mesh(Meshing::uniform(1e-3))
-        .with_object(Object::new(Shape::cuboid([0.0; 3], [side; 3]), material.clone()))
+        .with_object(Object::new(
+            Shape::cuboid([0.0; 3], [side; 3]),
+            material.clone(),
+        ))
         .with_feed(Feed::new(Gap::edge(Axis::Z, [0.5 * side; 3])).with_resistance(50.0))
         .with_time_step(hertzian_tlm::model::TimeStep::Courant(1.0))
         .with_sweep([1e9, 5e9])
@@ -56,22 +59,42 @@ fn main() {
         .warm_up_time(Duration::from_millis(500))
         .measurement_time(Duration::from_secs(2))
         .configure_from_args();
-    let dense = Material::dielectric(4.0).with_conductivity(0.01).with_magnetic_conductivity(1.0);
+    let dense = Material::dielectric(4.0)
+        .with_conductivity(0.01)
+        .with_magnetic_conductivity(1.0);
     for (name, material) in [("empty", Material::vacuum()), ("filled", dense)] {
         let (model, mut group) = (model(&material), criterion.benchmark_group(name));
         group.sampling_mode(SamplingMode::Flat);
         for (threads, cores) in [(1, "one thread"), (0, "all threads")] {
-            let (snm, scn) = (Snm::new().with_threads(threads), Scn::new().with_threads(threads));
-            measure(&mut group, &format!("snm, {cores}"), STEPS, || snm.start(&model).unwrap(), advance);
-            measure(&mut group, &format!("scn, {cores}"), STEPS, || scn.start(&model).unwrap(), advance);
+            let (snm, scn) = (
+                Snm::new().with_threads(threads),
+                Scn::new().with_threads(threads),
+            );
+            measure(
+                &mut group,
+                &format!("snm, {cores}"),
+                STEPS,
+                || snm.start(&model).unwrap(),
+                advance,
+            );
+            measure(
+                &mut group,
+                &format!("scn, {cores}"),
+                STEPS,
+                || scn.start(&model).unwrap(),
+                advance,
+            );
         }
         let spatial = || Spatial::<f32>::new(&Snm::new().discretize(&model).unwrap());
         measure(&mut group, "snm, plain", 1, spatial, Spatial::step);
         let condensed = || {
             let fast = Scn::new().start(&model).unwrap();
-            Condensed::<f32>::new(fast.grid(), *fast.discretization().boundary(), fast.time_step(), |_| {
-                material.clone()
-            })
+            Condensed::<f32>::new(
+                fast.grid(),
+                *fast.discretization().boundary(),
+                fast.time_step(),
+                |_| material.clone(),
+            )
         };
         measure(&mut group, "scn, plain", 1, condensed, Condensed::step);
     }

@@ -17,12 +17,20 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let solution = Fdtd::new().solve(&model)?;
 
-    let (near, rayleigh) = (Near::of(&solution.responses[0], 0)?, PI * waist * waist * frequency / C0);
+    let (near, rayleigh) = (
+        Near::of(&solution.responses[0], 0)?,
+        PI * waist * waist * frequency / C0,
+    );
     println!("z, mm  x, mm   |E|  paraxial");
-    for (z, x) in [0.1, 0.2, 0.3].into_iter().flat_map(|z: f64| [0.0, 0.04, 0.08].map(|x: f64| (z, x))) {
+    for (z, x) in [0.1, 0.2, 0.3]
+        .into_iter()
+        .flat_map(|z: f64| [0.0, 0.04, 0.08].map(|x: f64| (z, x)))
+    {
         let spread = (z / rayleigh).hypot(1.0);
         let known = (-(x / (waist * spread)).powi(2)).exp() / spread.sqrt();
-        let found = near.component(frequency, Component::EY, Point::new(x, 0.0, z))?.norm();
+        let found = near
+            .component(frequency, Component::EY, Point::new(x, 0.0, z))?
+            .norm();
         println!("{:5.0}  {:5.0}  {found:.3}  {known:.3}", z * 1e3, x * 1e3);
     }
     Ok(())

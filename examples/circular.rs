@@ -7,7 +7,10 @@ use hertzian::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let current = |along: Vector| {
-        CurrentSource::new(Distribution::uniform(Bounds::new([-5e-3, -5e-3, 0.0], [5e-3, 5e-3, 0.0]), along))
+        CurrentSource::new(Distribution::uniform(
+            Bounds::new([-5e-3, -5e-3, 0.0], [5e-3, 5e-3, 0.0]),
+            along,
+        ))
     };
     let turnstile = Model::new()
         .with_current(current(Vector::x()))
@@ -20,10 +23,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("  θ  gain, dBi  right over left, dB  axial ratio, dB  1/|cos θ|, dB");
     for theta in [15.0, 45.0, 75.0, 105.0, 135.0, 165.0] {
         let direction = Direction::degrees(theta, 0.0);
-        let (gain, wave) = (decibels(antenna.gain(direction)), antenna.far_field().at(direction));
-        let (hand, known) =
-            (decibels((wave.right() / wave.left()).norm_sqr()), -decibels(direction.theta.cos().powi(2)));
-        println!("{theta:3}  {gain:9.2}  {hand:19.1}  {:15.2}  {known:13.2}", wave.axial_ratio_db());
+        let (gain, wave) = (
+            decibels(antenna.gain(direction)),
+            antenna.far_field().at(direction),
+        );
+        let (hand, known) = (
+            decibels((wave.right() / wave.left()).norm_sqr()),
+            -decibels(direction.theta.cos().powi(2)),
+        );
+        println!(
+            "{theta:3}  {gain:9.2}  {hand:19.1}  {:15.2}  {known:13.2}",
+            wave.axial_ratio_db()
+        );
     }
     Ok(())
 }

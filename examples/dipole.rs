@@ -12,7 +12,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let solution = Fdtd::new().solve(&dipole)?;
 
     let response = &solution.responses[0];
-    println!("impedance {:.1} Ω; nec2c gives 83.1+47.8i Ω", Match::at(&response.feeds[0], 1e9)?.impedance);
+    println!(
+        "impedance {:.1} Ω; nec2c gives 83.1+47.8i Ω",
+        Match::at(&response.feeds[0], 1e9)?.impedance
+    );
     println!(
         "gain {:.2} dBi; a sinusoidal current gives 2.15 dBi",
         Antenna::of(response, 1e9)?.figures().gain_dbi

@@ -19,10 +19,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("band  0 mode (MHz)  pi mode (MHz)  group velocity at 120 degrees");
     for (n, band) in solution.bands.iter().enumerate() {
         let [zero, pi] = [0, 18].map(|point| band.frequencies[point] / 1e6);
-        println!("{:4}  {zero:12.2}  {pi:13.2}  {:+.5} c", n + 1, band.group_velocities[12] / C0);
+        println!(
+            "{:4}  {zero:12.2}  {pi:13.2}  {:+.5} c",
+            n + 1,
+            band.group_velocities[12] / C0
+        );
     }
 
-    let folder = std::env::args().nth(1).unwrap_or("target/dispersion".into());
+    let folder = std::env::args()
+        .nth(1)
+        .unwrap_or("target/dispersion".into());
     Report::of_cavity(&cavity, &solution).save(&folder)?;
     println!("the pictures are in {folder}/{}", Report::PAGE);
     Ok(())

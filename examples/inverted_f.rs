@@ -23,7 +23,10 @@ fn antenna(margin: f64) -> Model {
     let sheet = |from, to| Object::new(Shape::cuboid(point(from), point(to)), Material::pec());
     let gap = Gap::between(Axis::Z, point([6.0, 10.0, 0.0]), point([6.0, 12.0, 6.0]));
     Model::new()
-        .with_domain(point([-margin; 3]), point([40.0 + margin, 32.0 + margin, 6.0 + margin]))
+        .with_domain(
+            point([-margin; 3]),
+            point([40.0 + margin, 32.0 + margin, 6.0 + margin]),
+        )
         .with_mesh(Meshing::uniform(2e-3))
         .with_object(sheet([0.0; 3], [40.0, 32.0, 0.0]).named("ground"))
         .with_object(sheet([2.0, 8.0, 6.0], [22.0, 24.0, 6.0]).named("plate"))
@@ -36,7 +39,9 @@ fn antenna(margin: f64) -> Model {
 /// The frequency and Q of the strongest resonance.
 fn resonance(solution: &Solution) -> Result<(f64, f64), Box<dyn Error>> {
     let all = ringing(&solution.responses[0], BAND)?;
-    let strongest = all.iter().max_by(|a, b| a.amplitude.norm().total_cmp(&b.amplitude.norm()));
+    let strongest = all
+        .iter()
+        .max_by(|a, b| a.amplitude.norm().total_cmp(&b.amplitude.norm()));
     Ok(strongest
         .and_then(|found| Some((found.frequency, found.quality()?)))
         .ok_or("nothing rings in the band")?)
@@ -44,7 +49,10 @@ fn resonance(solution: &Solution) -> Result<(f64, f64), Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (frequency, quality) = resonance(&Fdtd::new().solve(&antenna(20.0))?)?;
-    println!("In free space the antenna rings at {:.3} GHz with a Q of {quality:.1}.\n", frequency / 1e9);
+    println!(
+        "In free space the antenna rings at {:.3} GHz with a Q of {quality:.1}.\n",
+        frequency / 1e9
+    );
     println!("wall (mm)  wavelengths  snm (GHz)  snm Q  scn (GHz)  scn Q");
     for margin in [4.0, 6.0, 10.0, 16.0, 24.0, 36.0, 54.0] {
         let model = antenna(margin);

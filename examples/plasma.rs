@@ -13,13 +13,18 @@ use hertzian::prelude::*;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (units, cells, plasma, dt) = (NormalizedUnits::new(1e-3), 64, 0.2, 0.5);
     let ring = Model::new()
-        .with_domain([0.0; 3], Vector::new(cells as f64, 1.0, 1.0) * units.length())
+        .with_domain(
+            [0.0; 3],
+            Vector::new(cells as f64, 1.0, 1.0) * units.length(),
+        )
         .with_mesh(Meshing::uniform(units.length()))
         .with_boundary(Wall::Periodic)
         .with_time_step(TimeStep::Fixed(dt * units.time()));
     let mut fields = Fdtd::new().with_precision(Precision::Double).start(&ring)?;
-    let (edges, k): (Vec<Sample>, f64) =
-        ((0..cells).map(|i| Component::EZ.at([i, 0, 0])).collect(), TAU / cells as f64);
+    let (edges, k): (Vec<Sample>, f64) = (
+        (0..cells).map(|i| Component::EZ.at([i, 0, 0])).collect(),
+        TAU / cells as f64,
+    );
     for &edge in &edges {
         fields.set_field(edge, (k * edge.index[0] as f64).cos())?;
     }
@@ -35,7 +40,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
 
     for wave in resonances(&record, [0.01, 0.1])? {
-        println!("ω = {:.4}; theory gives {:.4}", TAU * wave.frequency, k.hypot(plasma));
+        println!(
+            "ω = {:.4}; theory gives {:.4}",
+            TAU * wave.frequency,
+            k.hypot(plasma)
+        );
     }
     Ok(())
 }

@@ -8,8 +8,8 @@ use hertzian_fdtd::Fdtd;
 use hertzian_post::record::{FrequencyResponse, Record, Reference, Taper, Transform};
 use hertzian_tlm::core::constants::C0;
 use hertzian_tlm::model::{
-    Axis, Boundary, Component, Face, Gap, Material, Meshing, Model, Object, Port, Sample, Shape, Wall,
-    Waveform,
+    Axis, Boundary, Component, Face, Gap, Material, Meshing, Model, Object, Port, Sample, Shape,
+    Wall, Waveform,
 };
 use hertzian_tlm::{Scn, Snm, TimeStepper};
 
@@ -41,7 +41,13 @@ fn strip(x: f64, [from, to]: [f64; 2]) -> Object {
 
 /// The board with its input port, and an output port on the strip that begins at `x`.
 fn board(x: f64) -> Model {
-    let port = |x: f64, z: f64| Port::lumped(Gap::between(Axis::Y, point([x, 0.0, z]), point([x + H, H, z])));
+    let port = |x: f64, z: f64| {
+        Port::lumped(Gap::between(
+            Axis::Y,
+            point([x, 0.0, z]),
+            point([x + H, H, z]),
+        ))
+    };
     let substrate = Shape::cuboid(point([0.0, 0.0, -10.0]), point([59.0, H, 130.0]));
     Model::new()
         .with_domain(point([0.0, 0.0, -10.0]), point([59.0, 20.0, 130.0]))
@@ -50,12 +56,19 @@ fn board(x: f64) -> Model {
         .with_object(Object::new(substrate, Material::dielectric(10.0)))
         .with_port(port(STRIPS[0], 0.0))
         .with_port(port(x, 120.0))
-        .with_waveform(Waveform::RaisedCosine { duration: 80.0 * TICK })
+        .with_waveform(Waveform::RaisedCosine {
+            duration: 80.0 * TICK,
+        })
 }
 
 fn resonator() -> Model {
     let spans = [[0.0, 60.0], [30.0, 90.0], [60.0, 120.0]];
-    STRIPS.into_iter().zip(spans).fold(board(STRIPS[2]), |model, (x, span)| model.with_object(strip(x, span)))
+    STRIPS
+        .into_iter()
+        .zip(spans)
+        .fold(board(STRIPS[2]), |model, (x, span)| {
+            model.with_object(strip(x, span))
+        })
 }
 
 fn through() -> Model {
@@ -72,7 +85,9 @@ fn run_to(stepper: &mut impl TimeStepper, ticks: f64) -> Outcome<()> {
 }
 
 /// S11 against the short, and S21 against the through line.
-fn measure<S: TimeStepper>(start: impl Fn(&Model) -> Outcome<S>) -> Outcome<[FrequencyResponse; 2]> {
+fn measure<S: TimeStepper>(
+    start: impl Fn(&Model) -> Outcome<S>,
+) -> Outcome<[FrequencyResponse; 2]> {
     let voltages = |model: Model, ticks: f64| -> Outcome<[Record; 2]> {
         let mut stepper = start(&model)?;
         run_to(&mut stepper, ticks)?;
@@ -82,9 +97,15 @@ fn measure<S: TimeStepper>(start: impl Fn(&Model) -> Outcome<S>) -> Outcome<[Fre
     let [incident, passed] = voltages(through(), 3000.0)?;
     let [shorted, _] = voltages(short(), 3000.0)?;
     let [input, output] = voltages(resonator(), 20_000.0)?;
-    let transform = Transform::new().with_resolution(1e7).with_band(3e9, 10e9).with_taper(Taper::Tail);
+    let transform = Transform::new()
+        .with_resolution(1e7)
+        .with_band(3e9, 10e9)
+        .with_taper(Taper::Tail);
     Ok([
-        transform.ratio(&input.minus(&incident)?, &Reference::Short(shorted.minus(&incident)?))?,
+        transform.ratio(
+            &input.minus(&incident)?,
+            &Reference::Short(shorted.minus(&incident)?),
+        )?,
         transform.ratio(&output, &Reference::Through(passed))?,
     ])
 }
@@ -93,17 +114,30 @@ fn measure<S: TimeStepper>(start: impl Fn(&Model) -> Outcome<S>) -> Outcome<[Fre
 fn picture(stepper: &impl TimeStepper<Location = Sample>) -> Outcome<Vec<String>> {
     let shade = |i: usize, k: usize| -> Outcome<char> {
         let decibels = 20.0 * (stepper.field(Component::EY.at([i, 1, k]))?.abs() / 400.0).log10();
-        Ok("@#*+=-:.".chars().nth((-decibels / 5.0) as usize).unwrap_or(' '))
+        Ok("@#*+=-:."
+            .chars()
+            .nth((-decibels / 5.0) as usize)
+            .unwrap_or(' '))
     };
-    (20..41).step_by(3).rev().map(|i| (10..131).step_by(3).map(|k| shade(i, k)).collect()).collect()
+    (20..41)
+        .step_by(3)
+        .rev()
+        .map(|i| (10..131).step_by(3).map(|k| shade(i, k)).collect())
+        .collect()
 }
 
 fn main() -> Outcome<()> {
-    let (mut spatial, mut yee) = (Snm::new().start(&resonator())?, Fdtd::new().start(&resonator())?);
+    let (mut spatial, mut yee) = (
+        Snm::new().start(&resonator())?,
+        Fdtd::new().start(&resonator())?,
+    );
     for ticks in [300.0, 600.0, 900.0, 1200.0] {
         run_to(&mut spatial, ticks)?;
         run_to(&mut yee, ticks)?;
-        println!("\nEy after {:.0} ps: snm on the left, fdtd on the right", ticks * TICK * 1e12);
+        println!(
+            "\nEy after {:.0} ps: snm on the left, fdtd on the right",
+            ticks * TICK * 1e12
+        );
         picture(&spatial)?
             .iter()
             .zip(picture(&yee)?)
@@ -124,9 +158,14 @@ fn main() -> Outcome<()> {
                 .frequencies()
                 .iter()
                 .zip(transmission.gain_db().zip(reflection.gain_db()));
-            let peak = rows.filter(|row| band.contains(row.0)).max_by(|a, b| a.1.0.total_cmp(&b.1.0));
+            let peak = rows
+                .filter(|row| band.contains(row.0))
+                .max_by(|a, b| a.1.0.total_cmp(&b.1.0));
             let (frequency, (s21, s11)) = peak.ok_or("the band is empty")?;
-            println!("{name:<6}  {:>10.2}  {s21:>8.1}  {s11:>8.1}", frequency / 1e9);
+            println!(
+                "{name:<6}  {:>10.2}  {s21:>8.1}  {s11:>8.1}",
+                frequency / 1e9
+            );
         }
     }
     Ok(())

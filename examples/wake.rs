@@ -15,9 +15,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .with_step(0.5e-3)
         .with_wake(Wake::new(15e-3, 10.0));
     let solution = Fit::new().solve(&cavity)?;
-    let (wake, run) = (solution.wake.as_ref().ok_or("no wake")?, &solution.statistics);
+    let (wake, run) = (
+        solution.wake.as_ref().ok_or("no wake")?,
+        &solution.statistics,
+    );
     println!("loss factor {:.4} V/pC", wake.loss_factor * 1e-12);
-    println!("{} cells, {} steps, {:.2} s", run.cells, run.steps.unwrap_or(0), run.solve_seconds);
+    println!(
+        "{} cells, {} steps, {:.2} s",
+        run.cells,
+        run.steps.unwrap_or(0),
+        run.solve_seconds
+    );
 
     let folder = std::env::args().nth(1).unwrap_or("target/wake".into());
     Report::of_cavity(&cavity, &solution).save(&folder)?;

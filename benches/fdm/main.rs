@@ -21,7 +21,9 @@ fn solver() -> Fdm {
 fn solves(criterion: &mut Criterion) {
     for cells in SIZES {
         let mut group = criterion.benchmark_group(format!("{cells} cells a side"));
-        group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(cells.pow(3) as u64));
+        group
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(cells.pow(3) as u64));
         for (name, model) in models::all(cells) {
             group.bench_function(name, |bencher| {
                 let discrete = solver().discretize(&model).unwrap();
@@ -32,11 +34,19 @@ fn solves(criterion: &mut Criterion) {
 }
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if let Some(("race", filters)) = arguments.split_first().map(|(first, rest)| (first.as_str(), rest)) {
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
+    if let Some(("race", filters)) = arguments
+        .split_first()
+        .map(|(first, rest)| (first.as_str(), rest))
+    {
         return race::run(filters);
     }
-    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
+    let criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_secs(1));
     let mut criterion = criterion.configure_from_args();
     solves(&mut criterion);
     criterion.final_summary();

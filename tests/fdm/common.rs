@@ -2,8 +2,8 @@
 
 use hertzian_fdm::core::Solution;
 use hertzian_fdm::model::{
-    Axis, Boundary, Direction, Feed, Gap, IncidentWave, Material, Meshing, Model, Object, Pml, Polarization,
-    Shape, Wall,
+    Axis, Boundary, Direction, Feed, Gap, IncidentWave, Material, Meshing, Model, Object, Pml,
+    Polarization, Shape, Wall,
 };
 use hertzian_fdm::{Complex64, Fdm, Method, Solver};
 
@@ -32,7 +32,10 @@ pub fn dipole(wall: Wall) -> Model {
         .with_domain(mm([-25.0, -25.0, -47.5]), mm([25.0, 25.0, 47.5]))
         .with_mesh(Meshing::uniform(5e-3))
         .with_boundary(Boundary::all(wall).with_pml(Pml::new(5, 3.0, 1e-5)))
-        .with_object(Object::new(Shape::wire(mm([0.0, 0.0, -27.5]), mm([0.0, 0.0, 27.5])), Material::pec()))
+        .with_object(Object::new(
+            Shape::wire(mm([0.0, 0.0, -27.5]), mm([0.0, 0.0, 27.5])),
+            Material::pec(),
+        ))
         .with_feed(Feed::new(Gap::edge(Axis::Z, [0.0; 3])).with_resistance(50.0))
 }
 
@@ -45,19 +48,31 @@ pub fn sphere(material: Material, cells: usize, frequency: f64) -> Model {
         .with_mesh(Meshing::uniform(RADIUS / cells as f64))
         .with_boundary(Boundary::default().with_pml(Pml::new(6, 3.0, 1e-5)))
         .with_object(Object::new(Shape::sphere([0.0; 3], RADIUS), material))
-        .with_incident(IncidentWave::new(Direction::degrees(90.0, 0.0), Polarization::Vertical))
+        .with_incident(IncidentWave::new(
+            Direction::degrees(90.0, 0.0),
+            Polarization::Vertical,
+        ))
         .with_field_frequencies([frequency])
 }
 
 /// The impedance at the first feed, at each frequency.
 pub fn impedances(solution: &Solution) -> Vec<Complex64> {
     let feed = &solution.responses[0].feeds[0];
-    feed.voltage.values().iter().zip(feed.current.values()).map(|(v, i)| v / i).collect()
+    feed.voltage
+        .values()
+        .iter()
+        .zip(feed.current.values())
+        .map(|(v, i)| v / i)
+        .collect()
 }
 
 /// The first value of each probe.
 pub fn probes(solution: &Solution) -> Vec<Complex64> {
-    solution.responses[0].probes.iter().map(|probe| probe.spectrum.values()[0]).collect()
+    solution.responses[0]
+        .probes
+        .iter()
+        .map(|probe| probe.spectrum.values()[0])
+        .collect()
 }
 
 pub fn norm(vector: &[Complex64]) -> f64 {

@@ -2,12 +2,13 @@
 
 use hertzian_fdm::model::discrete::Discretization;
 use hertzian_fdm::model::{
-    Axis, Boundary, Bounds, Circuit, CurrentSource, Direction, Distribution, Element, Face, Feed, Field, Gap,
-    Grid, IncidentWave, Lines, Material, Model, Object, Pml, Polarization, Pole, Port, Rlc, Shape, Wall,
+    Axis, Boundary, Bounds, Circuit, CurrentSource, Direction, Distribution, Element, Face, Feed,
+    Field, Gap, Grid, IncidentWave, Lines, Material, Model, Object, Pml, Polarization, Pole, Port,
+    Rlc, Shape, Wall,
 };
 use hertzian_fdm::{
-    Algorithm, Cg, Complex64, Factorization, FdmError, Matrix, Method, Operator, Preconditioner, Solver,
-    System, symmetrize,
+    Algorithm, Cg, Complex64, Factorization, FdmError, Matrix, Method, Operator, Preconditioner,
+    Solver, System, symmetrize,
 };
 use hertzian_post::Network;
 use nalgebra::{DMatrix, DVector};
@@ -16,7 +17,13 @@ use proptest::test_runner::RngSeed;
 
 use crate::common::{METHODS, distance, fdm, norm};
 
-const WALLS: [Wall; 5] = [Wall::Pec, Wall::Pmc, Wall::Periodic, Wall::Pml, Wall::Absorbing];
+const WALLS: [Wall; 5] = [
+    Wall::Pec,
+    Wall::Pmc,
+    Wall::Periodic,
+    Wall::Pml,
+    Wall::Absorbing,
+];
 
 #[derive(Clone, Debug)]
 struct Scene {
@@ -34,14 +41,21 @@ struct Scene {
 fn scenes(cells: usize, walls: usize) -> impl Strategy<Value = Scene> {
     let widths = || prop::collection::vec(0.5..1.6, 4..cells);
     let solid = (prop::array::uniform6(0.0..1.0), 1.0..9.0, 1.0..3.0, 0..6_u8);
-    let parts = (prop::array::uniform6(0..walls), prop::collection::vec(solid, 1..4), 0..3_u8, 3e9..2e10);
-    ([widths(), widths(), widths()], parts).prop_map(|(widths, (walls, solids, source, frequency))| Scene {
-        widths,
-        walls,
-        solids,
-        source,
-        frequency,
-    })
+    let parts = (
+        prop::array::uniform6(0..walls),
+        prop::collection::vec(solid, 1..4),
+        0..3_u8,
+        3e9..2e10,
+    );
+    ([widths(), widths(), widths()], parts).prop_map(
+        |(widths, (walls, solids, source, frequency))| Scene {
+            widths,
+            walls,
+            solids,
+            source,
+            frequency,
+        },
+    )
 }
 
 impl Scene {
@@ -65,28 +79,41 @@ impl Scene {
                 wall => (face, wall),
             }
         });
-        walls.fold(Boundary::default().with_pml(Pml::new(2, 2.0, 1e-2)), |all, (face, wall)| {
-            all.with_face(face, wall)
-        })
+        walls.fold(
+            Boundary::default().with_pml(Pml::new(2, 2.0, 1e-2)),
+            |all, (face, wall)| all.with_face(face, wall),
+        )
     }
 
     /// Metal keeps to the far side along x, clear of the sources.
     fn object(&self, &(shares, eps, mu, kind): &([f64; 6], f64, f64, u8)) -> Object {
         let size = self.node(self.widths.each_ref().map(Vec::len));
-        let [mut low, high] = [0, 1]
-            .map(|end| [0, 1, 2].map(|a| size[a] * (0.4 * shares[3 * end + a] + 0.65 * end as f64).min(1.0)));
+        let [mut low, high] = [0, 1].map(|end| {
+            [0, 1, 2].map(|a| size[a] * (0.4 * shares[3 * end + a] + 0.65 * end as f64).min(1.0))
+        });
         let plain = Material::dielectric(eps).with_permeability(mu);
         let material = match kind {
-            0 => plain.with_conductivity(eps).with_magnetic_conductivity(1e4 * mu),
-            1 => plain.with_pole(Pole::Lorentz { strength: 2.0, frequency: 1e10, linewidth: 3e9 }),
-            2 => {
-                Material::vacuum().with_pole(Pole::Drude { plasma_frequency: 3e10, collision_frequency: 5e9 })
-            }
+            0 => plain
+                .with_conductivity(eps)
+                .with_magnetic_conductivity(1e4 * mu),
+            1 => plain.with_pole(Pole::Lorentz {
+                strength: 2.0,
+                frequency: 1e10,
+                linewidth: 3e9,
+            }),
+            2 => Material::vacuum().with_pole(Pole::Drude {
+                plasma_frequency: 3e10,
+                collision_frequency: 5e9,
+            }),
             3 => plain,
             _ => {
                 low[0] = self.node([2, 0, 0])[0] + 2e-4 * shares[0];
                 let bounds = Bounds::new(low, [size[0], high[1], high[2]]);
-                let shape = if kind == 4 { Shape::Box(bounds) } else { Shape::Ellipsoid(bounds) };
+                let shape = if kind == 4 {
+                    Shape::Box(bounds)
+                } else {
+                    Shape::Ellipsoid(bounds)
+                };
                 return Object::new(shape, Material::pec());
             }
         };
@@ -95,10 +122,14 @@ impl Scene {
 
     fn passive(&self) -> Model {
         let lines = [0, 1, 2].map(|a| {
-            let nodes = (0..=self.widths[a].len()).map(|n| 1e-3 * self.widths[a][..n].iter().sum::<f64>());
+            let nodes =
+                (0..=self.widths[a].len()).map(|n| 1e-3 * self.widths[a][..n].iter().sum::<f64>());
             Lines::new(nodes.collect::<Vec<f64>>()).unwrap()
         });
-        let load = Element::new(self.gap(Axis::X, [0, 2, 2]), Circuit::Series(Rlc::new(20.0, 1e-9, 1e-12)));
+        let load = Element::new(
+            self.gap(Axis::X, [0, 2, 2]),
+            Circuit::Series(Rlc::new(20.0, 1e-9, 1e-12)),
+        );
         let mut model = Model::new()
             .with_mesh(Grid::new(lines).unwrap())
             .with_boundary(self.boundary())
@@ -112,9 +143,14 @@ impl Scene {
     /// A plane wave, a current or an ideal feed. The wave opens the walls that would not admit it.
     fn discrete(&self) -> Discretization {
         let (model, point) = (self.passive(), self.node([1, 1, 2]));
-        let current = CurrentSource::new(Distribution::uniform(Bounds::new(point, point), [0.0, 1.0, 2.0]));
+        let current = CurrentSource::new(Distribution::uniform(
+            Bounds::new(point, point),
+            [0.0, 1.0, 2.0],
+        ));
         let wave = IncidentWave::new(Direction::degrees(140.0, 25.0), Polarization::Linear(0.4));
-        let closed = Face::ALL.into_iter().filter(|&face| !self.boundary().wall(face).is_open());
+        let closed = Face::ALL
+            .into_iter()
+            .filter(|&face| !self.boundary().wall(face).is_open());
         let open = closed.fold(self.boundary(), |all, face| all.with_face(face, Wall::Pml));
         let model = match self.source {
             0 => model.with_boundary(open).with_incident(wave),
@@ -134,7 +170,10 @@ impl Scene {
 fn equations(system: &System, discrete: &Discretization) -> (Matrix, Vec<Complex64>) {
     let excitation = &discrete.excitations()[0];
     let mut b = system.sources(excitation);
-    (symmetrize(&system.matrix(), &mut b, &system.known(excitation)).unwrap(), b)
+    (
+        symmetrize(&system.matrix(), &mut b, &system.known(excitation)).unwrap(),
+        b,
+    )
 }
 
 fn direct(matrix: &Matrix, b: &[Complex64]) -> Vec<Complex64> {
@@ -142,12 +181,20 @@ fn direct(matrix: &Matrix, b: &[Complex64]) -> Vec<Complex64> {
 }
 
 fn stirred(size: usize, seed: f64) -> Vec<Complex64> {
-    (0..size).map(|n| Complex64::cis(seed * (n * n) as f64)).collect()
+    (0..size)
+        .map(|n| Complex64::cis(seed * (n * n) as f64))
+        .collect()
 }
 
 fn config(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(5);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..Default::default() }
+    ProptestConfig {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
+    }
 }
 
 proptest! {

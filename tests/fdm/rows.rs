@@ -19,14 +19,19 @@ fn assert_row(
     entries: &[(Sample, Complex64)],
 ) {
     let lines = [X, Y, Z].map(|[a, b, c]| Lines::new(vec![0.0, a, a + b, a + b + c]).unwrap());
-    let model = Model::new().with_mesh(Grid::new(lines).unwrap()).with_boundary(boundary);
+    let model = Model::new()
+        .with_mesh(Grid::new(lines).unwrap())
+        .with_boundary(boundary);
     let discrete = model.discretize().unwrap();
     let system = System::new(&discrete, method, FREQUENCY).unwrap();
     let (matrix, row) = (system.matrix(), system.row(row).unwrap());
     assert_eq!(matrix.outer_view(row).unwrap().nnz(), count);
     for &(sample, wanted) in entries {
         let found = matrix.get(row, system.row(sample).unwrap()).unwrap();
-        assert!((found - wanted).norm() < 1e-13, "{sample}: {found} is not {wanted}");
+        assert!(
+            (found - wanted).norm() < 1e-13,
+            "{sample}: {found} is not {wanted}"
+        );
     }
 }
 
@@ -87,6 +92,12 @@ fn a_periodic_row_reaches_round_to_the_other_side() {
     let boundary = Boundary::all(Wall::Absorbing).with_axis(Axis::X, Wall::Periodic);
     let entries = [(Component::EY.at([2, 1, 1]), (-Y[1] * dual(Z) / X[2]).into())];
     for twin in [0, 3] {
-        assert_row(Method::E, boundary, Component::EY.at([twin, 1, 1]), 13, &entries);
+        assert_row(
+            Method::E,
+            boundary,
+            Component::EY.at([twin, 1, 1]),
+            13,
+            &entries,
+        );
     }
 }

@@ -45,7 +45,10 @@ fn allow(mut runs: usize) -> impl FnMut(&Progress) -> ControlFlow<()> {
 /// The checkpoint of a solve that is cancelled after some runs.
 fn checkpoint(solver: &Fdm, model: &Model, runs: usize) -> Vec<u8> {
     let mut kept = Kept(allow(runs), Vec::new());
-    assert!(matches!(solver.solve_observed(model, &mut kept), Err(FdmError::Cancelled { .. })));
+    assert!(matches!(
+        solver.solve_observed(model, &mut kept),
+        Err(FdmError::Cancelled { .. })
+    ));
     kept.1
 }
 
@@ -61,12 +64,17 @@ fn resume(solver: &Fdm, model: &Model, checkpoint: Vec<u8>) -> Result<(Solution,
 }
 
 fn untimed(mut solution: Solution) -> Solution {
-    (solution.statistics.setup_seconds, solution.statistics.solve_seconds) = (0.0, 0.0);
+    (
+        solution.statistics.setup_seconds,
+        solution.statistics.solve_seconds,
+    ) = (0.0, 0.0);
     solution
 }
 
 fn together(ranks: usize, solver: &Fdm, model: &Model) -> Solution {
-    let mut all = on_threads(ranks, |team| solver.solve_together(team, model, &mut Silent).unwrap());
+    let mut all = on_threads(ranks, |team| {
+        solver.solve_together(team, model, &mut Silent).unwrap()
+    });
     assert!(all[1..].iter().all(Option::is_none));
     untimed(all.remove(0).unwrap())
 }
@@ -77,10 +85,18 @@ fn an_adaptive_sweep_finds_every_resonance_from_few_solves_on_any_number_of_rank
     let every = Network::of(&fdm().with_sweep(Sweep::Every).solve(&model).unwrap()).unwrap();
     let (alone, runs) = resume(&fdm(), &model, Vec::new()).unwrap();
     assert_below("solves for 301 frequencies", runs as f64 / 2.0, 35.0);
-    for solution in [alone, together(3, &fdm(), &model), together(16, &fdm(), &model)] {
+    for solution in [
+        alone,
+        together(3, &fdm(), &model),
+        together(16, &fdm(), &model),
+    ] {
         let few = Network::of(&solution).unwrap();
         let gaps = few.s().iter().zip(every.s()).map(|(a, b)| (a - b).camax());
-        assert_below("adaptive against every frequency", gaps.fold(0.0, f64::max), 1e-3);
+        assert_below(
+            "adaptive against every frequency",
+            gaps.fold(0.0, f64::max),
+            1e-3,
+        );
     }
 }
 
@@ -88,7 +104,12 @@ fn an_adaptive_sweep_finds_every_resonance_from_few_solves_on_any_number_of_rank
 fn a_cancelled_sweep_resumes_to_the_unbroken_result_on_other_threads() {
     let model = dipole(Wall::Pml).with_sweep(linspace(2e9, 3e9, 51));
     let (unbroken, all) = resume(&fdm(), &model, Vec::new()).unwrap();
-    let (resumed, rest) = resume(&fdm().with_threads(2), &model, checkpoint(&fdm(), &model, 4)).unwrap();
+    let (resumed, rest) = resume(
+        &fdm().with_threads(2),
+        &model,
+        checkpoint(&fdm(), &model, 4),
+    )
+    .unwrap();
     assert!(rest == all - 4 && resumed == unbroken);
 }
 
@@ -96,7 +117,11 @@ fn a_cancelled_sweep_resumes_to_the_unbroken_result_on_other_threads() {
 fn ranks_that_solve_every_frequency_give_the_result_of_one() {
     let (solver, model) = (fdm().with_sweep(Sweep::Every), cavity(7));
     let alone = untimed(solver.solve(&model).unwrap());
-    assert!([1, 2, 3, 9].into_iter().all(|ranks| together(ranks, &solver, &model) == alone));
+    assert!(
+        [1, 2, 3, 9]
+            .into_iter()
+            .all(|ranks| together(ranks, &solver, &model) == alone)
+    );
 }
 
 #[test]
@@ -104,13 +129,25 @@ fn one_rank_ends_the_job_of_all_and_the_finished_frequencies_are_kept() {
     let (solver, model) = (fdm().with_sweep(Sweep::Every), cavity(7));
     let mut ends = on_threads(3, |team| {
         let mut kept = Kept(allow(if team.rank() == 2 { 2 } else { 99 }), Vec::new());
-        (solver.solve_together(team, &model, &mut kept).unwrap_err().to_string(), kept.1)
+        (
+            solver
+                .solve_together(team, &model, &mut kept)
+                .unwrap_err()
+                .to_string(),
+            kept.1,
+        )
     });
     assert!(ends.iter().all(|end| end.0.contains("cancelled at")) && ends[0].0.contains("rank 2"));
     let (resumed, runs) = resume(&solver, &model, ends.remove(0).1).unwrap();
     assert!(runs == 2 * (7 - 5) && resumed == untimed(solver.solve(&model).unwrap()));
-    let unlike = on_threads(2, |team| solver.solve_together(team, &cavity(2 + team.rank()), &mut Silent));
-    assert!(unlike.into_iter().all(|end| end.unwrap_err().to_string().contains("ranks differ")));
+    let unlike = on_threads(2, |team| {
+        solver.solve_together(team, &cavity(2 + team.rank()), &mut Silent)
+    });
+    assert!(
+        unlike
+            .into_iter()
+            .all(|end| end.unwrap_err().to_string().contains("ranks differ"))
+    );
 }
 
 #[test]
@@ -128,14 +165,27 @@ fn short_and_foreign_checkpoints_are_refused() {
     let model = cavity(3);
     let kept = checkpoint(&fdm(), &model, 2);
     for end in (1..kept.len()).step_by(997) {
-        assert!(resume(&fdm(), &model, kept[..end].to_vec()).unwrap_err().is_input_fault());
+        assert!(
+            resume(&fdm(), &model, kept[..end].to_vec())
+                .unwrap_err()
+                .is_input_fault()
+        );
     }
     let mut lossier = model.clone();
     lossier.objects[0].material.permittivity.conductivity *= 2.0;
-    let probed = model.clone().with_probe(Probe::field(Component::EZ, mm([5.0; 3])));
-    for (solver, model) in [(fdm(), lossier), (fdm(), probed), (fdm().with_method(Method::Eh), model)] {
+    let probed = model
+        .clone()
+        .with_probe(Probe::field(Component::EZ, mm([5.0; 3])));
+    for (solver, model) in [
+        (fdm(), lossier),
+        (fdm(), probed),
+        (fdm().with_method(Method::Eh), model),
+    ] {
         let error = resume(&solver, &model, kept.clone()).unwrap_err();
-        assert!(matches!(error, FdmError::Step(StepError::Checkpoint(CheckpointError::Foreign(_)))));
+        assert!(matches!(
+            error,
+            FdmError::Step(StepError::Checkpoint(CheckpointError::Foreign(_)))
+        ));
     }
 }
 
@@ -158,8 +208,17 @@ impl Keeper for Full {
 
 #[test]
 fn a_checkpoint_that_cannot_be_saved_is_a_warning_unless_the_solve_stops() {
-    let solution = fdm().solve_observed(&cavity(2), &mut Kept(Silent, Full)).unwrap();
-    assert!(solution.warnings.iter().any(|warning| warning.contains("the disk is full")));
-    let error = fdm().solve_observed(&cavity(2), &mut Kept(allow(1), Full)).unwrap_err();
+    let solution = fdm()
+        .solve_observed(&cavity(2), &mut Kept(Silent, Full))
+        .unwrap();
+    assert!(
+        solution
+            .warnings
+            .iter()
+            .any(|warning| warning.contains("the disk is full"))
+    );
+    let error = fdm()
+        .solve_observed(&cavity(2), &mut Kept(allow(1), Full))
+        .unwrap_err();
     assert!(error.to_string().contains("the disk is full"));
 }

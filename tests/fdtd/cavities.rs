@@ -13,19 +13,37 @@ fn lowest() -> f64 {
 
 /// Cells that swell and shrink by a factor of two along each axis.
 fn graded(cells: usize) -> Grid {
-    let node = |n: usize| n as f64 / cells as f64 + (2.0 * PI * n as f64 / cells as f64).sin() / (6.0 * PI);
-    Grid::new(SIZE.map(|size| Lines::new((0..=cells).map(|n| size * node(n)).collect::<Vec<_>>()).unwrap()))
-        .unwrap()
+    let node = |n: usize| {
+        n as f64 / cells as f64 + (2.0 * PI * n as f64 / cells as f64).sin() / (6.0 * PI)
+    };
+    Grid::new(
+        SIZE.map(|size| {
+            Lines::new((0..=cells).map(|n| size * node(n)).collect::<Vec<_>>()).unwrap()
+        }),
+    )
+    .unwrap()
 }
 
 #[test]
 fn modes_converge_at_second_order_on_graded_meshes() {
     let errors = [8, 16, 32].map(|cells| {
-        let model = Model::new().with_mesh(graded(cells)).with_boundary(Wall::Pec);
+        let model = Model::new()
+            .with_mesh(graded(cells))
+            .with_boundary(Wall::Pec);
         ring(model, lowest(), mm(21.0, 17.0, 13.0), Vector::z()).frequency / lowest() - 1.0
     });
-    converges("graded box, 8 to 16 cells", [errors[0], errors[1]], 2.0, 1.9);
-    converges("graded box, 16 to 32 cells", [errors[1], errors[2]], 2.0, 1.9);
+    converges(
+        "graded box, 8 to 16 cells",
+        [errors[0], errors[1]],
+        2.0,
+        1.9,
+    );
+    converges(
+        "graded box, 16 to 32 cells",
+        [errors[1], errors[2]],
+        2.0,
+        1.9,
+    );
 }
 
 #[test]
@@ -40,9 +58,17 @@ fn a_copper_box_has_the_q_of_its_surface_resistance() {
             .with_domain(outside.min, outside.max)
             .with_mesh(Meshing::uniform(step))
             .with_boundary(Wall::Pec)
-            .with_object(Object::new(Shape::Box(outside), Material::conductor(conductivity)))
-            .with_object(Object::new(Shape::cuboid([0.0; 3], SIZE), Material::vacuum()));
-        let found = ring(model, lowest(), mm(20.0, 15.0, 12.0), Vector::z()).quality().unwrap();
+            .with_object(Object::new(
+                Shape::Box(outside),
+                Material::conductor(conductivity),
+            ))
+            .with_object(Object::new(
+                Shape::cuboid([0.0; 3], SIZE),
+                Material::vacuum(),
+            ));
+        let found = ring(model, lowest(), mm(20.0, 15.0, 12.0), Vector::z())
+            .quality()
+            .unwrap();
         below("Q of a copper box", found / exact - 1.0, 0.05);
     }
 }

@@ -10,21 +10,29 @@ fn models() -> impl Strategy<Value = Model> {
         any::<bool>(),
         prop::sample::select(vec![0.0, 1e-9, 1e-6]),
     );
-    (prop::collection::vec(object, 1..8), 1e9..2e10, 1.2..2.0).prop_map(|(objects, frequency, grading)| {
-        let mut model = Model::new().with_sweep([frequency]);
-        model.mesh.grading = grading;
-        for (corner, size, metal, nudge) in objects {
-            let min = Point::from(corner.map(f64::from)) * 0.5 * MM + Vector::repeat(nudge);
-            let size =
-                Vector::from(size.map(|n| f64::from(if metal { n / 4 * 4 } else { n + 1 }))) * 0.5 * MM
-                    + Vector::x() * 0.5 * MM;
-            model = model.with_object(Object::new(
-                Shape::cuboid(min, min + size),
-                if metal { Material::pec() } else { Material::dielectric(4.0) },
-            ));
-        }
-        model
-    })
+    (prop::collection::vec(object, 1..8), 1e9..2e10, 1.2..2.0).prop_map(
+        |(objects, frequency, grading)| {
+            let mut model = Model::new().with_sweep([frequency]);
+            model.mesh.grading = grading;
+            for (corner, size, metal, nudge) in objects {
+                let min = Point::from(corner.map(f64::from)) * 0.5 * MM + Vector::repeat(nudge);
+                let size =
+                    Vector::from(size.map(|n| f64::from(if metal { n / 4 * 4 } else { n + 1 })))
+                        * 0.5
+                        * MM
+                        + Vector::x() * 0.5 * MM;
+                model = model.with_object(Object::new(
+                    Shape::cuboid(min, min + size),
+                    if metal {
+                        Material::pec()
+                    } else {
+                        Material::dielectric(4.0)
+                    },
+                ));
+            }
+            model
+        },
+    )
 }
 
 proptest! {
@@ -62,8 +70,18 @@ proptest! {
 
 #[test]
 fn the_feature_that_sets_the_time_step_is_named() {
-    let film =
-        Object::new(Shape::cuboid([0.0; 3], mm(30.0, 30.0, 0.4)), Material::dielectric(3.0)).named("film");
-    let discrete = Model::new().with_object(film).with_sweep([3e9]).discretize().unwrap();
-    assert_eq!(discrete.narrowest_cells()[2].cause, "the thickness of object \"film\"");
+    let film = Object::new(
+        Shape::cuboid([0.0; 3], mm(30.0, 30.0, 0.4)),
+        Material::dielectric(3.0),
+    )
+    .named("film");
+    let discrete = Model::new()
+        .with_object(film)
+        .with_sweep([3e9])
+        .discretize()
+        .unwrap();
+    assert_eq!(
+        discrete.narrowest_cells()[2].cause,
+        "the thickness of object \"film\""
+    );
 }

@@ -17,39 +17,89 @@ fn each_fault_is_named_with_its_value() {
     let ball = || Shape::sphere(mm(15.0, 0.0, 0.0), 8.0 * MM);
     let port = |x: f64| {
         changed(|model| {
-            (model.feeds, model.ports) = (vec![], vec![Port::lumped(Gap::edge(Axis::Z, mm(x, 0.0, 0.0)))])
+            (model.feeds, model.ports) = (
+                vec![],
+                vec![Port::lumped(Gap::edge(Axis::Z, mm(x, 0.0, 0.0)))],
+            )
         })
     };
     let sideways = IncidentWave::new(Direction::degrees(60.0, 0.0), Polarization::Vertical);
     let cases = [
-        (with(Shape::sphere([0.0; 3], f64::NAN), Material::pec()), ["odd", "NaN"]),
-        (with(Shape::cylinder([0.0; 3], [0.01; 3], -0.5), Material::pec()), ["odd", "-0.5"]),
-        (with(Shape::Box(Bounds::new([0.01; 3], [0.0; 3])), Material::pec()), ["odd", "-0.01"]),
-        (with(Shape::sphere(mm(12.0, 12.0, 1.0), 0.1 * MM), Material::pec()), ["odd", "no cell or edge"]),
-        (with(Shape::sphere([1.0; 3], 0.01), Material::pec()), ["odd", "outside the domain"]),
-        (with(ball(), Material::dielectric(f64::INFINITY)), ["object 2", "inf"]),
-        (with(ball(), Material::dielectric(2.0).with_conductivity(-3.0)), ["object 2", "-3"]),
+        (
+            with(Shape::sphere([0.0; 3], f64::NAN), Material::pec()),
+            ["odd", "NaN"],
+        ),
+        (
+            with(Shape::cylinder([0.0; 3], [0.01; 3], -0.5), Material::pec()),
+            ["odd", "-0.5"],
+        ),
+        (
+            with(
+                Shape::Box(Bounds::new([0.01; 3], [0.0; 3])),
+                Material::pec(),
+            ),
+            ["odd", "-0.01"],
+        ),
+        (
+            with(
+                Shape::sphere(mm(12.0, 12.0, 1.0), 0.1 * MM),
+                Material::pec(),
+            ),
+            ["odd", "no cell or edge"],
+        ),
+        (
+            with(Shape::sphere([1.0; 3], 0.01), Material::pec()),
+            ["odd", "outside the domain"],
+        ),
+        (
+            with(ball(), Material::dielectric(f64::INFINITY)),
+            ["object 2", "inf"],
+        ),
+        (
+            with(ball(), Material::dielectric(2.0).with_conductivity(-3.0)),
+            ["object 2", "-3"],
+        ),
         (
             with(
                 ball(),
-                Material::vacuum().with_pole(Pole::Debye { strength: -4.0, relaxation_time: 1e-10 }),
+                Material::vacuum().with_pole(Pole::Debye {
+                    strength: -4.0,
+                    relaxation_time: 1e-10,
+                }),
             ),
             ["object 2", "-4"],
         ),
-        (changed(|model| model.sweep = vec![2e9, 1e9]), ["sweep", "1e9"]),
-        (changed(|model| model.field_frequencies = vec![2.4]), ["the sources last", "units"]),
+        (
+            changed(|model| model.sweep = vec![2e9, 1e9]),
+            ["sweep", "1e9"],
+        ),
+        (
+            changed(|model| model.field_frequencies = vec![2.4]),
+            ["the sources last", "units"],
+        ),
         (changed(|model| model.feeds.clear()), ["model", "no source"]),
         (
             changed(|model| model.feeds[0].gap = Gap::edge(Axis::Z, [0.0, 0.0, 7.0])),
             ["feed 1", "outside the domain"],
         ),
-        (changed(|model| model.mesh = Meshing::uniform(0.0)), ["mesh", "is 0"]),
-        (changed(|model| model.mesh = Meshing::uniform(2e-5)), ["GB of memory", "coarsen"]),
-        (changed(|model| model.time_step = TimeStep::Fixed(1e-10)), ["100 ps", "stability limit"]),
+        (
+            changed(|model| model.mesh = Meshing::uniform(0.0)),
+            ["mesh", "is 0"],
+        ),
+        (
+            changed(|model| model.mesh = Meshing::uniform(2e-5)),
+            ["GB of memory", "coarsen"],
+        ),
+        (
+            changed(|model| model.time_step = TimeStep::Fixed(1e-10)),
+            ["100 ps", "stability limit"],
+        ),
         (port(0.0), ["port 1", "shorted by object 1"]),
         (port(40.0), ["port 1", "in the PML"]),
         (
-            changed(|model| model.feeds.clear()).with_incident(sideways).with_boundary(Wall::Periodic),
+            changed(|model| model.feeds.clear())
+                .with_incident(sideways)
+                .with_boundary(Wall::Periodic),
             ["incident wave", "periodic"],
         ),
     ];
@@ -66,16 +116,34 @@ fn each_fault_is_named_with_its_value() {
 fn doubtful_runs_are_solved_with_a_warning() {
     let cases = [
         (dipole(Axis::Z).with_sweep([9e9]), "too coarse"),
-        (dipole(Axis::Z).with_waveform(Waveform::BandLimited { low: 0.4e9, high: 0.5e9 }), "no energy"),
-        (dipole(Axis::Z).with_stop(StopRule::default().with_max_steps(100)), "before its sources"),
         (
-            dipole(Axis::Z).with_boundary(Wall::Pec).with_stop(StopRule::decayed(1e-6).with_max_steps(600)),
+            dipole(Axis::Z).with_waveform(Waveform::BandLimited {
+                low: 0.4e9,
+                high: 0.5e9,
+            }),
+            "no energy",
+        ),
+        (
+            dipole(Axis::Z).with_stop(StopRule::default().with_max_steps(100)),
+            "before its sources",
+        ),
+        (
+            dipole(Axis::Z)
+                .with_boundary(Wall::Pec)
+                .with_stop(StopRule::decayed(1e-6).with_max_steps(600)),
             "of their peak",
         ),
     ];
     for (n, (model, words)) in cases.into_iter().enumerate() {
         let solution = solve(&model);
-        assert!(solution.warnings.iter().any(|warning| warning.contains(words)), "{:?}", solution.warnings);
+        assert!(
+            solution
+                .warnings
+                .iter()
+                .any(|warning| warning.contains(words)),
+            "{:?}",
+            solution.warnings
+        );
         assert!(n < 2 || !solution.converged);
     }
 }
@@ -86,7 +154,9 @@ fn divergence_stops_the_run_and_names_its_source() {
     for conductance in [-3e-4, -4e-3] {
         let supply = Circuit::Nonlinear(Law::custom(move |voltage| conductance * voltage));
         let model = dipole(Axis::Z)
-            .with_element(Element::new(Gap::edge(Axis::Z, mm(15.0, 10.0, 20.0)), supply).named("tunnel"))
+            .with_element(
+                Element::new(Gap::edge(Axis::Z, mm(15.0, 10.0, 20.0)), supply).named("tunnel"),
+            )
             .with_stop(StopRule::steps(20_000));
         let error = fdtd().solve(&model).unwrap_err();
         let message = error.to_string();
@@ -128,7 +198,11 @@ fn object() -> impl Strategy<Value = Object> {
                 Shape::cuboid(a, [b.x, b.y, a.z]),
                 Shape::prism(Axis::Z, [a.z.min(b.z), a.z.max(b.z)], outline),
             ];
-            let pole = Pole::Lorentz { strength, frequency: 2e10, linewidth: 1e9 };
+            let pole = Pole::Lorentz {
+                strength,
+                frequency: 2e10,
+                linewidth: 1e9,
+            };
             let materials = [
                 Material::pec(),
                 Material::conductor(1e6 * strength),
@@ -137,7 +211,11 @@ fn object() -> impl Strategy<Value = Object> {
                 Material::vacuum().with_pole(pole),
             ];
             let object = Object::new(shapes[shape].clone(), materials[material].clone());
-            if let Some(angle) = angle { object.rotated(Vector::repeat(1.0), angle) } else { object }
+            if let Some(angle) = angle {
+                object.rotated(Vector::repeat(1.0), angle)
+            } else {
+                object
+            }
         })
 }
 

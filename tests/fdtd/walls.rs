@@ -12,13 +12,18 @@ fn source_in_air(half: f64) -> Model {
             Bounds::point(mm(0.0, 0.0, 0.5)),
             [0.0, 0.0, 1.0],
         )))
-        .with_waveform(Waveform::BandLimited { low: 5e9, high: 25e9 })
+        .with_waveform(Waveform::BandLimited {
+            low: 5e9,
+            high: 25e9,
+        })
         .with_probe(Probe::field(Component::EZ, mm(10.0, 0.0, 0.5)))
         .with_probe(Probe::field(Component::EZ, mm(10.0, 10.0, 0.5)))
 }
 
 fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |peak, value| peak.max(value.abs()))
+    values
+        .into_iter()
+        .fold(0.0, |peak, value| peak.max(value.abs()))
 }
 
 #[test]
@@ -30,7 +35,8 @@ fn eight_cells_of_pml_reflect_less_than_minus_70_db() {
         fields.signals().to_vec()
     });
     for (near, far) in near.iter().zip(&far) {
-        let echo = peak(near.values.iter().zip(&far.values).map(|(a, b)| a - b)) / peak(far.values.clone());
+        let echo = peak(near.values.iter().zip(&far.values).map(|(a, b)| a - b))
+            / peak(far.values.clone());
         below("echo of the PML", echo, 10_f64.powf(-70.0 / 20.0));
     }
 }
@@ -56,24 +62,44 @@ fn the_pml_stays_quiet_for_100_000_steps() {
 fn results_are_the_same_after_rotating_the_axes() {
     let results = Axis::ALL.map(|axis| {
         let [u, v, w] = axis.cyclic().map(Axis::unit);
-        let lump = Shape::cuboid((u * -9.0 + v * 6.0 - w * 13.0) * MM, (u * 17.0 + v * 14.0 + w * 4.0) * MM);
+        let lump = Shape::cuboid(
+            (u * -9.0 + v * 6.0 - w * 13.0) * MM,
+            (u * 17.0 + v * 14.0 + w * 4.0) * MM,
+        );
         let model = dipole(axis)
             .with_boundary(
                 Boundary::default()
                     .with_axis(axis.next(), Wall::Absorbing)
                     .with_face(Face::new(axis.previous(), Side::Min), Wall::Pmc),
             )
-            .with_object(Object::new(lump, Material::dielectric(3.0).with_conductivity(0.05)))
+            .with_object(Object::new(
+                lump,
+                Material::dielectric(3.0).with_conductivity(0.05),
+            ))
             .with_stop(StopRule::steps(600));
-        let solution = fdtd().with_precision(Precision::Double).solve(&model).unwrap();
+        let solution = fdtd()
+            .with_precision(Precision::Double)
+            .solve(&model)
+            .unwrap();
         (
             impedance(&solution, 2.4e9),
-            FarField::of(&solution.responses[0], 2.4e9).unwrap().at(Direction::of(u + v + w)).intensity(),
+            FarField::of(&solution.responses[0], 2.4e9)
+                .unwrap()
+                .at(Direction::of(u + v + w))
+                .intensity(),
         )
     });
     for (impedance, intensity) in &results[1..] {
-        below("impedance after a turn", (impedance / results[0].0 - 1.0).norm(), 1e-9);
-        below("far field after a turn", intensity / results[0].1 - 1.0, 1e-9);
+        below(
+            "impedance after a turn",
+            (impedance / results[0].0 - 1.0).norm(),
+            1e-9,
+        );
+        below(
+            "far field after a turn",
+            intensity / results[0].1 - 1.0,
+            1e-9,
+        );
     }
 }
 
@@ -82,23 +108,32 @@ fn a_wall_acts_as_the_image_behind_it() {
     let slanted = Direction::degrees(60.0, 20.0);
     for (wall, sign) in [(Wall::Pec, -1.0), (Wall::Pmc, 1.0)] {
         let beside = |x: f64, voltage: f64, model: Model| {
-            let wire = Object::new(Shape::wire(mm(x, 0.0, -27.5), mm(x, 0.0, 27.5)), Material::pec());
+            let wire = Object::new(
+                Shape::wire(mm(x, 0.0, -27.5), mm(x, 0.0, 27.5)),
+                Material::pec(),
+            );
             model.with_object(wire).with_feed(
-                Feed::new(Gap::edge(Axis::Z, mm(x, 0.0, 0.0))).with_voltage(voltage).with_resistance(50.0),
+                Feed::new(Gap::edge(Axis::Z, mm(x, 0.0, 0.0)))
+                    .with_voltage(voltage)
+                    .with_resistance(50.0),
             )
         };
         let from = |x: f64| dipole(Axis::Z).with_domain(mm(x, -30.0, -52.5), mm(30.0, 30.0, 52.5));
         let pair = beside(-40.0, sign, from(-70.0));
-        let single =
-            from(-20.0).with_boundary(Boundary::default().with_face(Face::new(Axis::X, Side::Min), wall));
-        let [pair, single] = [pair, single].map(|model| solve(&model.with_stop(StopRule::steps(1200))));
+        let single = from(-20.0)
+            .with_boundary(Boundary::default().with_face(Face::new(Axis::X, Side::Min), wall));
+        let [pair, single] =
+            [pair, single].map(|model| solve(&model.with_stop(StopRule::steps(1200))));
         below(
             "impedance beside a wall",
             (impedance(&single, 2.4e9) / impedance(&pair, 2.4e9) - 1.0).norm(),
             1e-4,
         );
-        let [twice, once] = [&single, &pair]
-            .map(|solution| Antenna::of(&solution.responses[0], 2.4e9).unwrap().gain(slanted));
+        let [twice, once] = [&single, &pair].map(|solution| {
+            Antenna::of(&solution.responses[0], 2.4e9)
+                .unwrap()
+                .gain(slanted)
+        });
         below("gain beside a wall", twice / (2.0 * once) - 1.0, 1e-3);
     }
 }
@@ -107,10 +142,16 @@ fn a_wall_acts_as_the_image_behind_it() {
 fn two_periods_of_a_grating_act_as_one() {
     let grating = |periods: i32| {
         let model = Model::new()
-            .with_domain(mm(0.0, 0.0, -20.0), mm(10.0 * f64::from(periods), 1.0, 20.0))
+            .with_domain(
+                mm(0.0, 0.0, -20.0),
+                mm(10.0 * f64::from(periods), 1.0, 20.0),
+            )
             .with_mesh(Meshing::uniform(MM))
             .with_boundary(Boundary::all(Wall::Periodic).with_axis(Axis::Z, Wall::Pml))
-            .with_incident(IncidentWave::new(Direction::degrees(0.0, 0.0), Polarization::Linear(0.7)))
+            .with_incident(IncidentWave::new(
+                Direction::degrees(0.0, 0.0),
+                Polarization::Linear(0.7),
+            ))
             .with_probe(Probe::field(Component::EY, mm(2.0, 0.0, -15.0)))
             .with_sweep([10e9])
             .with_stop(StopRule::steps(1500));
@@ -121,10 +162,16 @@ fn two_periods_of_a_grating_act_as_one() {
             )
         };
         // Each rod straddles the wall of a period.
-        let model = (0..=periods).fold(model, |model, n| model.with_object(rod(10.0 * f64::from(n) + 1.0)));
+        let model = (0..=periods).fold(model, |model, n| {
+            model.with_object(rod(10.0 * f64::from(n) + 1.0))
+        });
         solve(&model).responses[0].probes[0].spectrum.values()[0]
     };
-    below("two periods against one", (grating(2) / grating(1) - 1.0).norm(), 1e-4);
+    below(
+        "two periods against one",
+        (grating(2) / grating(1) - 1.0).norm(),
+        1e-4,
+    );
 }
 
 #[test]
@@ -139,8 +186,14 @@ fn first_order_walls_absorb_a_plane_wave_at_second_order() {
                 .with_domain(min, max)
                 .with_mesh(Meshing::uniform(cell * MM))
                 .with_boundary(boundary)
-                .with_object(Object::new(Shape::cuboid(min, max), Material::dielectric(4.0)))
-                .with_current(CurrentSource::new(Distribution::uniform(sheet, [1.0, 0.0, 0.0])))
+                .with_object(Object::new(
+                    Shape::cuboid(min, max),
+                    Material::dielectric(4.0),
+                ))
+                .with_current(CurrentSource::new(Distribution::uniform(
+                    sheet,
+                    [1.0, 0.0, 0.0],
+                )))
                 .with_probe(Probe::field(Component::EX, mm(0.0, 0.0, 10.0)))
                 .with_probe(Probe::field(Component::EX, mm(0.0, 0.0, 5.0)))
                 .with_sweep([C0 / (40.0 * MM)])
@@ -163,8 +216,15 @@ fn matched_walls_never_add_energy_even_in_a_near_field() {
         Shape::cuboid(mm(-3.0, -2.0, -2.0), mm(2.0, 2.0, 0.0)),
         Material::dielectric(40.0),
     ));
-    let mut fields = fdtd().with_precision(Precision::Double).start(&model).unwrap();
+    let mut fields = fdtd()
+        .with_precision(Precision::Double)
+        .start(&model)
+        .unwrap();
     fields.advance(1000).unwrap();
     let energies = (0..500).map(|_| fields.advance(1).map(|()| fields.energy()).unwrap());
-    assert!(energies.collect::<Vec<f64>>().is_sorted_by(|earlier, later| later < earlier));
+    assert!(
+        energies
+            .collect::<Vec<f64>>()
+            .is_sorted_by(|earlier, later| later < earlier)
+    );
 }

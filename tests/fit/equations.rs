@@ -18,7 +18,11 @@ use crate::{MM, close, fit, solve, sphere, tesla_cup};
 fn times(matrix: &CsMat<f64>, vector: &[f64]) -> Vec<f64> {
     matrix
         .outer_iterator()
-        .map(|row| row.iter().map(|(column, entry)| entry * vector[column]).sum())
+        .map(|row| {
+            row.iter()
+                .map(|(column, entry)| entry * vector[column])
+                .sum()
+        })
         .collect()
 }
 
@@ -39,17 +43,23 @@ fn unknowns(stepper: &Leapfrog, sites: &[Site]) -> Vec<f64> {
 /// A jagged wall with equally wide ends and a ring of dielectric, on a graded mesh.
 fn cavities() -> impl Strategy<Value = Cavity> {
     let corners = prop::collection::vec((0.05..1.0, 0.2..2.0), 1..6);
-    (corners, 0.07..0.3, 1.0..6.0).prop_map(|(corners, step, permittivity): (Vec<(f64, f64)>, f64, f64)| {
-        let next = |outline: Outline, (run, r): (f64, f64)| {
-            let z = outline.end()[0] + run;
-            outline.line_to([z, r])
-        };
-        let outline = corners.into_iter().chain([(0.5, 1.0)]).fold(Outline::new([0.0, 1.0]), next);
-        let ring =
-            Region::new([0.1, 0.43], [0.15, 0.8]).with_permittivity(permittivity).with_permeability(1.2);
-        let mesh = Mesh::new(step).with_refinement(Refinement::new(0.05).with_r([0.5, 0.5]));
-        Cavity::new(outline).with_region(ring).with_mesh(mesh)
-    })
+    (corners, 0.07..0.3, 1.0..6.0).prop_map(
+        |(corners, step, permittivity): (Vec<(f64, f64)>, f64, f64)| {
+            let next = |outline: Outline, (run, r): (f64, f64)| {
+                let z = outline.end()[0] + run;
+                outline.line_to([z, r])
+            };
+            let outline = corners
+                .into_iter()
+                .chain([(0.5, 1.0)])
+                .fold(Outline::new([0.0, 1.0]), next);
+            let ring = Region::new([0.1, 0.43], [0.15, 0.8])
+                .with_permittivity(permittivity)
+                .with_permeability(1.2);
+            let mesh = Mesh::new(step).with_refinement(Refinement::new(0.05).with_r([0.5, 0.5]));
+            Cavity::new(outline).with_region(ring).with_mesh(mesh)
+        },
+    )
 }
 
 fn ends(kinds: &'static [End]) -> impl Strategy<Value = [End; 2]> {
@@ -132,18 +142,35 @@ proptest! {
 #[test]
 fn the_axis_cell_sets_the_limit_below_the_cartesian_one() {
     let equations =
-        GridEquations::new(&Cavity::new(Pillbox::new(40.0 * MM, 210.0 * MM)).with_step(MM)).unwrap();
-    close("Courant number", equations.stability_limit().unwrap() * C0 / MM, 0.6726, 1e-4);
+        GridEquations::new(&Cavity::new(Pillbox::new(40.0 * MM, 210.0 * MM)).with_step(MM))
+            .unwrap();
+    close(
+        "Courant number",
+        equations.stability_limit().unwrap() * C0 / MM,
+        0.6726,
+        1e-4,
+    );
     assert_eq!(equations.edges()[0], Site::new(Component::Ez, 0, 0));
-    close("axis cell", equations.capacitance().data()[0], EPS0 * PI * (0.5 * MM).powi(2) / MM, 1e-12);
+    close(
+        "axis cell",
+        equations.capacitance().data()[0],
+        EPS0 * PI * (0.5 * MM).powi(2) / MM,
+        1e-12,
+    );
 }
 
 /// Lending inductance keeps the limit above 1/√(2 × 1.3) = 0.62, however small the cut cells are.
 #[test]
 fn cut_cells_hardly_shorten_the_step() {
-    for cavity in [Cavity::new(sphere(0.1)), Cavity::new(Elliptical::new(1, tesla_cup()))] {
+    for cavity in [
+        Cavity::new(sphere(0.1)),
+        Cavity::new(Elliptical::new(1, tesla_cup())),
+    ] {
         let equations = GridEquations::new(&cavity.with_step(1.7 * MM)).unwrap();
-        let width = equations.z_lines().min_width().min(equations.r_lines().min_width());
+        let width = equations
+            .z_lines()
+            .min_width()
+            .min(equations.r_lines().min_width());
         let courant = equations.stability_limit().unwrap() * C0 / width;
         println!("Courant number with cut cells: {courant}");
         assert!(courant > 0.62);
@@ -153,15 +180,23 @@ fn cut_cells_hardly_shorten_the_step() {
 #[test]
 fn a_step_just_under_the_limit_is_stable_and_one_above_is_refused() {
     let cavity = Cavity::new(Elliptical::new(1, tesla_cup())).with_step(4.0 * MM);
-    let limit = GridEquations::new(&cavity).unwrap().stability_limit().unwrap();
+    let limit = GridEquations::new(&cavity)
+        .unwrap()
+        .stability_limit()
+        .unwrap();
     let stepper = |share: f64| {
         fit().stepper(
-            &cavity.clone().with_transient(Transient::new(StopRule::steps(1)).with_time_step(share * limit)),
+            &cavity
+                .clone()
+                .with_transient(Transient::new(StopRule::steps(1)).with_time_step(share * limit)),
         )
     };
     assert_eq!(
         stepper(1.0 + 1e-6).unwrap_err(),
-        FitError::Unstable { time_step: (1.0 + 1e-6) * limit, limit }
+        FitError::Unstable {
+            time_step: (1.0 + 1e-6) * limit,
+            limit
+        }
     );
     let mut stepper = stepper(1.0 - 1e-6).unwrap();
     stir(&mut stepper);
@@ -173,7 +208,10 @@ fn a_step_just_under_the_limit_is_stable_and_one_above_is_refused() {
 
 #[test]
 fn threads_and_the_grouping_of_steps_change_no_bit() {
-    let pulse = Waveform::BandLimited { low: 2e10, high: 6e10 };
+    let pulse = Waveform::BandLimited {
+        low: 2e10,
+        high: 6e10,
+    };
     let study = Transient::new(StopRule::steps(1))
         .with_drive(Drive::end(Side::Min, Profile::Tm01, pulse.clone()))
         .with_drive(Drive::current([0.17, 0.01], pulse))
@@ -186,10 +224,19 @@ fn threads_and_the_grouping_of_steps_change_no_bit() {
         .with_transient(study);
     for precision in [Precision::Single, Precision::Double] {
         let run = |threads: usize, groups: &[u64]| {
-            let mut stepper = fit().with_precision(precision).with_threads(threads).stepper(&cavity).unwrap();
+            let mut stepper = fit()
+                .with_precision(precision)
+                .with_threads(threads)
+                .stepper(&cavity)
+                .unwrap();
             stir(&mut stepper);
-            groups.iter().for_each(|&steps| stepper.advance(steps).unwrap());
-            (unknowns(&stepper, &stepper.equations().edges()), stepper.signals().to_vec())
+            groups
+                .iter()
+                .for_each(|&steps| stepper.advance(steps).unwrap());
+            (
+                unknowns(&stepper, &stepper.equations().edges()),
+                stepper.signals().to_vec(),
+            )
         };
         let plain = run(1, &[1; 150]);
         assert!(plain == run(1, &[150]) && plain == run(2, &[37, 113]) && plain == run(5, &[150]));
@@ -199,19 +246,32 @@ fn threads_and_the_grouping_of_steps_change_no_bit() {
 #[test]
 fn a_saved_run_goes_on_as_if_it_had_not_stopped() {
     let study = Transient::new(StopRule::steps(1))
-        .with_drive(Drive::end(Side::Min, Profile::Tm01, Waveform::sinusoid(6e9)))
+        .with_drive(Drive::end(
+            Side::Min,
+            Profile::Tm01,
+            Waveform::sinusoid(6e9),
+        ))
         .with_probe(Probe::power("middle", 0.01));
     let cavity = Cavity::new(Pillbox::new(0.04, 0.02))
         .with_ends([End::PML; 2])
         .with_step(2.0 * MM)
         .with_transient(study);
-    let (mut first, mut second) = (fit().stepper(&cavity).unwrap(), fit().stepper(&cavity).unwrap());
+    let (mut first, mut second) = (
+        fit().stepper(&cavity).unwrap(),
+        fit().stepper(&cavity).unwrap(),
+    );
     first.advance(200).unwrap();
     let mut saved = Vec::new();
     first.visit_state(&mut |bytes| saved.extend_from_slice(bytes));
     let mut rest = &saved[..];
     second.visit_state(&mut |bytes| bytes.copy_from_slice(rest.split_off(..bytes.len()).unwrap()));
     second.resume_at(first.steps(), first.signals().to_vec());
-    [&mut first, &mut second].into_iter().for_each(|stepper| stepper.advance(100).unwrap());
-    assert!(first.energy() > 0.0 && first.energy() == second.energy() && first.signals() == second.signals());
+    [&mut first, &mut second]
+        .into_iter()
+        .for_each(|stepper| stepper.advance(100).unwrap());
+    assert!(
+        first.energy() > 0.0
+            && first.energy() == second.energy()
+            && first.signals() == second.signals()
+    );
 }

@@ -39,7 +39,13 @@ fn sphere(radius: f64) -> Outline {
 }
 
 fn tesla_cup() -> HalfCell {
-    HalfCell::new(57.7 * MM, 35.0 * MM, 103.353 * MM, [12.0 * MM, 19.0 * MM], [42.0 * MM; 2])
+    HalfCell::new(
+        57.7 * MM,
+        35.0 * MM,
+        103.353 * MM,
+        [12.0 * MM, 19.0 * MM],
+        [42.0 * MM; 2],
+    )
 }
 
 /// Asserts a relative error, and shows it under `--nocapture`.
@@ -47,14 +53,22 @@ fn tesla_cup() -> HalfCell {
 fn close(what: &str, value: f64, expected: f64, tolerance: f64) {
     let error = value / expected - 1.0;
     println!("{what}: {value:.7e} against {expected:.7e}, error {error:+.2e}");
-    assert!(error.abs() <= tolerance, "{what} is {value}, not {expected} to {tolerance}");
+    assert!(
+        error.abs() <= tolerance,
+        "{what} is {value}, not {expected} to {tolerance}"
+    );
 }
 
 /// The slope of a straight line fitted to log |error| against log step.
 fn order(steps: &[f64], errors: &[f64]) -> f64 {
     let mean = steps.iter().map(|step| step.ln()).sum::<f64>() / steps.len() as f64;
-    let moment =
-        |values: &[f64]| steps.iter().zip(values).map(|(s, v)| (s.ln() - mean) * v.abs().ln()).sum::<f64>();
+    let moment = |values: &[f64]| {
+        steps
+            .iter()
+            .zip(values)
+            .map(|(s, v)| (s.ln() - mean) * v.abs().ln())
+            .sum::<f64>()
+    };
     moment(errors) / moment(steps)
 }
 
@@ -63,7 +77,11 @@ fn root(function: impl Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
     assert!(function(low) * function(high) < 0.0);
     for _ in 0..60 {
         let middle = 0.5 * (low + high);
-        *(if function(middle) * function(low) > 0.0 { &mut low } else { &mut high }) = middle;
+        *(if function(middle) * function(low) > 0.0 {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     low
 }

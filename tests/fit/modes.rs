@@ -30,12 +30,22 @@ fn tm01(axial: f64) -> f64 {
 fn pillbox_modes_converge_at_second_order() {
     let steps = [2.0 * MM, MM, 0.5 * MM];
     let runs = steps.map(|step| lowest(pillbox(step), 3));
-    for (n, exact) in
-        [tm01(0.0), tm01(PI / LENGTH), C0 / TAU * 5.520_078_110_286_311 / RADIUS].into_iter().enumerate()
+    for (n, exact) in [
+        tm01(0.0),
+        tm01(PI / LENGTH),
+        C0 / TAU * 5.520_078_110_286_311 / RADIUS,
+    ]
+    .into_iter()
+    .enumerate()
     {
         close(
             "pillbox order",
-            order(&steps, &runs.each_ref().map(|modes| modes[n].mesh_frequency / exact - 1.0)),
+            order(
+                &steps,
+                &runs
+                    .each_ref()
+                    .map(|modes| modes[n].mesh_frequency / exact - 1.0),
+            ),
             2.0,
             0.02,
         );
@@ -46,10 +56,17 @@ fn pillbox_modes_converge_at_second_order() {
 #[test]
 fn the_corrected_frequencies_of_a_pillbox_no_longer_worsen_with_the_mode() {
     let modes = lowest(pillbox(0.5 * MM), 3);
-    for (mode, exact) in
-        modes.iter().zip([tm01(0.0), tm01(PI / LENGTH), C0 / TAU * 5.520_078_110_286_311 / RADIUS])
-    {
-        close("corrected", mode.frequency, exact, 1.1 * (0.5 * MM / RADIUS).powi(2) / 24.0);
+    for (mode, exact) in modes.iter().zip([
+        tm01(0.0),
+        tm01(PI / LENGTH),
+        C0 / TAU * 5.520_078_110_286_311 / RADIUS,
+    ]) {
+        close(
+            "corrected",
+            mode.frequency,
+            exact,
+            1.1 * (0.5 * MM / RADIUS).powi(2) / 24.0,
+        );
     }
 }
 
@@ -58,12 +75,24 @@ fn the_sphere_converges_at_second_order_to_a_part_in_ten_thousand() {
     let steps = [14.0, 20.0, 28.0, 40.0, 57.0, 80.0].map(|cells| 1.0 / cells);
     let runs = steps.map(|step| lowest(Cavity::new(sphere(1.0)).with_step(step), 2));
     for (n, exact) in SPHERE.into_iter().enumerate() {
-        let errors = runs.each_ref().map(|modes| wavenumber(modes[n].mesh_frequency) / exact - 1.0);
+        let errors = runs
+            .each_ref()
+            .map(|modes| wavenumber(modes[n].mesh_frequency) / exact - 1.0);
         // The way that the wall falls on the cells scatters the errors about the line.
         close("sphere order", order(&steps, &errors), 2.0, 0.1);
-        close("sphere ka", wavenumber(runs[5][n].mesh_frequency), exact, 1e-4);
+        close(
+            "sphere ka",
+            wavenumber(runs[5][n].mesh_frequency),
+            exact,
+            1e-4,
+        );
         for (modes, error) in runs.iter().zip(errors) {
-            close("sphere ka, corrected", wavenumber(modes[n].frequency), exact, 0.5 * error.abs());
+            close(
+                "sphere ka, corrected",
+                wavenumber(modes[n].frequency),
+                exact,
+                0.5 * error.abs(),
+            );
         }
     }
     let exact = 0.5 * Z0 * SPHERE[0] * (1.0 - 2.0 / SPHERE[0].powi(2));
@@ -75,10 +104,14 @@ fn the_sphere_converges_at_second_order_to_a_part_in_ten_thousand() {
 #[test]
 fn a_slanted_wall_converges_at_second_order() {
     let rim = [(1.0_f64 / 3.0).sqrt(), (2.0_f64 / 3.0).sqrt()];
-    let cone = Outline::new([0.0; 2]).line_to(rim).arc_to([1.0, 0.0], [0.0; 2], Turn::Clockwise);
+    let cone = Outline::new([0.0; 2])
+        .line_to(rim)
+        .arc_to([1.0, 0.0], [0.0; 2], Turn::Clockwise);
     let steps = [14.0, 20.0, 28.0, 40.0, 57.0, 80.0].map(|cells| 1.0 / cells);
     let error = |step| {
-        wavenumber(lowest(Cavity::new(cone.clone()).with_step(step), 1)[0].mesh_frequency) / SPHERE[1] - 1.0
+        wavenumber(lowest(Cavity::new(cone.clone()).with_step(step), 1)[0].mesh_frequency)
+            / SPHERE[1]
+            - 1.0
     };
     close("cone order", order(&steps, &steps.map(error)), 2.0, 0.15);
 }
@@ -86,9 +119,13 @@ fn a_slanted_wall_converges_at_second_order() {
 #[test]
 fn a_graded_mesh_keeps_second_order() {
     let error = |step: f64| {
-        let fine = Refinement::new(step / 3.0).with_z([0.0, 5.0 * MM]).with_r([10.0 * MM, 15.0 * MM]);
-        let mesh =
-            Mesh::new(step).with_radial_step(0.8 * step).with_ratio(1.0 + 150.0 * step).with_refinement(fine);
+        let fine = Refinement::new(step / 3.0)
+            .with_z([0.0, 5.0 * MM])
+            .with_r([10.0 * MM, 15.0 * MM]);
+        let mesh = Mesh::new(step)
+            .with_radial_step(0.8 * step)
+            .with_ratio(1.0 + 150.0 * step)
+            .with_refinement(fine);
         lowest(pillbox(step).with_mesh(mesh), 2)[1].mesh_frequency / tm01(PI / LENGTH) - 1.0
     };
     let steps = [2.0 * MM, MM, 0.5 * MM];
@@ -98,7 +135,9 @@ fn a_graded_mesh_keeps_second_order() {
 #[test]
 fn the_pillbox_has_its_textbook_figures() {
     let (beta, conductivity) = (0.8, 3.5e7);
-    let study = Eigenmodes::lowest(1).with_beta(beta).with_wall_conductivity(conductivity);
+    let study = Eigenmodes::lowest(1)
+        .with_beta(beta)
+        .with_wall_conductivity(conductivity);
     let solution = solve(&pillbox(0.5 * MM).with_eigenmodes(study));
     let (mode, omega) = (&solution.modes[0], TAU * tm01(0.0));
     // J₁ at the wall, and its peak.
@@ -107,10 +146,20 @@ fn the_pillbox_has_its_textbook_figures() {
     let half_angle = 0.5 * omega * LENGTH / (beta * C0);
     let voltage = field * LENGTH * half_angle.sin() / half_angle;
     let q = (0.5 * omega * MU0 * conductivity).sqrt() * RADIUS * LENGTH / (RADIUS + LENGTH);
-    close("transit time", mode.transit_time_factor, half_angle.sin() / half_angle, 3e-4);
+    close(
+        "transit time",
+        mode.transit_time_factor,
+        half_angle.sin() / half_angle,
+        3e-4,
+    );
     close("voltage", mode.voltage, voltage, 3e-4);
     close("Q", mode.q, q, 3e-4);
-    close("shunt impedance", mode.shunt_impedance, voltage * voltage * q / omega, 6e-4);
+    close(
+        "shunt impedance",
+        mode.shunt_impedance,
+        voltage * voltage * q / omega,
+        6e-4,
+    );
     close("axis field", mode.axis_field[7].re, field, 3e-4);
     close("mapped field", mode.field.peak(Component::Ez), field, 6e-4);
     close("peak E", mode.peak_electric_field, field, 1e-3);
@@ -129,7 +178,8 @@ fn a_dielectric_slab_has_the_frequency_of_transverse_resonance() {
             (permittivity * permeability * k * k - cutoff * cutoff).sqrt(),
             (cutoff * cutoff - k * k).sqrt(),
         );
-        inside * (inside * thickness).tan() / permittivity - outside * (outside * (LENGTH - thickness)).tanh()
+        inside * (inside * thickness).tan() / permittivity
+            - outside * (outside * (LENGTH - thickness)).tanh()
     };
     let slab = Region::new([0.0, thickness], [0.0, RADIUS])
         .with_permittivity(permittivity)
@@ -140,17 +190,32 @@ fn a_dielectric_slab_has_the_frequency_of_transverse_resonance() {
 
 #[test]
 fn a_lossy_filling_has_the_q_of_its_loss_tangent() {
-    let filling = Region::new([-1.0, 1.0], [0.0, 1.0]).with_permittivity(2.25).with_conductivity(1e-4);
+    let filling = Region::new([-1.0, 1.0], [0.0, 1.0])
+        .with_permittivity(2.25)
+        .with_conductivity(1e-4);
     let mode = lowest(pillbox(MM).with_region(filling), 1).remove(0);
     close("filled frequency", mode.frequency, tm01(0.0) / 1.5, 3e-4);
     // This holds for any field, so on any mesh.
-    close("material Q", mode.material_q.unwrap(), TAU * mode.frequency * 2.25 * EPS0 / 1e-4, 1e-9);
-    close("total Q", 1.0 / mode.q, 1.0 / mode.wall_q + 1.0 / mode.material_q.unwrap(), 1e-12);
+    close(
+        "material Q",
+        mode.material_q.unwrap(),
+        TAU * mode.frequency * 2.25 * EPS0 / 1e-4,
+        1e-9,
+    );
+    close(
+        "total Q",
+        1.0 / mode.q,
+        1.0 / mode.wall_q + 1.0 / mode.material_q.unwrap(),
+        1e-12,
+    );
 }
 
 #[test]
 fn a_target_gives_the_nearest_modes_even_if_it_is_one() {
-    let all: Vec<f64> = lowest(pillbox(2.0 * MM), 14).iter().map(|mode| mode.frequency).collect();
+    let all: Vec<f64> = lowest(pillbox(2.0 * MM), 14)
+        .iter()
+        .map(|mode| mode.frequency)
+        .collect();
     for target in [1e6, all[4], 0.51 * all[0] + 0.49 * all[1], 1.2e10] {
         let mut expected = all.clone();
         expected.sort_by(|a, b| (a - target).abs().total_cmp(&(b - target).abs()));
@@ -170,13 +235,25 @@ fn every_mode_of_a_small_grid_is_found_once() {
         1.0 / (inductance.data()[cell] * capacitance.data()[edge])
     };
     let modes = lowest(cavity, equations.cells().len());
-    let sum: f64 = modes.iter().map(|mode| (TAU * mode.mesh_frequency).powi(2)).sum();
+    let sum: f64 = modes
+        .iter()
+        .map(|mode| (TAU * mode.mesh_frequency).powi(2))
+        .sum();
     close("trace", sum, equations.curl().iter().map(term).sum(), 1e-10);
-    close("no static mode", wavenumber(modes[0].frequency), SPHERE[0], 0.02);
+    close(
+        "no static mode",
+        wavenumber(modes[0].frequency),
+        SPHERE[0],
+        0.02,
+    );
     close(
         "limit",
         equations.stability_limit().unwrap(),
-        1.0 / (PI * modes.iter().map(|mode| mode.mesh_frequency).fold(0.0, f64::max)),
+        1.0 / (PI
+            * modes
+                .iter()
+                .map(|mode| mode.mesh_frequency)
+                .fold(0.0, f64::max)),
         1e-9,
     );
 }
@@ -185,24 +262,47 @@ fn every_mode_of_a_small_grid_is_found_once() {
 fn a_smooth_pipe_has_the_dispersion_of_a_waveguide() {
     let bands = solve(&pillbox(MM).with_dispersion(Dispersion::new(2, 5))).bands;
     for (n, &phase) in bands[0].phases.iter().enumerate() {
-        close("pipe frequency", bands[0].frequencies[n], tm01(phase / LENGTH), 5e-4);
+        close(
+            "pipe frequency",
+            bands[0].frequencies[n],
+            tm01(phase / LENGTH),
+            5e-4,
+        );
     }
     for n in 1..4 {
         let axial = bands[0].phases[n] / LENGTH;
-        close("group velocity", bands[0].group_velocities[n], C0 * axial / wavenumber(tm01(axial)), 1.5e-3);
+        close(
+            "group velocity",
+            bands[0].group_velocities[n],
+            C0 * axial / wavenumber(tm01(axial)),
+            1.5e-3,
+        );
     }
     // At π the forward and backward waves are twins, which a single Krylov space would not tell apart.
-    close("twin modes", bands[1].frequencies[4], bands[0].frequencies[4], 1e-10);
+    close(
+        "twin modes",
+        bands[1].frequencies[4],
+        bands[0].frequencies[4],
+        1e-10,
+    );
     assert!(bands[1].group_velocities[3] < 0.0);
 }
 
 #[test]
 fn a_passband_joins_the_standing_waves_and_its_slope_is_the_group_velocity() {
     let period =
-        Cavity::new(DiskLoaded::new(1, RADIUS, 10.0 * MM, 5.0 * MM, LENGTH).with_rounded(true)).with_step(MM);
+        Cavity::new(DiskLoaded::new(1, RADIUS, 10.0 * MM, 5.0 * MM, LENGTH).with_rounded(true))
+            .with_step(MM);
 
-    let band = solve(&period.clone().with_dispersion(Dispersion::new(1, 2))).bands.remove(0);
-    close("0 mode", band.frequencies[0], lowest(period.clone(), 1)[0].frequency, 1e-7);
+    let band = solve(&period.clone().with_dispersion(Dispersion::new(1, 2)))
+        .bands
+        .remove(0);
+    close(
+        "0 mode",
+        band.frequencies[0],
+        lowest(period.clone(), 1)[0].frequency,
+        1e-7,
+    );
     close(
         "pi mode",
         band.frequencies[1],
@@ -211,7 +311,14 @@ fn a_passband_joins_the_standing_waves_and_its_slope_is_the_group_velocity() {
     );
     let [before, mode, after] = [2.0 - 1e-3, 2.0, 2.0 + 1e-3].map(|phase| {
         let study = Eigenmodes::lowest(1).with_phase_advance(phase);
-        solve(&period.clone().with_ends([End::Periodic; 2]).with_eigenmodes(study)).modes.remove(0)
+        solve(
+            &period
+                .clone()
+                .with_ends([End::Periodic; 2])
+                .with_eigenmodes(study),
+        )
+        .modes
+        .remove(0)
     });
     let slope = TAU * (after.mesh_frequency - before.mesh_frequency) / 2e-3 * 35.0 * MM;
     close("slope", mode.group_velocity.unwrap(), slope, 1e-5);
@@ -222,9 +329,12 @@ fn a_passband_joins_the_standing_waves_and_its_slope_is_the_group_velocity() {
 #[test]
 fn a_row_of_cells_samples_the_passband_of_one() {
     let row = |cells| Cavity::new(Elliptical::new(cells, tesla_cup())).with_step(115.4 * MM / 40.0);
-    let band = solve(&row(1).with_dispersion(Dispersion::new(1, 4))).bands.remove(0);
-    for (mode, &frequency) in
-        lowest(row(3).with_ends([End::Magnetic; 2]), 3).iter().zip(&band.frequencies[1..])
+    let band = solve(&row(1).with_dispersion(Dispersion::new(1, 4)))
+        .bands
+        .remove(0);
+    for (mode, &frequency) in lowest(row(3).with_ends([End::Magnetic; 2]), 3)
+        .iter()
+        .zip(&band.frequencies[1..])
     {
         close("row of cells", mode.frequency, frequency, 1e-6);
     }
@@ -233,7 +343,13 @@ fn a_row_of_cells_samples_the_passband_of_one() {
 /// A post on the axis, under a wall that turns back on itself, makes a coaxial quarter-wave resonator.
 #[test]
 fn a_reentrant_wall_is_the_same_seen_from_either_end() {
-    let points = [[80.0, 0.0], [80.3, 4.1], [0.0, 5.2], [1.0, 10.0], [100.0, 10.0]];
+    let points = [
+        [80.0, 0.0],
+        [80.3, 4.1],
+        [0.0, 5.2],
+        [1.0, 10.0],
+        [100.0, 10.0],
+    ];
     let mirrored: Vec<[f64; 2]> = points.iter().rev().map(|[z, r]| [-z, *r]).collect();
     let [one, other] = [wall(&points), wall(&mirrored)]
         .map(|wall| lowest(Cavity::new(wall).with_step(0.5 * MM), 1).remove(0));

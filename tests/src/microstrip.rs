@@ -12,6 +12,7 @@ pub fn constants(u: f64, permittivity: f64) -> [f64; 2] {
         + ((u.powi(4) + (u / 52.0).powi(2)) / (u.powi(4) + 0.432)).ln() / 49.0
         + (1.0 + (u / 18.1).powi(3)).ln() / 18.7;
     let b = 0.564 * ((permittivity - 0.9) / (permittivity + 3.0)).powf(0.053);
-    let effective = 0.5 * (permittivity + 1.0) + 0.5 * (permittivity - 1.0) * (1.0 + 10.0 / u).powf(-a * b);
+    let effective =
+        0.5 * (permittivity + 1.0) + 0.5 * (permittivity - 1.0) * (1.0 + 10.0 / u).powf(-a * b);
     [in_air / effective.sqrt(), effective]
 }

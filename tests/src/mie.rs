@@ -84,7 +84,8 @@ mod tests {
 
     #[test]
     fn only_a_lossy_sphere_absorbs() {
-        let [clear, lossy] = [0.0, -1.0].map(|loss| dielectric(0.05, 3e9, Complex64::new(4.0, loss)));
+        let [clear, lossy] =
+            [0.0, -1.0].map(|loss| dielectric(0.05, 3e9, Complex64::new(4.0, loss)));
         assert!((clear.extinction / clear.total - 1.0).abs() < 1e-9);
         assert!(lossy.extinction > 1.2 * lossy.total);
     }

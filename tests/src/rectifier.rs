@@ -6,7 +6,11 @@ pub fn current(voltage: f64, resistance: f64, device: impl Fn(f64) -> f64) -> f6
     let (mut low, mut high) = (voltage.min(0.0), voltage.max(0.0));
     for _ in 0..60 {
         let across = 0.5 * (low + high);
-        *(if across + resistance * device(across) > voltage { &mut high } else { &mut low }) = across;
+        *(if across + resistance * device(across) > voltage {
+            &mut high
+        } else {
+            &mut low
+        }) = across;
     }
     (voltage - low) / resistance
 }

@@ -28,8 +28,14 @@ impl Slab {
         let outside = Complex64::from(k * k - cutoff * cutoff).sqrt();
         // Both results are even in this root, so its branch is of no account.
         let inside = (k * k * self.permittivity * self.permeability - cutoff * cutoff).sqrt();
-        let (z, phase) = (self.permeability * outside / inside, inside * self.thickness);
+        let (z, phase) = (
+            self.permeability * outside / inside,
+            inside * self.thickness,
+        );
         let transmission = (phase.cos() + 0.5 * Complex64::I * (z + z.inv()) * phase.sin()).inv();
-        [0.5 * Complex64::I * (z - z.inv()) * phase.sin() * transmission, transmission]
+        [
+            0.5 * Complex64::I * (z - z.inv()) * phase.sin() * transmission,
+            transmission,
+        ]
     }
 }

@@ -2,7 +2,9 @@
 
 use hertzian_tlm::core::constants::Z0;
 use hertzian_tlm::core::{Complex64, Solution};
-use hertzian_tlm::model::{Axis, Boundary, Gap, Material, Meshing, Model, Object, Shape, StopRule, Wall};
+use hertzian_tlm::model::{
+    Axis, Boundary, Gap, Material, Meshing, Model, Object, Shape, StopRule, Wall,
+};
 use hertzian_tlm::{Precision, Scn, Snm, Solver, TlmError};
 
 pub const MM: f64 = 1e-3;
@@ -26,7 +28,10 @@ pub fn methods() -> [Method; 2] {
 
 /// A box with its corners in millimetres.
 pub fn block(min: [f64; 3], max: [f64; 3], material: Material) -> Object {
-    Object::new(Shape::cuboid(min.map(|x| x * MM), max.map(|x| x * MM)), material)
+    Object::new(
+        Shape::cuboid(min.map(|x| x * MM), max.map(|x| x * MM)),
+        material,
+    )
 }
 
 /// Plates 2 mm apart and 4 mm wide between magnetic walls, in cells of 1 mm, which carry a plane wave along z
@@ -35,7 +40,9 @@ pub fn plates(length: f64) -> Model {
     Model::new()
         .with_domain([0.0; 3], [4.0 * MM, 2.0 * MM, length * MM])
         .with_boundary(
-            Boundary::all(Wall::Absorbing).with_axis(Axis::X, Wall::Pmc).with_axis(Axis::Y, Wall::Pec),
+            Boundary::all(Wall::Absorbing)
+                .with_axis(Axis::X, Wall::Pmc)
+                .with_axis(Axis::Y, Wall::Pec),
         )
         .with_mesh(Meshing::uniform(MM))
         .with_stop(StopRule::settled(1e-6))
@@ -62,9 +69,13 @@ pub fn slab([from, to]: [f64; 2], material: Material) -> Object {
 pub fn s(solution: &Solution, [to, from]: [usize; 2], frequency: f64) -> Complex64 {
     let wave = |port: usize, sign: f64| {
         let record = &solution.responses[from].ports[port];
-        let own = record.guide.as_ref().filter(|_| record.terminal.reference_impedance == 0.0);
-        let impedance =
-            own.map_or(record.terminal.reference_impedance.into(), |g| g.impedance.at(frequency).unwrap());
+        let own = record
+            .guide
+            .as_ref()
+            .filter(|_| record.terminal.reference_impedance == 0.0);
+        let impedance = own.map_or(record.terminal.reference_impedance.into(), |g| {
+            g.impedance.at(frequency).unwrap()
+        });
         record.terminal.voltage.at(frequency).unwrap()
             + sign * impedance * record.terminal.current.at(frequency).unwrap()
     };
@@ -72,7 +83,10 @@ pub fn s(solution: &Solution, [to, from]: [usize; 2], frequency: f64) -> Complex
 }
 
 pub fn probe(solution: &Solution, n: usize, frequency: f64) -> Complex64 {
-    solution.responses[0].probes[n].spectrum.at(frequency).unwrap()
+    solution.responses[0].probes[n]
+        .spectrum
+        .at(frequency)
+        .unwrap()
 }
 
 pub fn feed_impedance(solution: &Solution, frequency: f64) -> Complex64 {
@@ -82,11 +96,19 @@ pub fn feed_impedance(solution: &Solution, frequency: f64) -> Complex64 {
 
 /// Asserts that two numbers, real or complex, differ by no more than a tolerance.
 #[track_caller]
-pub fn assert_near(name: &str, found: impl Into<Complex64>, exact: impl Into<Complex64>, tolerance: f64) {
+pub fn assert_near(
+    name: &str,
+    found: impl Into<Complex64>,
+    exact: impl Into<Complex64>,
+    tolerance: f64,
+) {
     let (found, exact): (Complex64, Complex64) = (found.into(), exact.into());
     println!(
         "{name}: {found:.6} against {exact:.6}, off by {:.2e} of {tolerance:.1e}",
         (found - exact).norm()
     );
-    assert!((found - exact).norm() <= tolerance, "{name}: {found} is not within {tolerance:e} of {exact}");
+    assert!(
+        (found - exact).norm() <= tolerance,
+        "{name}: {found} is not within {tolerance:e} of {exact}"
+    );
 }

@@ -1,8 +1,8 @@
 //! Laws that hold exactly on any network, on random models.
 
 use hertzian_tlm::model::{
-    Axis, Boundary, Circuit, Component, Element, Face, Gap, Grid, Lines, Material, Model, Object, Pole, Port,
-    Rlc, Shape, StopRule, Wall, Waveform,
+    Axis, Boundary, Circuit, Component, Element, Face, Gap, Grid, Lines, Material, Model, Object,
+    Pole, Port, Rlc, Shape, StopRule, Wall, Waveform,
 };
 use hertzian_tlm::{Block, CellField, TimeStepper};
 use proptest::prelude::*;
@@ -22,14 +22,28 @@ struct Scene {
 fn scenes() -> impl Strategy<Value = Scene> {
     let widths = || prop::collection::vec(0.6..1.5, 4..8);
     let boxes = (prop::array::uniform6(0.0..1.0), 0.5..9.0, 1.0..3.0, 0..4_u8);
-    ([widths(), widths(), widths()], prop::array::uniform3(0..4_u8), prop::collection::vec(boxes, 1..4))
-        .prop_map(|(widths, walls, boxes)| Scene { widths, walls, boxes })
+    (
+        [widths(), widths(), widths()],
+        prop::array::uniform3(0..4_u8),
+        prop::collection::vec(boxes, 1..4),
+    )
+        .prop_map(|(widths, walls, boxes)| Scene {
+            widths,
+            walls,
+            boxes,
+        })
 }
 
 impl Scene {
     fn grid(&self, graded: bool) -> Grid {
         let lines = self.widths.each_ref().map(|widths| {
-            let node = |n: usize| MM * if graded { widths[..n].iter().sum() } else { n as f64 };
+            let node = |n: usize| {
+                MM * if graded {
+                    widths[..n].iter().sum()
+                } else {
+                    n as f64
+                }
+            };
             Lines::new((0..=widths.len()).map(node).collect::<Vec<f64>>()).unwrap()
         });
         Grid::new(lines).unwrap()
@@ -49,12 +63,19 @@ impl Scene {
         let mut model = Model::new().with_boundary(boundary).with_mesh(grid.clone());
         let (size, loss) = (grid.bounds().size(), f64::from(lossy));
         for &(shares, permittivity, permeability, kind) in &self.boxes {
-            let corner =
-                |end: usize| [0, 1, 2].map(|a| size[a] * (0.45 * shares[3 * end + a] + 0.55 * end as f64));
+            let corner = |end: usize| {
+                [0, 1, 2].map(|a| size[a] * (0.45 * shares[3 * end + a] + 0.55 * end as f64))
+            };
             let plain = Material::dielectric(permittivity).with_permeability(permeability);
             let material = match kind {
-                0 => plain.with_conductivity(2.0 * loss).with_magnetic_conductivity(1e5 * loss),
-                1 => plain.with_pole(Pole::Lorentz { strength: 2.0, frequency: 2e10, linewidth: 5e9 * loss }),
+                0 => plain
+                    .with_conductivity(2.0 * loss)
+                    .with_magnetic_conductivity(1e5 * loss),
+                1 => plain.with_pole(Pole::Lorentz {
+                    strength: 2.0,
+                    frequency: 2e10,
+                    linewidth: 5e9 * loss,
+                }),
                 2 => plain.with_magnetic_pole(Pole::Drude {
                     plasma_frequency: 1e10,
                     collision_frequency: 1e9 * loss,
@@ -65,7 +86,14 @@ impl Scene {
         }
         let sheet = Shape::cuboid(node(&grid, [1, 1, 2]), node(&grid, [3, 2, 2]));
         model
-            .with_object(Object::new(sheet, if lossy { Material::sheet(1e3, 1e-5) } else { Material::pec() }))
+            .with_object(Object::new(
+                sheet,
+                if lossy {
+                    Material::sheet(1e3, 1e-5)
+                } else {
+                    Material::pec()
+                },
+            ))
             .with_waveform(Waveform::DifferentiatedGaussian { width: 4e-11 })
     }
 }
@@ -75,15 +103,25 @@ fn node(grid: &Grid, index: [usize; 3]) -> [f64; 3] {
 }
 
 /// The energy at each of some steps, after every field that can be set has been given a scattered value.
-fn energies<S: TimeStepper>(mut stepper: S, locations: impl Iterator<Item = (S::Location, f64)>) -> Vec<f64> {
+fn energies<S: TimeStepper>(
+    mut stepper: S,
+    locations: impl Iterator<Item = (S::Location, f64)>,
+) -> Vec<f64> {
     let mut written = Vec::new();
     for (n, (location, unit)) in locations.enumerate() {
         let value = unit * ((n * n) as f64).sin();
-        written.extend(stepper.set_field(location, value).ok().map(|()| (location, value, unit)));
+        written.extend(
+            stepper
+                .set_field(location, value)
+                .ok()
+                .map(|()| (location, value, unit)),
+        );
     }
     assert!(written.len() > 100);
     assert!(
-        written.into_iter().all(|(at, value, unit)| (stepper.field(at).unwrap() - value).abs() < 1e-9 * unit)
+        written
+            .into_iter()
+            .all(|(at, value, unit)| (stepper.field(at).unwrap() - value).abs() < 1e-9 * unit)
     );
     let energy = |steps: u64| stepper.advance(steps).map(|()| stepper.energy()).unwrap();
     [0, 1, 1, 1, 2, 5, 30, 300].map(energy).to_vec()
@@ -93,24 +131,38 @@ fn both_energies(scene: &Scene, lossy: bool) -> [Vec<f64>; 2] {
     let tank = |graded: bool| {
         let (grid, parts) = (scene.grid(graded), Rlc::new(20.0, 1e-9, 1e-13));
         let gap = Gap::between(Axis::Z, node(&grid, [1, 1, 1]), node(&grid, [2, 1, 2]));
-        let circuit = Circuit::Series(Rlc { resistance: parts.resistance.filter(|_| lossy), ..parts });
-        scene.model(graded, lossy).with_element(Element::new(gap, circuit))
+        let circuit = Circuit::Series(Rlc {
+            resistance: parts.resistance.filter(|_| lossy),
+            ..parts
+        });
+        scene
+            .model(graded, lossy)
+            .with_element(Element::new(gap, circuit))
     };
     let cells = Block::whole(scene.grid(false).cells());
     let all = || {
-        Component::ALL
-            .into_iter()
-            .flat_map(|c| cells.indices().map(move |n| (c, n, [377.0, 1.0][c.field.index()])))
+        Component::ALL.into_iter().flat_map(|c| {
+            cells
+                .indices()
+                .map(move |n| (c, n, [377.0, 1.0][c.field.index()]))
+        })
     };
     [
-        energies(snm().start(&tank(false)).unwrap(), all().map(|(c, n, unit)| (c.at(n), unit))),
-        energies(scn().start(&tank(true)).unwrap(), all().map(|(c, n, unit)| (CellField::new(c, n), unit))),
+        energies(
+            snm().start(&tank(false)).unwrap(),
+            all().map(|(c, n, unit)| (c.at(n), unit)),
+        ),
+        energies(
+            scn().start(&tank(true)).unwrap(),
+            all().map(|(c, n, unit)| (CellField::new(c, n), unit)),
+        ),
     ]
 }
 
 fn two_ports(scene: &Scene, graded: bool) -> Model {
     let grid = scene.grid(graded);
-    let port = |axis: Axis, from, to| Port::lumped(Gap::between(axis, node(&grid, from), node(&grid, to)));
+    let port =
+        |axis: Axis, from, to| Port::lumped(Gap::between(axis, node(&grid, from), node(&grid, to)));
     scene
         .model(graded, true)
         .with_port(port(Axis::Z, [1, 1, 1], [2, 1, 2]))

@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use hertzian_tlm::core::constants::{C0, MU0, Z0, wavenumber};
 use hertzian_tlm::core::{Complex64, Signal};
 use hertzian_tlm::model::{
-    Axis, Bounds, Component, CurrentSource, Distribution, Face, Feed, Field, Grid, InitialField, Lines,
-    Material, Meshing, Model, Pole, Port, Probe, StopRule, TimeStep, Wall, Waveform,
+    Axis, Bounds, Component, CurrentSource, Distribution, Face, Feed, Field, Grid, InitialField,
+    Lines, Material, Meshing, Model, Pole, Port, Probe, StopRule, TimeStep, Wall, Waveform,
 };
 use hertzian_tlm::{Solver, TimeStepper};
 
@@ -24,30 +24,58 @@ fn drift(cells: f64, index: f64) -> f64 {
 /// The frequency at which a windowed record is strongest, within 8% of a guess.
 fn peak(signal: &Signal, guess: f64) -> f64 {
     let count = signal.values.len() as f64;
-    let tapered = signal.values.iter().enumerate().map(|(n, x)| x * (PI * n as f64 / count).sin().powi(4));
+    let tapered = signal
+        .values
+        .iter()
+        .enumerate()
+        .map(|(n, x)| x * (PI * n as f64 / count).sin().powi(4));
     let signal = Signal::new(0.0, signal.step, tapered.collect());
-    [0.08, 4e-3, 2e-4, 1e-5].into_iter().fold(guess, |center, reach| {
-        let trials = (-20..=20).map(|n| center * (1.0 + reach * f64::from(n) / 20.0));
-        trials.map(|f| (f, signal.transform(f).norm())).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0
-    })
+    [0.08, 4e-3, 2e-4, 1e-5]
+        .into_iter()
+        .fold(guess, |center, reach| {
+            let trials = (-20..=20).map(|n| center * (1.0 + reach * f64::from(n) / 20.0));
+            trials
+                .map(|f| (f, signal.transform(f).norm()))
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .unwrap()
+                .0
+        })
 }
 
 /// The relative error of the (1, 1, 1) mode of a box of 12 by 8 by 10 mm, on a grid of `cells` to every 2 mm.
 fn cavity_error(method: &Method, material: &Material, cells: usize, graded: bool) -> f64 {
-    let (size, index) =
-        ([12.0, 8.0, 10.0], (material.permittivity.relative * material.permeability.relative).sqrt());
-    let exact = 0.5 * C0 / index * size.iter().map(|side| (side * MM).powi(-2)).sum::<f64>().sqrt();
+    let (size, index) = (
+        [12.0, 8.0, 10.0],
+        (material.permittivity.relative * material.permeability.relative).sqrt(),
+    );
+    let exact = 0.5 * C0 / index
+        * size
+            .iter()
+            .map(|side| (side * MM).powi(-2))
+            .sum::<f64>()
+            .sqrt();
     let lines = size.map(|side| {
         let count = cells * side as usize / 2;
         let place = |x: f64| side * MM * (x + if graded { 0.03 * (TAU * x).sin() } else { 0.0 });
-        Lines::new((0..=count).map(|n| place(n as f64 / count as f64)).collect::<Vec<f64>>()).unwrap()
+        Lines::new(
+            (0..=count)
+                .map(|n| place(n as f64 / count as f64))
+                .collect::<Vec<f64>>(),
+        )
+        .unwrap()
     });
     // Two opposite currents along z leave out the modes that are even about the middle.
     let current = |z: [f64; 2], sign: f64| {
-        let bounds = Bounds::new([4.0 * MM, 2.0 * MM, z[0] * MM], [8.0 * MM, 6.0 * MM, z[1] * MM]);
+        let bounds = Bounds::new(
+            [4.0 * MM, 2.0 * MM, z[0] * MM],
+            [8.0 * MM, 6.0 * MM, z[1] * MM],
+        );
         CurrentSource::new(Distribution::uniform(bounds, [0.0, 0.0, sign]))
     };
-    let pulse = Waveform::BandLimited { low: 0.9 * exact, high: 1.1 * exact };
+    let pulse = Waveform::BandLimited {
+        low: 0.9 * exact,
+        high: 1.1 * exact,
+    };
     let model = Model::new()
         .with_boundary(Wall::Pec)
         .with_mesh(Grid::new(lines).unwrap())
@@ -64,14 +92,25 @@ fn cavity_error(method: &Method, material: &Material, cells: usize, graded: bool
         })
         .with_stop(StopRule::time(pulse.duration() + 20.0 / exact));
     let response = method.solve(&model).unwrap().responses.remove(0);
-    peak(&response.probes[0].signal.as_ref().unwrap().after(response.free_from.unwrap()), exact) / exact - 1.0
+    peak(
+        &response.probes[0]
+            .signal
+            .as_ref()
+            .unwrap()
+            .after(response.free_from.unwrap()),
+        exact,
+    ) / exact
+        - 1.0
 }
 
 #[test]
 fn cavity_modes_converge_at_second_order() {
     let [snm, scn] = methods();
     for (method, graded) in [(&snm, false), (&scn, false), (&scn, true)] {
-        for material in [Material::vacuum(), Material::dielectric(2.5).with_permeability(1.5)] {
+        for material in [
+            Material::vacuum(),
+            Material::dielectric(2.5).with_permeability(1.5),
+        ] {
             let [coarse, fine] = [2, 4].map(|cells| cavity_error(method, &material, cells, graded));
             let name = format!(
                 "{} graded {graded} ε {} {coarse:.2e} {fine:.2e}",
@@ -87,8 +126,9 @@ fn cavity_modes_converge_at_second_order() {
 
 #[test]
 fn a_plane_wave_has_the_speed_and_impedance_of_its_medium() {
-    for (method, (permittivity, permeability)) in
-        [(1.0, 1.0), (4.0, 1.0), (2.0, 3.0)].into_iter().flat_map(|m| methods().map(|method| (method, m)))
+    for (method, (permittivity, permeability)) in [(1.0, 1.0), (4.0, 1.0), (2.0, 3.0)]
+        .into_iter()
+        .flat_map(|m| methods().map(|method| (method, m)))
     {
         let at = |z: f64| [2.0 * MM, MM, z * MM];
         let model = plates(40.0)
@@ -123,18 +163,29 @@ fn a_plane_wave_has_the_speed_and_impedance_of_its_medium() {
 
 fn between_ports(length: f64) -> Model {
     let port = |z: f64| Port::lumped(across(z)).with_impedance(LINE);
-    open_plates(length).with_port(port(0.0)).with_port(port(length)).with_sweep([F])
+    open_plates(length)
+        .with_port(port(0.0))
+        .with_port(port(length))
+        .with_sweep([F])
 }
 
 /// The reflection at the front of a layer, and the transmission to its back.
 fn fresnel(material: &Material, thickness: f64) -> [Complex64; 2] {
-    let [permittivity, permeability] = Field::ALL.map(|field| material.medium(field, [F; 2]).at(field, F));
-    let (index, impedance) =
-        (permittivity.sqrt() * permeability.sqrt(), permeability.sqrt() / permittivity.sqrt());
-    let (face, transit) =
-        ((impedance - 1.0) / (impedance + 1.0), (-Complex64::I * index * wavenumber(F) * thickness).exp());
+    let [permittivity, permeability] =
+        Field::ALL.map(|field| material.medium(field, [F; 2]).at(field, F));
+    let (index, impedance) = (
+        permittivity.sqrt() * permeability.sqrt(),
+        permeability.sqrt() / permittivity.sqrt(),
+    );
+    let (face, transit) = (
+        (impedance - 1.0) / (impedance + 1.0),
+        (-Complex64::I * index * wavenumber(F) * thickness).exp(),
+    );
     let echoes = 1.0 - (face * transit).powi(2);
-    [face * (1.0 - transit * transit) / echoes, transit * (1.0 - face * face) / echoes]
+    [
+        face * (1.0 - transit * transit) / echoes,
+        transit * (1.0 - face * face) / echoes,
+    ]
 }
 
 fn delay(millimeters: f64) -> Complex64 {
@@ -151,7 +202,10 @@ fn a_slab_reflects_and_transmits_as_fresnel_says() {
             .with_conductivity(0.1)
             .with_magnetic_conductivity(1e4),
         glass.clone().with_loss_tangent(0.05, F),
-        Material::dielectric(2.0).with_pole(Pole::Debye { strength: 3.0, relaxation_time: 2e-11 }),
+        Material::dielectric(2.0).with_pole(Pole::Debye {
+            strength: 3.0,
+            relaxation_time: 2e-11,
+        }),
         Material::vacuum().with_pole(Pole::through(F, -2.0, 0.2)),
         Material::vacuum().with_magnetic_pole(Pole::Lorentz {
             strength: 1.0,
@@ -161,13 +215,25 @@ fn a_slab_reflects_and_transmits_as_fresnel_says() {
         Material::dielectric(0.5),
     ];
     // The second slab ends inside a cell.
-    for (method, thickness) in [10.0, 7.3].into_iter().flat_map(|t| methods().map(|method| (method, t))) {
+    for (method, thickness) in [10.0, 7.3]
+        .into_iter()
+        .flat_map(|t| methods().map(|method| (method, t)))
+    {
         for (n, material) in materials.iter().enumerate() {
-            let model = between_ports(20.0).with_object(slab([5.0, 5.0 + thickness], material.clone()));
-            let (solution, [r, t]) = (method.solve(&model).unwrap(), fresnel(material, thickness * MM));
+            let model =
+                between_ports(20.0).with_object(slab([5.0, 5.0 + thickness], material.clone()));
+            let (solution, [r, t]) = (
+                method.solve(&model).unwrap(),
+                fresnel(material, thickness * MM),
+            );
             let name = format!("{} slab {n} of {thickness} mm", method.name());
             assert_near(&name, s(&solution, [0, 0], F), r * delay(10.0), 0.01);
-            assert_near(&name, s(&solution, [1, 0], F), t * delay(20.0 - thickness), 0.01);
+            assert_near(
+                &name,
+                s(&solution, [1, 0], F),
+                t * delay(20.0 - thickness),
+                0.01,
+            );
         }
     }
 }
@@ -176,10 +242,22 @@ fn a_slab_reflects_and_transmits_as_fresnel_says() {
 fn a_graded_line_of_condensed_nodes_stays_matched() {
     let lines = Lines::segments(0.0, &[(5, 5.0 * MM), (10, 10.0 * MM), (7, 20.0 * MM)]).unwrap();
     let across = Lines::new([0.0, 0.7 * MM, 2.0 * MM, 4.0 * MM]).unwrap();
-    let mesh = Meshing::uniform(MM).with_lines(Axis::Z, lines).with_lines(Axis::X, across);
+    let mesh = Meshing::uniform(MM)
+        .with_lines(Axis::Z, lines)
+        .with_lines(Axis::X, across);
     let solution = scn().solve(&between_ports(20.0).with_mesh(mesh)).unwrap();
-    assert_near("reflection", s(&solution, [0, 0], F), 0.0, (wavenumber(F) * 1.5 * MM).powi(2) / 4.0);
-    assert_near("transmission", s(&solution, [1, 0], F), delay(20.0), 2.0 * drift(20.0, 1.5));
+    assert_near(
+        "reflection",
+        s(&solution, [0, 0], F),
+        0.0,
+        (wavenumber(F) * 1.5 * MM).powi(2) / 4.0,
+    );
+    assert_near(
+        "transmission",
+        s(&solution, [1, 0], F),
+        delay(20.0),
+        2.0 * drift(20.0, 1.5),
+    );
 }
 
 #[test]
@@ -187,19 +265,36 @@ fn cells_that_are_nearly_cubes_change_nothing() {
     let mut model = between_ports(20.0);
     model.mesh.step[2] = Some(20.0 * MM / 21.0);
     let solution = snm().solve(&model).unwrap();
-    assert_near("transmission", s(&solution, [1, 0], F), delay(20.0), drift(20.0, 1.0));
+    assert_near(
+        "transmission",
+        s(&solution, [1, 0], F),
+        delay(20.0),
+        drift(20.0, 1.0),
+    );
 }
 
 #[test]
 fn an_absorbing_wall_is_matched_at_second_order() {
-    for (method, permittivity) in [1.0, 4.0].into_iter().flat_map(|e| methods().map(|method| (method, e))) {
+    for (method, permittivity) in [1.0, 4.0]
+        .into_iter()
+        .flat_map(|e| methods().map(|method| (method, e)))
+    {
         let model = plates(20.0).with_object(slab([0.0, 20.0], Material::dielectric(permittivity)));
-        let (boundary, index) = (model.boundary.with_face(Face::Z_MIN, Wall::Pmc), f64::sqrt(permittivity));
-        let model =
-            model.with_boundary(boundary).with_port(Port::lumped(across(0.0)).with_impedance(LINE / index));
+        let (boundary, index) = (
+            model.boundary.with_face(Face::Z_MIN, Wall::Pmc),
+            f64::sqrt(permittivity),
+        );
+        let model = model
+            .with_boundary(boundary)
+            .with_port(Port::lumped(across(0.0)).with_impedance(LINE / index));
         let echo = s(&method.solve(&model.with_sweep([F])).unwrap(), [0, 0], F);
         // The port and the wall each see an impedance that is off by (kΔ)²/8.
-        assert_near(method.name(), echo, 0.0, (index * wavenumber(F) * MM).powi(2) / 8.0);
+        assert_near(
+            method.name(),
+            echo,
+            0.0,
+            (index * wavenumber(F) * MM).powi(2) / 8.0,
+        );
     }
 }
 
@@ -209,13 +304,28 @@ fn a_resistive_film_is_a_shunt_and_metal_has_its_surface_resistance() {
         let film = between_ports(20.0).with_object(slab([10.0, 10.0], Material::sheet(1e3, 1e-5)));
         let (solution, load) = (method.solve(&film).unwrap(), Z0 * 1e3 * 1e-5);
         let tolerance = 2.0 * drift(20.0, 1.0);
-        assert_near("film", s(&solution, [0, 0], F), -load / (2.0 + load) * delay(20.0), tolerance);
-        assert_near("film", s(&solution, [1, 0], F), 2.0 / (2.0 + load) * delay(20.0), tolerance);
-        let solution =
-            method.solve(&between_ports(20.0).with_object(slab([10.0, 12.0], Material::conductor(1e5))));
+        assert_near(
+            "film",
+            s(&solution, [0, 0], F),
+            -load / (2.0 + load) * delay(20.0),
+            tolerance,
+        );
+        assert_near(
+            "film",
+            s(&solution, [1, 0], F),
+            2.0 / (2.0 + load) * delay(20.0),
+            tolerance,
+        );
+        let solution = method
+            .solve(&between_ports(20.0).with_object(slab([10.0, 12.0], Material::conductor(1e5))));
         let absorbed = 1.0 - s(&solution.unwrap(), [0, 0], F).norm_sqr();
         // The fit of the skin effect is good to a few per cent.
-        assert_near("skin", absorbed / (4.0 * (PI * F * MU0 / 1e5).sqrt() / Z0), 1.0, 0.04);
+        assert_near(
+            "skin",
+            absorbed / (4.0 * (PI * F * MU0 / 1e5).sqrt() / Z0),
+            1.0,
+            0.04,
+        );
     }
 }
 
@@ -225,7 +335,9 @@ fn a_sinusoid_and_a_shorter_step_give_what_a_pulse_does() {
         let model = between_ports(20.0).with_object(slab([5.0, 15.0], Material::dielectric(4.0)));
         let others = [
             model.clone().with_waveform(Waveform::sinusoid(F)),
-            model.clone().with_waveform(Waveform::RaisedCosine { duration: 1e-10 }),
+            model
+                .clone()
+                .with_waveform(Waveform::RaisedCosine { duration: 1e-10 }),
             model.clone().with_time_step(TimeStep::Courant(0.5)),
         ];
         let exact = s(&method.solve(&model).unwrap(), [1, 0], F);

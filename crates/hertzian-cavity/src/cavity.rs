@@ -149,7 +149,13 @@ impl End {
 impl Region {
     /// A ring of vacuum.
     pub fn new(z: [f64; 2], r: [f64; 2]) -> Region {
-        Region { z, r, permittivity: 1.0, permeability: 1.0, conductivity: 0.0 }
+        Region {
+            z,
+            r,
+            permittivity: 1.0,
+            permeability: 1.0,
+            conductivity: 0.0,
+        }
     }
 
     setters! {
@@ -164,14 +170,22 @@ impl Region {
 
 impl Default for Mesh {
     fn default() -> Mesh {
-        Mesh { step: None, radial_step: None, ratio: 1.2, refinements: Vec::new() }
+        Mesh {
+            step: None,
+            radial_step: None,
+            ratio: 1.2,
+            refinements: Vec::new(),
+        }
     }
 }
 
 impl Mesh {
     /// Cells no wider than `step` metres.
     pub fn new(step: f64) -> Mesh {
-        Mesh { step: Some(step), ..Mesh::default() }
+        Mesh {
+            step: Some(step),
+            ..Mesh::default()
+        }
     }
 
     setters! {
@@ -192,7 +206,11 @@ impl Mesh {
 impl Refinement {
     /// Cells no wider than `step` metres, over stretches still to be given.
     pub fn new(step: f64) -> Refinement {
-        Refinement { z: None, r: None, step }
+        Refinement {
+            z: None,
+            r: None,
+            step,
+        }
     }
 
     setters! {

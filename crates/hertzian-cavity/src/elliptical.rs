@@ -44,7 +44,13 @@ impl HalfCell {
         iris_axes: [f64; 2],
         equator_axes: [f64; 2],
     ) -> HalfCell {
-        HalfCell { half_length, iris_radius, equator_radius, iris_axes, equator_axes }
+        HalfCell {
+            half_length,
+            iris_radius,
+            equator_radius,
+            iris_axes,
+            equator_axes,
+        }
     }
 
     /// The centres of the iris and equator ellipses, with z measured from the iris plane.
@@ -63,8 +69,14 @@ impl HalfCell {
             [0, 1].map(|n| center[n] + sign * axes[n] * axes[n] * normal[n] / reach)
         };
         let [iris, equator] = self.centers();
-        let [a, b] = [touch(iris, self.iris_axes, 1.0), touch(equator, self.equator_axes, -1.0)];
-        ([a, b], normal[0] * (b[0] - a[0]) + normal[1] * (b[1] - a[1]))
+        let [a, b] = [
+            touch(iris, self.iris_axes, 1.0),
+            touch(equator, self.equator_axes, -1.0),
+        ];
+        (
+            [a, b],
+            normal[0] * (b[0] - a[0]) + normal[1] * (b[1] - a[1]),
+        )
     }
 
     /// The ends of the straight part of the wall.
@@ -73,14 +85,22 @@ impl HalfCell {
         part.positive("half_length", [self.half_length])?;
         part.positive("iris_radius", [self.iris_radius])?;
         let equator = self.equator_radius;
-        part.check("equator_radius", equator, equator > self.iris_radius, "more than the iris radius")?;
+        part.check(
+            "equator_radius",
+            equator,
+            equator > self.iris_radius,
+            "more than the iris radius",
+        )?;
         part.positive("iris_axes", self.iris_axes)?;
         part.positive("equator_axes", self.equator_axes)?;
         // Ellipses that just touch still have a tangent, of no length.
         let clear = |angle: f64| self.tangents(angle).1 >= -1e-12 * equator;
         let step = PI / f64::from(TRIALS);
-        let overlap = Fault::Conflict("make the two ellipses overlap, so that they have no common tangent");
-        let first = (1..TRIALS).map(|n| f64::from(n) * step).find(|&angle| clear(angle));
+        let overlap =
+            Fault::Conflict("make the two ellipses overlap, so that they have no common tangent");
+        let first = (1..TRIALS)
+            .map(|n| f64::from(n) * step)
+            .find(|&angle| clear(angle));
         let mut high = first.ok_or(part.error("equator_axes", overlap))?;
         let mut low = high - step;
         for _ in 0..50 {
@@ -96,14 +116,24 @@ impl HalfCell {
         let place = |[z, r]: [f64; 2]| [start + if rising { z } else { self.half_length - z }, r];
         let [iris, equator] = self.centers().map(place);
         let straight = (high[0] - low[0]).hypot(high[1] - low[1]) > 1e-5 * self.half_length;
-        let line = |outline: Outline, to| if straight { outline.line_to(place(to)) } else { outline };
+        let line = |outline: Outline, to| {
+            if straight {
+                outline.line_to(place(to))
+            } else {
+                outline
+            }
+        };
         let under = |outline: Outline, to| {
             outline.ellipse_to(place(to), iris, self.iris_axes, Turn::Counterclockwise)
         };
-        let over =
-            |outline: Outline, to| outline.ellipse_to(place(to), equator, self.equator_axes, Turn::Clockwise);
+        let over = |outline: Outline, to| {
+            outline.ellipse_to(place(to), equator, self.equator_axes, Turn::Clockwise)
+        };
         match rising {
-            true => over(line(under(outline, low), high), [self.half_length, self.equator_radius]),
+            true => over(
+                line(under(outline, low), high),
+                [self.half_length, self.equator_radius],
+            ),
             false => under(line(over(outline, high), low), [0.0, self.iris_radius]),
         }
     }
@@ -112,13 +142,21 @@ impl HalfCell {
 impl Elliptical {
     /// Equal cells from iris plane to iris plane.
     pub fn new(cells: usize, half_cell: HalfCell) -> Elliptical {
-        Elliptical { cells, half_cell, end_cells: [None; 2], pipe_lengths: [0.0; 2] }
+        Elliptical {
+            cells,
+            half_cell,
+            end_cells: [None; 2],
+            pipe_lengths: [0.0; 2],
+        }
     }
 
     /// Gives the first and the last half-cell shapes of their own.
     #[must_use]
     pub fn with_end_cells(self, first: HalfCell, last: HalfCell) -> Elliptical {
-        Elliptical { end_cells: [Some(first), Some(last)], ..self }
+        Elliptical {
+            end_cells: [Some(first), Some(last)],
+            ..self
+        }
     }
 
     setters! {
@@ -128,12 +166,19 @@ impl Elliptical {
 
     pub(crate) fn outline(&self) -> Result<Outline, CavityError> {
         let cells = self.cells;
-        Part::Wall.check("cells", cells as f64, (1..=MAX_CELLS).contains(&cells), "from 1 to 10000")?;
+        Part::Wall.check(
+            "cells",
+            cells as f64,
+            (1..=MAX_CELLS).contains(&cells),
+            "from 1 to 10000",
+        )?;
         Part::Wall.not_negative("pipe_lengths", self.pipe_lengths)?;
         let inner = (self.half_cell, self.half_cell.common_tangent(Part::Wall)?);
         let mut halves = vec![inner; 2 * cells];
         for (end, place) in [0, 2 * cells - 1].into_iter().enumerate() {
-            let Some(half) = self.end_cells[end] else { continue };
+            let Some(half) = self.end_cells[end] else {
+                continue;
+            };
             let (part, radius) = (Part::EndCell(end), half.equator_radius);
             let joins = (radius / inner.0.equator_radius - 1.0).abs() < 1e-9;
             part.check("equator_radius", radius, joins, "that of the inner cells")?;
@@ -141,9 +186,16 @@ impl Elliptical {
         }
         let pipe = |outline: Outline, length: f64| {
             let [z, r] = outline.end();
-            if length > 0.0 { outline.line_to([z + length, r]) } else { outline }
+            if length > 0.0 {
+                outline.line_to([z + length, r])
+            } else {
+                outline
+            }
         };
-        let mut outline = pipe(Outline::new([0.0, halves[0].0.iris_radius]), self.pipe_lengths[0]);
+        let mut outline = pipe(
+            Outline::new([0.0, halves[0].0.iris_radius]),
+            self.pipe_lengths[0],
+        );
         for (n, (half, tangent)) in halves.into_iter().enumerate() {
             outline = half.extend(outline, tangent, n % 2 == 0);
         }

@@ -89,11 +89,21 @@ pub(crate) type Checked = Result<(), CavityError>;
 impl Part {
     /// A fault in one of this part's fields.
     pub fn error(self, field: &'static str, fault: Fault) -> CavityError {
-        CavityError { part: self, field, fault }
+        CavityError {
+            part: self,
+            field,
+            fault,
+        }
     }
 
     /// Requires a finite value for which `ok` holds.
-    pub(crate) fn check(self, field: &'static str, value: f64, ok: bool, expected: &'static str) -> Checked {
+    pub(crate) fn check(
+        self,
+        field: &'static str,
+        value: f64,
+        ok: bool,
+        expected: &'static str,
+    ) -> Checked {
         if ok && value.is_finite() {
             Ok(())
         } else {
@@ -101,22 +111,42 @@ impl Part {
         }
     }
 
-    pub(crate) fn positive(self, field: &'static str, values: impl IntoIterator<Item = f64>) -> Checked {
-        values.into_iter().try_for_each(|value| self.check(field, value, value > 0.0, "positive and finite"))
-    }
-
-    pub(crate) fn finite(self, field: &'static str, values: impl IntoIterator<Item = f64>) -> Checked {
-        values.into_iter().try_for_each(|value| self.check(field, value, true, "finite"))
-    }
-
-    pub(crate) fn not_negative(self, field: &'static str, values: impl IntoIterator<Item = f64>) -> Checked {
+    pub(crate) fn positive(
+        self,
+        field: &'static str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Checked {
         values
             .into_iter()
-            .try_for_each(|value| self.check(field, value, value >= 0.0, "zero or more, and finite"))
+            .try_for_each(|value| self.check(field, value, value > 0.0, "positive and finite"))
+    }
+
+    pub(crate) fn finite(
+        self,
+        field: &'static str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Checked {
+        values
+            .into_iter()
+            .try_for_each(|value| self.check(field, value, true, "finite"))
+    }
+
+    pub(crate) fn not_negative(
+        self,
+        field: &'static str,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Checked {
+        values.into_iter().try_for_each(|value| {
+            self.check(field, value, value >= 0.0, "zero or more, and finite")
+        })
     }
 
     pub(crate) fn require(self, field: &'static str, ok: bool, otherwise: &'static str) -> Checked {
-        if ok { Ok(()) } else { Err(self.error(field, Fault::Conflict(otherwise))) }
+        if ok {
+            Ok(())
+        } else {
+            Err(self.error(field, Fault::Conflict(otherwise)))
+        }
     }
 }
 

@@ -45,7 +45,8 @@ pub use error::{CavityError, Fault, Part};
 pub use hertzian_mesh::Side;
 pub use outline::{Outline, Segment, Turn};
 pub use solution::{
-    Band, CavitySolution, EnergySample, FieldMap, Mode, ProbeSignal, Snapshot, TransientRecord, WakeRecord,
+    Band, CavitySolution, EnergySample, FieldMap, Mode, ProbeSignal, Snapshot, TransientRecord,
+    WakeRecord,
 };
 pub use study::{Dispersion, Eigenmodes, Wake};
 pub use transient::{Component, Drive, Probe, Profile, Quantity, Source, Transient};

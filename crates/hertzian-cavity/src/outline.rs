@@ -74,22 +74,36 @@ impl Segment {
 
     /// Appends points up to the end; along an arc they are at most `spacing` apart and include its extremes.
     fn trace(&self, from: [f64; 2], spacing: f64, points: &mut Vec<[f64; 2]>) {
-        if let Segment::Arc { to, center, axes, turn } = *self {
+        if let Segment::Arc {
+            to,
+            center,
+            axes,
+            turn,
+        } = *self
+        {
             let axes = axes.unwrap_or([distance(from, center); 2]);
             let [(size0, start), (size1, end)] = [from, to].map(|point| polar(point, center, axes));
             let sign = if turn == Turn::Clockwise { -1.0 } else { 1.0 };
             let sweep = (sign * (end - start)).rem_euclid(TAU);
-            let widest = CHORD_ANGLE.min(spacing / axes[0].max(axes[1])).max(FRAC_PI_2 / MAX_CHORDS);
+            let widest = CHORD_ANGLE
+                .min(spacing / axes[0].max(axes[1]))
+                .max(FRAC_PI_2 / MAX_CHORDS);
             let first_extreme = (-sign * start).rem_euclid(FRAC_PI_2);
             let extremes = (0..4).map(|n| first_extreme + f64::from(n) * FRAC_PI_2);
             let mut done = 0.0;
-            for stop in extremes.filter(|&angle| angle > 1e-6 && angle < sweep - 1e-6).chain([sweep]) {
+            for stop in extremes
+                .filter(|&angle| angle > 1e-6 && angle < sweep - 1e-6)
+                .chain([sweep])
+            {
                 let chords = ((stop - done) / widest).ceil().max(1.0);
                 points.extend((1..=chords as usize).map(|n| {
                     let passed = done + (stop - done) * n as f64 / chords;
                     let size = size0 + (size1 - size0) * passed / sweep;
                     let (sin, cos) = (start + sign * passed).sin_cos();
-                    [center[0] + size * axes[0] * cos, center[1] + size * axes[1] * sin]
+                    [
+                        center[0] + size * axes[0] * cos,
+                        center[1] + size * axes[1] * sin,
+                    ]
                 }));
                 done = stop;
             }
@@ -101,21 +115,41 @@ impl Segment {
     fn validate(&self, from: [f64; 2], part: Part) -> Checked {
         part.finite("to", self.end())?;
         part.require("to", self.end() != from, "repeats the point before it")?;
-        let Segment::Arc { to, center, axes, .. } = *self else { return Ok(()) };
+        let Segment::Arc {
+            to, center, axes, ..
+        } = *self
+        else {
+            return Ok(());
+        };
         part.finite("center", center)?;
-        part.require("center", center != from, "is the point at which the arc starts")?;
+        part.require(
+            "center",
+            center != from,
+            "is the point at which the arc starts",
+        )?;
         let axes = axes.unwrap_or([distance(from, center); 2]);
         part.positive("axes", axes)?;
         let on_curve = |point| (polar(point, center, axes).0 - 1.0).abs() <= OFF_CURVE;
-        part.require("axes", on_curve(from), "give an ellipse that misses the point before it")?;
-        part.require("to", on_curve(to), "does not lie on the arc's circle or ellipse")
+        part.require(
+            "axes",
+            on_curve(from),
+            "give an ellipse that misses the point before it",
+        )?;
+        part.require(
+            "to",
+            on_curve(to),
+            "does not lie on the arc's circle or ellipse",
+        )
     }
 }
 
 impl Outline {
     /// An outline that so far has only its first point.
     pub fn new(start: [f64; 2]) -> Outline {
-        Outline { start, segments: Vec::new() }
+        Outline {
+            start,
+            segments: Vec::new(),
+        }
     }
 
     /// Straight lines through the points.
@@ -135,14 +169,30 @@ impl Outline {
     /// Adds an arc of a circle.
     #[must_use]
     pub fn arc_to(mut self, to: [f64; 2], center: [f64; 2], turn: Turn) -> Outline {
-        self.segments.push(Segment::Arc { to, center, axes: None, turn });
+        self.segments.push(Segment::Arc {
+            to,
+            center,
+            axes: None,
+            turn,
+        });
         self
     }
 
     /// Adds an arc of the ellipse with half-axes `axes` along z and r.
     #[must_use]
-    pub fn ellipse_to(mut self, to: [f64; 2], center: [f64; 2], axes: [f64; 2], turn: Turn) -> Outline {
-        self.segments.push(Segment::Arc { to, center, axes: Some(axes), turn });
+    pub fn ellipse_to(
+        mut self,
+        to: [f64; 2],
+        center: [f64; 2],
+        axes: [f64; 2],
+        turn: Turn,
+    ) -> Outline {
+        self.segments.push(Segment::Arc {
+            to,
+            center,
+            axes: Some(axes),
+            turn,
+        });
         self
     }
 
@@ -165,24 +215,36 @@ impl Outline {
         let first = [[self.start[0]; 2], [0.0; 2]];
         let widen = |[low, high]: [f64; 2], x: f64| [low.min(x), high.max(x)];
         let points = self.points(f64::INFINITY);
-        points.iter().fold(first, |[z, r], point| [widen(z, point[0]), [0.0, r[1].max(point[1])]])
+        points.iter().fold(first, |[z, r], point| {
+            [widen(z, point[0]), [0.0, r[1].max(point[1])]]
+        })
     }
 
     /// Whether a point lies in the cavity or on its boundary, to within the error of a chord.
     pub(crate) fn contains(&self, [z, r]: [f64; 2]) -> bool {
         let points = self.points(f64::INFINITY);
         let under = |[z, r]: [f64; 2]| {
-            let spans = points.windows(2).filter(|pair| (pair[0][0] <= z) != (pair[1][0] <= z));
-            let height = |a: [f64; 2], b: [f64; 2]| a[1] + (b[1] - a[1]) * (z - a[0]) / (b[0] - a[0]);
+            let spans = points
+                .windows(2)
+                .filter(|pair| (pair[0][0] <= z) != (pair[1][0] <= z));
+            let height =
+                |a: [f64; 2], b: [f64; 2]| a[1] + (b[1] - a[1]) * (z - a[0]) / (b[0] - a[0]);
             spans.filter(|pair| height(pair[0], pair[1]) > r).count() % 2 == 1
         };
         let slack = 2e-4 * self.bounds()[1][1];
-        r >= 0.0 && [-slack, slack].iter().any(|dz| under([z + dz, r - slack]) || under([z + dz, r + slack]))
+        r >= 0.0
+            && [-slack, slack]
+                .iter()
+                .any(|dz| under([z + dz, r - slack]) || under([z + dz, r + slack]))
     }
 
     /// Checks the outline; `part` names the owner of each point.
     pub(crate) fn validate(&self, part: impl Fn(usize) -> Part) -> Checked {
-        Part::Wall.require("wall", !self.segments.is_empty(), "needs at least two points")?;
+        Part::Wall.require(
+            "wall",
+            !self.segments.is_empty(),
+            "needs at least two points",
+        )?;
         part(0).finite("start", self.start)?;
         part(0).not_negative("r", [self.start[1]])?;
         let (mut points, mut owners) = (vec![self.start], vec![0]);
@@ -194,14 +256,28 @@ impl Outline {
         }
         let (first, last) = (self.start, self.end());
         let finish = part(self.segments.len());
-        finish.check("z", last[0], last[0] > first[0], "beyond the first point's z")?;
+        finish.check(
+            "z",
+            last[0],
+            last[0] > first[0],
+            "beyond the first point's z",
+        )?;
         finish.not_negative("r", [last[1]])?;
-        Part::Wall.require("wall", points.iter().any(|point| point[1] > 0.0), "must leave the axis")?;
+        Part::Wall.require(
+            "wall",
+            points.iter().any(|point| point[1] > 0.0),
+            "must leave the axis",
+        )?;
         let slack = 1e-12 * (last[0] - first[0]);
         for (&[z, r], &owner) in points.iter().zip(&owners).take(points.len() - 1).skip(1) {
-            part(owner).check("r", r, r > 0.0, "positive: only the wall's ends may lie on the axis")?;
-            let within =
-                (first[1] == 0.0 || z >= first[0] - slack) && (last[1] == 0.0 || z <= last[0] + slack);
+            part(owner).check(
+                "r",
+                r,
+                r > 0.0,
+                "positive: only the wall's ends may lie on the axis",
+            )?;
+            let within = (first[1] == 0.0 || z >= first[0] - slack)
+                && (last[1] == 0.0 || z <= last[0] + slack);
             part(owner).check("z", z, within, "between the two end planes")?;
         }
         if first[1] > 0.0 {
@@ -215,7 +291,12 @@ impl Outline {
         match crossing(&points) {
             Some([a, b]) => {
                 let chord = if owners[b + 1] > 0 { b } else { a };
-                Err(part(owners[chord + 1]).error("to", Fault::Crossing { at: points[chord + 1] }))
+                Err(part(owners[chord + 1]).error(
+                    "to",
+                    Fault::Crossing {
+                        at: points[chord + 1],
+                    },
+                ))
             }
             None => Ok(()),
         }
@@ -242,20 +323,31 @@ fn crossing(points: &[[f64; 2]]) -> Option<[usize; 2]> {
     let side = |n: usize, point: [f64; 2]| {
         let (a, b) = (points[n], points[n + 1]);
         let area = (b[0] - a[0]) * (point[1] - a[1]) - (b[1] - a[1]) * (point[0] - a[0]);
-        if area.abs() <= 1e-12 * distance(a, b) * distance(a, point) { 0.0 } else { area.signum() }
+        if area.abs() <= 1e-12 * distance(a, b) * distance(a, point) {
+            0.0
+        } else {
+            area.signum()
+        }
     };
     let straddles = |n: usize, m: usize| side(n, points[m]) * side(n, points[m + 1]) <= 0.0;
     let meet = |a: usize, b: usize| {
         if b == a + 1 {
-            let ahead = |n: usize| (points[b][n] - points[a][n]) * (points[b + 1][n] - points[b][n]);
+            let ahead =
+                |n: usize| (points[b][n] - points[a][n]) * (points[b + 1][n] - points[b][n]);
             return side(a, points[b + 1]) == 0.0 && ahead(0) + ahead(1) < 0.0;
         }
-        span(a, 1)[0] <= span(b, 1)[1] && span(b, 1)[0] <= span(a, 1)[1] && straddles(a, b) && straddles(b, a)
+        span(a, 1)[0] <= span(b, 1)[1]
+            && span(b, 1)[0] <= span(a, 1)[1]
+            && straddles(a, b)
+            && straddles(b, a)
     };
     let mut order: Vec<usize> = (0..points.len() - 1).collect();
     order.sort_by(|&a, &b| span(a, 0)[0].total_cmp(&span(b, 0)[0]));
     order.iter().enumerate().find_map(|(rank, &a)| {
-        let near = order[rank + 1..].iter().take_while(|&&b| span(b, 0)[0] <= span(a, 0)[1]);
-        near.map(|&b| [a.min(b), a.max(b)]).find(|&[a, b]| meet(a, b))
+        let near = order[rank + 1..]
+            .iter()
+            .take_while(|&&b| span(b, 0)[0] <= span(a, 0)[1]);
+        near.map(|&b| [a.min(b), a.max(b)])
+            .find(|&[a, b]| meet(a, b))
     })
 }

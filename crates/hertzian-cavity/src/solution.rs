@@ -190,7 +190,12 @@ impl FieldMap {
 
     /// The largest magnitude of a component.
     pub fn peak(&self, component: Component) -> f64 {
-        self.values.iter().fold(0.0, |peak: f32, value| peak.max(value[component as usize].abs())).into()
+        self.values
+            .iter()
+            .fold(0.0, |peak: f32, value| {
+                peak.max(value[component as usize].abs())
+            })
+            .into()
     }
 }
 

@@ -66,7 +66,10 @@ impl Eigenmodes {
 
     /// The `count` modes nearest to a frequency in hertz.
     pub fn near(target: f64, count: usize) -> Eigenmodes {
-        Eigenmodes { target: Some(target), ..Eigenmodes::lowest(count) }
+        Eigenmodes {
+            target: Some(target),
+            ..Eigenmodes::lowest(count)
+        }
     }
 
     setters! {
@@ -84,7 +87,10 @@ impl Eigenmodes {
 impl Dispersion {
     /// The lowest `bands` passbands at `points` equally spaced phase advances from 0 to π.
     pub fn new(bands: usize, points: usize) -> Dispersion {
-        Dispersion { bands, phases: linspace(0.0, PI, points) }
+        Dispersion {
+            bands,
+            phases: linspace(0.0, PI, points),
+        }
     }
 
     setters! {
@@ -96,7 +102,11 @@ impl Dispersion {
 impl Wake {
     /// The wake of a bunch of r.m.s. length `sigma`, up to `length` behind its centre.
     pub fn new(sigma: f64, length: f64) -> Wake {
-        Wake { sigma, length, frequencies: Vec::new() }
+        Wake {
+            sigma,
+            length,
+            frequencies: Vec::new(),
+        }
     }
 
     setters! {

@@ -109,7 +109,13 @@ pub enum Quantity {
 impl Transient {
     /// A run without sources so far.
     pub fn new(stop: StopRule) -> Transient {
-        Transient { stop, drives: Vec::new(), probes: Vec::new(), snapshots: Vec::new(), time_step: None }
+        Transient {
+            stop,
+            drives: Vec::new(),
+            probes: Vec::new(),
+            snapshots: Vec::new(),
+            time_step: None,
+        }
     }
 
     /// Adds a drive.
@@ -137,7 +143,12 @@ impl Transient {
 impl Drive {
     /// A drive of unit amplitude.
     pub fn new(source: Source, waveform: Waveform) -> Drive {
-        Drive { source, waveform, amplitude: 1.0, gate: None }
+        Drive {
+            source,
+            waveform,
+            amplitude: 1.0,
+            gate: None,
+        }
     }
 
     /// A radial field of 1 V/m that falls on an end.
@@ -163,8 +174,15 @@ impl Drive {
         if left <= 0.0 {
             return 0.0;
         }
-        let fall = self.waveform.frequency().map_or(1.0, |_| left / self.waveform.duration());
-        let envelope = if fall < 1.0 { fall - (TAU * fall).sin() / TAU } else { 1.0 };
+        let fall = self
+            .waveform
+            .frequency()
+            .map_or(1.0, |_| left / self.waveform.duration());
+        let envelope = if fall < 1.0 {
+            fall - (TAU * fall).sin() / TAU
+        } else {
+            1.0
+        };
         self.amplitude * envelope * self.waveform.value(time)
     }
 
@@ -172,7 +190,11 @@ impl Drive {
     pub fn finish(&self) -> Option<f64> {
         match self.waveform.frequency() {
             Some(_) => self.gate,
-            None => Some(self.waveform.duration().min(self.gate.unwrap_or(f64::INFINITY))),
+            None => Some(
+                self.waveform
+                    .duration()
+                    .min(self.gate.unwrap_or(f64::INFINITY)),
+            ),
         }
     }
 }
@@ -180,12 +202,18 @@ impl Drive {
 impl Probe {
     /// A probe of one field component at a point.
     pub fn field(name: impl Into<String>, component: Component, at: [f64; 2]) -> Probe {
-        Probe { name: name.into(), quantity: Quantity::Field { component, at } }
+        Probe {
+            name: name.into(),
+            quantity: Quantity::Field { component, at },
+        }
     }
 
     /// A probe of the power towards +z through a plane.
     pub fn power(name: impl Into<String>, z: f64) -> Probe {
-        Probe { name: name.into(), quantity: Quantity::Power { z } }
+        Probe {
+            name: name.into(),
+            quantity: Quantity::Power { z },
+        }
     }
 }
 
@@ -193,7 +221,10 @@ impl Quantity {
     /// The unit of its values.
     pub fn unit(&self) -> &'static str {
         match self {
-            Quantity::Field { component: Component::Hphi, .. } => "A/m",
+            Quantity::Field {
+                component: Component::Hphi,
+                ..
+            } => "A/m",
             Quantity::Field { .. } => "V/m",
             Quantity::Power { .. } => "W",
         }

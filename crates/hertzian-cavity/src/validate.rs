@@ -4,8 +4,8 @@ use hertzian_core::constants::wavenumber;
 
 use crate::error::Checked;
 use crate::{
-    Cavity, CavityError, Dispersion, Drive, Eigenmodes, End, Fault, Mesh, Outline, Part, Quantity, Region,
-    Source, Transient, Wake,
+    Cavity, CavityError, Dispersion, Drive, Eigenmodes, End, Fault, Mesh, Outline, Part, Quantity,
+    Region, Source, Transient, Wake,
 };
 
 impl Cavity {
@@ -22,19 +22,36 @@ impl Cavity {
             .enumerate()
             .try_for_each(|(n, region)| region.validate(Part::Region(n), bounds))?;
         self.mesh.validate(bounds)?;
-        self.eigenmodes.iter().try_for_each(|study| study.validate(self.ends))?;
-        self.dispersion.iter().try_for_each(|study| study.validate(&outline))?;
-        self.transient.iter().try_for_each(|study| study.validate(self.ends, &outline))?;
-        self.wake.iter().try_for_each(|study| study.validate(self, &outline))
+        self.eigenmodes
+            .iter()
+            .try_for_each(|study| study.validate(self.ends))?;
+        self.dispersion
+            .iter()
+            .try_for_each(|study| study.validate(&outline))?;
+        self.transient
+            .iter()
+            .try_for_each(|study| study.validate(self.ends, &outline))?;
+        self.wake
+            .iter()
+            .try_for_each(|study| study.validate(self, &outline))
     }
 
     fn validate_ends(&self, outline: &Outline) -> Checked {
         let part = Part::Cavity;
         for (end, [_, radius]) in self.ends.into_iter().zip([outline.start, outline.end()]) {
             let fits = radius > 0.0 || end == End::Electric;
-            part.require("ends", fits, "must be conducting where the wall comes down to the axis")?;
+            part.require(
+                "ends",
+                fits,
+                "must be conducting where the wall comes down to the axis",
+            )?;
             if let End::Pml { cells } = end {
-                part.check("pml_cells", cells as f64, (4..=1000).contains(&cells), "from 4 to 1000")?;
+                part.check(
+                    "pml_cells",
+                    cells as f64,
+                    (4..=1000).contains(&cells),
+                    "from 4 to 1000",
+                )?;
             }
         }
         let [first, last] = self.ends.map(|end| end == End::Periodic);
@@ -55,12 +72,16 @@ fn joins(outline: &Outline) -> bool {
 impl Region {
     fn validate(&self, part: Part, bounds: [[f64; 2]; 2]) -> Checked {
         part.not_negative("r", self.r)?;
-        for (field, [from, to], [min, max]) in [("z", self.z, bounds[0]), ("r", self.r, bounds[1])] {
+        for (field, [from, to], [min, max]) in [("z", self.z, bounds[0]), ("r", self.r, bounds[1])]
+        {
             part.finite(field, [from, to])?;
             part.require(field, from < to, "must rise")?;
             part.require(field, from < max && to > min, "lies outside the cavity")?;
         }
-        for (field, value) in [("permittivity", self.permittivity), ("permeability", self.permeability)] {
+        for (field, value) in [
+            ("permittivity", self.permittivity),
+            ("permeability", self.permeability),
+        ] {
             part.check(field, value, (1.0..=1e6).contains(&value), "from 1 to 1e6")?;
         }
         part.check(
@@ -76,13 +97,24 @@ impl Mesh {
     fn validate(&self, bounds: [[f64; 2]; 2]) -> Checked {
         Part::Mesh.positive("step", self.step)?;
         Part::Mesh.positive("radial_step", self.radial_step)?;
-        Part::Mesh.check("ratio", self.ratio, (1.05..=100.0).contains(&self.ratio), "from 1.05 to 100")?;
+        Part::Mesh.check(
+            "ratio",
+            self.ratio,
+            (1.05..=100.0).contains(&self.ratio),
+            "from 1.05 to 100",
+        )?;
         for (n, refinement) in self.refinements.iter().enumerate() {
             let part = Part::Refinement(n);
             part.positive("step", [refinement.step])?;
-            part.require("z", refinement.z.or(refinement.r).is_some(), "or `r` must be given")?;
-            for (field, span, [min, max]) in [("z", refinement.z, bounds[0]), ("r", refinement.r, bounds[1])]
-            {
+            part.require(
+                "z",
+                refinement.z.or(refinement.r).is_some(),
+                "or `r` must be given",
+            )?;
+            for (field, span, [min, max]) in [
+                ("z", refinement.z, bounds[0]),
+                ("r", refinement.r, bounds[1]),
+            ] {
                 let Some([from, to]) = span else { continue };
                 part.finite(field, [from, to])?;
                 part.require(field, from <= to, "must not fall")?;
@@ -96,7 +128,12 @@ impl Mesh {
 impl Eigenmodes {
     fn validate(&self, ends: [End; 2]) -> Checked {
         let part = Part::Eigenmodes;
-        part.check("count", self.count as f64, (1..=500).contains(&self.count), "from 1 to 500")?;
+        part.check(
+            "count",
+            self.count as f64,
+            (1..=500).contains(&self.count),
+            "from 1 to 500",
+        )?;
         part.positive("target", self.target)?;
         part.finite("phase_advance", [self.phase_advance])?;
         part.require(
@@ -105,17 +142,31 @@ impl Eigenmodes {
             "needs periodic ends",
         )?;
         part.positive("wall_conductivity", [self.wall_conductivity])?;
-        part.check("beta", self.beta, (1e-6..=1.0).contains(&self.beta), "from 1e-6 to 1")?;
+        part.check(
+            "beta",
+            self.beta,
+            (1e-6..=1.0).contains(&self.beta),
+            "from 1e-6 to 1",
+        )?;
         part.positive("active_length", self.active_length)?;
         let closed = !ends.iter().any(|end| end.is_open());
-        Part::Cavity.require("ends", closed, "must be conducting, magnetic or periodic for eigenmodes")
+        Part::Cavity.require(
+            "ends",
+            closed,
+            "must be conducting, magnetic or periodic for eigenmodes",
+        )
     }
 }
 
 impl Dispersion {
     fn validate(&self, outline: &Outline) -> Checked {
         let part = Part::Dispersion;
-        part.check("bands", self.bands as f64, (1..=100).contains(&self.bands), "from 1 to 100")?;
+        part.check(
+            "bands",
+            self.bands as f64,
+            (1..=100).contains(&self.bands),
+            "from 1 to 100",
+        )?;
         part.require("phases", !self.phases.is_empty(), "is empty")?;
         part.finite("phases", self.phases.iter().copied())?;
         Part::Wall.require(
@@ -129,8 +180,14 @@ impl Dispersion {
 impl Transient {
     fn validate(&self, ends: [End; 2], outline: &Outline) -> Checked {
         let part = Part::Transient;
-        Part::Cavity.require("ends", ends[0] != End::Periodic, "cannot be periodic in a transient study")?;
-        self.stop.validate().map_err(|error| part.error("stop", Fault::Stop(error)))?;
+        Part::Cavity.require(
+            "ends",
+            ends[0] != End::Periodic,
+            "cannot be periodic in a transient study",
+        )?;
+        self.stop
+            .validate()
+            .map_err(|error| part.error("stop", Fault::Stop(error)))?;
         part.positive("time_step", self.time_step)?;
         for &time in &self.snapshots {
             let reached = time >= 0.0 && self.stop.max_time.is_none_or(|last| time <= last);
@@ -142,11 +199,15 @@ impl Transient {
         let [min, max] = outline.bounds()[0];
         for (n, probe) in self.probes.iter().enumerate() {
             let part = Part::Probe(n);
-            let fresh = self.probes[..n].iter().all(|other| other.name != probe.name);
+            let fresh = self.probes[..n]
+                .iter()
+                .all(|other| other.name != probe.name);
             part.require("name", fresh, "is that of an earlier probe")?;
             match probe.quantity {
                 Quantity::Field { at, .. } => inside(part, at, outline)?,
-                Quantity::Power { z } => part.check("z", z, z > min && z < max, "between the two ends")?,
+                Quantity::Power { z } => {
+                    part.check("z", z, z > min && z < max, "between the two ends")?
+                }
             }
         }
         Ok(())
@@ -155,9 +216,16 @@ impl Transient {
 
 impl Drive {
     fn validate(&self, part: Part, ends: [End; 2], outline: &Outline) -> Checked {
-        self.waveform.validate().map_err(|error| part.error("waveform", Fault::Waveform(error)))?;
+        self.waveform
+            .validate()
+            .map_err(|error| part.error("waveform", Fault::Waveform(error)))?;
         let usable = (1e-9..=1e12).contains(&self.amplitude.abs());
-        part.check("amplitude", self.amplitude, usable, "from 1e-9 to 1e12 in magnitude")?;
+        part.check(
+            "amplitude",
+            self.amplitude,
+            usable,
+            "from 1e-9 to 1e12 in magnitude",
+        )?;
         part.positive("gate", self.gate)?;
         match self.source {
             Source::Current { at } => inside(part, at, outline),
@@ -189,10 +257,15 @@ impl Wake {
         }
         for (end, [z, radius]) in cavity.ends.into_iter().zip([outline.start, outline.end()]) {
             let passable = end == End::Electric || end.is_open();
-            Part::Cavity.require("ends", passable, "must be conducting, absorbing or PML for a wake")?;
+            Part::Cavity.require(
+                "ends",
+                passable,
+                "must be conducting, absorbing or PML for a wake",
+            )?;
             let slack = 1e-9 * radius;
             for (n, region) in cavity.regions.iter().enumerate().filter(|_| end.is_open()) {
-                let clear = region.z[0] > z + slack || region.z[1] < z - slack || region.r[0] >= radius;
+                let clear =
+                    region.z[0] > z + slack || region.z[1] < z - slack || region.r[0] >= radius;
                 Part::Region(n).require(
                     "z",
                     clear,
@@ -206,5 +279,9 @@ impl Wake {
 
 fn inside(part: Part, at: [f64; 2], outline: &Outline) -> Checked {
     part.finite("at", at)?;
-    if outline.contains(at) { Ok(()) } else { Err(part.error("at", Fault::Outside { at })) }
+    if outline.contains(at) {
+        Ok(())
+    } else {
+        Err(part.error("at", Fault::Outside { at }))
+    }
 }

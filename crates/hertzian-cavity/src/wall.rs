@@ -60,12 +60,19 @@ impl Wall {
     /// A dimension is out of range, or the wall crosses itself, the axis or an end plane.
     pub fn outline(&self) -> Result<Outline, CavityError> {
         let outline = match self {
-            Wall::Outline(outline) => return outline.validate(Part::WallPoint).map(|()| outline.clone()),
+            Wall::Outline(outline) => {
+                return outline.validate(Part::WallPoint).map(|()| outline.clone());
+            }
             Wall::Pillbox(shape) => shape.outline()?,
             Wall::DiskLoaded(shape) => shape.outline()?,
             Wall::Elliptical(shape) => shape.outline()?,
         };
-        outline.validate(|_| Part::Wall).map_err(|error| CavityError { field: "wall", ..error })?;
+        outline
+            .validate(|_| Part::Wall)
+            .map_err(|error| CavityError {
+                field: "wall",
+                ..error
+            })?;
         Ok(outline)
     }
 }
@@ -73,34 +80,75 @@ impl Wall {
 impl Pillbox {
     /// A closed cylinder.
     pub fn new(radius: f64, length: f64) -> Pillbox {
-        Pillbox { radius, length, pipe_radius: 0.0, pipe_length: 0.0 }
+        Pillbox {
+            radius,
+            length,
+            pipe_radius: 0.0,
+            pipe_length: 0.0,
+        }
     }
 
     /// Adds a beam pipe on either side.
     #[must_use]
     pub fn with_pipes(self, radius: f64, length: f64) -> Pillbox {
-        Pillbox { pipe_radius: radius, pipe_length: length, ..self }
+        Pillbox {
+            pipe_radius: radius,
+            pipe_length: length,
+            ..self
+        }
     }
 
     fn outline(&self) -> Result<Outline, CavityError> {
-        let Pillbox { radius, length, pipe_radius: pipe, pipe_length: lead } = *self;
+        let Pillbox {
+            radius,
+            length,
+            pipe_radius: pipe,
+            pipe_length: lead,
+        } = *self;
         Part::Wall.positive("radius", [radius])?;
         Part::Wall.positive("length", [length])?;
         if pipe == 0.0 && lead == 0.0 {
             return Ok(Outline::through([[0.0, radius], [length, radius]]));
         }
-        Part::Wall.check("pipe_radius", pipe, pipe > 0.0 && pipe < radius, "between 0 and the radius")?;
+        Part::Wall.check(
+            "pipe_radius",
+            pipe,
+            pipe > 0.0 && pipe < radius,
+            "between 0 and the radius",
+        )?;
         Part::Wall.positive("pipe_length", [lead])?;
         let far = lead + length;
-        let corners = [[lead, pipe], [lead, radius], [far, radius], [far, pipe], [far + lead, pipe]];
-        Ok(corners.into_iter().fold(Outline::new([0.0, pipe]), Outline::line_to))
+        let corners = [
+            [lead, pipe],
+            [lead, radius],
+            [far, radius],
+            [far, pipe],
+            [far + lead, pipe],
+        ];
+        Ok(corners
+            .into_iter()
+            .fold(Outline::new([0.0, pipe]), Outline::line_to))
     }
 }
 
 impl DiskLoaded {
     /// Whole cells from the middle of one square-edged disk to the middle of another.
-    pub fn new(cells: usize, radius: f64, iris_radius: f64, disk_thickness: f64, gap: f64) -> DiskLoaded {
-        DiskLoaded { cells, radius, iris_radius, disk_thickness, gap, end_gap: None, rounded: false }
+    pub fn new(
+        cells: usize,
+        radius: f64,
+        iris_radius: f64,
+        disk_thickness: f64,
+        gap: f64,
+    ) -> DiskLoaded {
+        DiskLoaded {
+            cells,
+            radius,
+            iris_radius,
+            disk_thickness,
+            gap,
+            end_gap: None,
+            rounded: false,
+        }
     }
 
     setters! {
@@ -111,10 +159,23 @@ impl DiskLoaded {
     }
 
     fn outline(&self) -> Result<Outline, CavityError> {
-        let DiskLoaded { cells, radius, iris_radius: iris, disk_thickness, gap, end_gap, rounded } = *self;
+        let DiskLoaded {
+            cells,
+            radius,
+            iris_radius: iris,
+            disk_thickness,
+            gap,
+            end_gap,
+            rounded,
+        } = *self;
         let (part, half) = (Part::Wall, 0.5 * disk_thickness);
         let fewest = usize::from(end_gap.is_none());
-        part.check("cells", cells as f64, (fewest..=MAX_CELLS).contains(&cells), "from 1 to 10000")?;
+        part.check(
+            "cells",
+            cells as f64,
+            (fewest..=MAX_CELLS).contains(&cells),
+            "from 1 to 10000",
+        )?;
         part.positive("radius", [radius])?;
         part.positive("disk_thickness", [disk_thickness])?;
         part.positive("gap", [gap])?;
@@ -132,17 +193,23 @@ impl DiskLoaded {
         };
         let mut outline = Outline::new([0.0, if end_gap.is_some() { radius } else { iris }]);
         for disk in 0..=cells {
-            let middle = end_gap.map_or(0.0, |lead| lead + half) + disk as f64 * (gap + disk_thickness);
+            let middle =
+                end_gap.map_or(0.0, |lead| lead + half) + disk as f64 * (gap + disk_thickness);
             if disk > 0 || end_gap.is_some() {
-                outline = outline.line_to([middle - half, radius]).line_to([middle - half, shoulder]);
+                outline = outline
+                    .line_to([middle - half, radius])
+                    .line_to([middle - half, shoulder]);
             }
             outline = match disk == cells && end_gap.is_none() {
                 true => edge(outline, [middle, iris], middle),
-                false => edge(outline, [middle + half, shoulder], middle).line_to([middle + half, radius]),
+                false => edge(outline, [middle + half, shoulder], middle)
+                    .line_to([middle + half, radius]),
             };
         }
         let last = outline.end()[0];
-        Ok(end_gap.into_iter().fold(outline, |outline, lead| outline.line_to([last + lead, radius])))
+        Ok(end_gap.into_iter().fold(outline, |outline, lead| {
+            outline.line_to([last + lead, radius])
+        }))
     }
 }
 

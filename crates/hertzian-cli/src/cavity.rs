@@ -27,12 +27,23 @@ pub fn run(arguments: &run::Arguments) -> Result<(), Failure> {
     let output = OutputDir::prepare(arguments.folder())?;
     let mut session = Session::begin(&arguments.checkpoints, output.path())?;
     let solution = session.solve(|observer| {
-        solver.solve_observed(file.cavity(), observer).map_err(|error| failure(&file, error))
+        solver
+            .solve_observed(file.cavity(), observer)
+            .map_err(|error| failure(&file, error))
     })?;
-    arguments.outputs.write_cavity(output, file.cavity(), &solution)?;
+    arguments
+        .outputs
+        .write_cavity(output, file.cavity(), &solution)?;
     session.end();
-    solution.warnings.iter().for_each(|warning| terminal::warn(warning));
-    let mut lines = vec![summary::cost(&file.cavity().title, &solution.solver, &solution.statistics)];
+    solution
+        .warnings
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
+    let mut lines = vec![summary::cost(
+        &file.cavity().title,
+        &solution.solver,
+        &solution.statistics,
+    )];
     lines.extend(figures(&solution));
     lines.push(format!("results are in {}\n", arguments.folder().display()));
     terminal::print(&lines.join("\n"))
@@ -44,24 +55,40 @@ pub fn check(arguments: &check::Arguments) -> Result<(), Failure> {
         "cells      {} × {} along z and r, {} of them open",
         plan.grid[0], plan.grid[1], plan.cells
     )];
-    lines.extend(plan.time_step.map(|step| format!("time step  {}", Si(step, "s"))));
-    lines.extend(plan.max_steps.map(|steps| format!("steps      at most {steps}")));
-    lines.push(format!("memory     about {}\n", Si(plan.memory as f64, "B")));
+    lines.extend(
+        plan.time_step
+            .map(|step| format!("time step  {}", Si(step, "s"))),
+    );
+    lines.extend(
+        plan.max_steps
+            .map(|steps| format!("steps      at most {steps}")),
+    );
+    lines.push(format!(
+        "memory     about {}\n",
+        Si(plan.memory as f64, "B")
+    ));
     terminal::print(&lines.join("\n"))?;
     arguments.draw(plan.time_step, plan.memory, |_| {
-        Ok(Report::of_cavity_mesh(file.cavity(), &plan.z_lines, &plan.r_lines).with_warnings(&plan.warnings))
+        Ok(
+            Report::of_cavity_mesh(file.cavity(), &plan.z_lines, &plan.r_lines)
+                .with_warnings(&plan.warnings),
+        )
     })?;
     require_memory(plan.memory).map_err(Failure::input)
 }
 
 pub fn convert(path: &Path) -> Result<(), Failure> {
-    terminal::print(&hertzian_io::cavity_to_toml(CavityFile::read(path)?.cavity()).map_err(Failure::input)?)
+    terminal::print(
+        &hertzian_io::cavity_to_toml(CavityFile::read(path)?.cavity()).map_err(Failure::input)?,
+    )
 }
 
 /// Reads and meshes a model, and gives the warnings that are known before solving.
 fn prepare(path: &Path, options: &Options) -> Result<(CavityFile, Fit, Plan), Failure> {
-    if let Some(other) =
-        options.solver.filter(|&name| name != Name::Fit).and_then(|name| name.to_possible_value())
+    if let Some(other) = options
+        .solver
+        .filter(|&name| name != Name::Fit)
+        .and_then(|name| name.to_possible_value())
     {
         let name = other.get_name();
         return Err(Failure::input(format!(
@@ -70,9 +97,16 @@ fn prepare(path: &Path, options: &Options) -> Result<(CavityFile, Fit, Plan), Fa
     }
     options.require_own(Name::Fit)?;
     options.limit_threads()?;
-    let (file, solver) = (CavityFile::read(path)?, Fit::new().with_precision(options.precision()));
-    let plan = solver.plan(file.cavity()).map_err(|error| failure(&file, error))?;
-    plan.warnings.iter().for_each(|warning| terminal::warn(warning));
+    let (file, solver) = (
+        CavityFile::read(path)?,
+        Fit::new().with_precision(options.precision()),
+    );
+    let plan = solver
+        .plan(file.cavity())
+        .map_err(|error| failure(&file, error))?;
+    plan.warnings
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
     Ok((file, solver, plan))
 }
 
@@ -90,17 +124,27 @@ fn figures(solution: &CavitySolution) -> Vec<String> {
     let mut lines = Vec::new();
     if !solution.modes.is_empty() {
         lines.push(
-            "mode  frequency (MHz)  R/Q (Ω)    G (Ω)         Q  Epk/Eacc  Bpk/Eacc (mT/(MV/m))".to_owned(),
+            "mode  frequency (MHz)  R/Q (Ω)    G (Ω)         Q  Epk/Eacc  Bpk/Eacc (mT/(MV/m))"
+                .to_owned(),
         );
         lines.extend(
-            (1..).zip(&solution.modes).take(ROWS).map(|(n, mode)| format!("{n:4}  {}", mode_row(mode))),
+            (1..)
+                .zip(&solution.modes)
+                .take(ROWS)
+                .map(|(n, mode)| format!("{n:4}  {}", mode_row(mode))),
         );
     }
     for (n, band) in (1..).zip(&solution.bands).take(ROWS) {
         let [low, high] = [f64::min, f64::max]
             .map(|pick| band.frequencies.iter().copied().reduce(pick).unwrap_or(0.0) / 1e6);
-        let fastest = band.group_velocities.iter().fold(0.0, |top: f64, speed| top.max(speed.abs())) / C0;
-        lines.push(format!("band {n}: {low:.3} to {high:.3} MHz, group velocity up to {fastest:.4} c"));
+        let fastest = band
+            .group_velocities
+            .iter()
+            .fold(0.0, |top: f64, speed| top.max(speed.abs()))
+            / C0;
+        lines.push(format!(
+            "band {n}: {low:.3} to {high:.3} MHz, group velocity up to {fastest:.4} c"
+        ));
     }
     lines.extend(solution.transient.iter().filter_map(|record| record.energy.last()).map(|last| {
         let [supplied, stored, first, second] =
@@ -111,7 +155,10 @@ fn figures(solution: &CavitySolution) -> Vec<String> {
         )
     }));
     lines.extend(
-        solution.wake.iter().map(|wake| format!("loss factor {:.4e} V/pC", wake.loss_factor * 1e-12)),
+        solution
+            .wake
+            .iter()
+            .map(|wake| format!("loss factor {:.4e} V/pC", wake.loss_factor * 1e-12)),
     );
     lines
 }
@@ -123,9 +170,17 @@ fn mode_row(mode: &Mode) -> String {
             .filter(|_| mode.transit_time_factor >= 0.02)
             .map_or("-".to_owned(), |ratio| format!("{ratio:.3}"))
     };
-    let (electric, magnetic) =
-        (ratio(mode.electric_peak_ratio()), ratio(mode.magnetic_peak_ratio().map(|ratio| ratio * 1e9)));
-    let Mode { frequency, r_over_q, geometry_factor, q, .. } = mode;
+    let (electric, magnetic) = (
+        ratio(mode.electric_peak_ratio()),
+        ratio(mode.magnetic_peak_ratio().map(|ratio| ratio * 1e9)),
+    );
+    let Mode {
+        frequency,
+        r_over_q,
+        geometry_factor,
+        q,
+        ..
+    } = mode;
     format!(
         "{:15.4}  {r_over_q:7.2}  {geometry_factor:7.2}  {q:8.0}  {electric:>8}  {magnetic:>8}",
         frequency / 1e6

@@ -32,14 +32,21 @@ impl Arguments {
         memory: u64,
         more: impl FnOnce(&mut OutputDir) -> Result<Report, Failure>,
     ) -> Result<(), Failure> {
-        let Some(folder) = &self.out else { return Ok(()) };
+        let Some(folder) = &self.out else {
+            return Ok(());
+        };
         let mut output = OutputDir::prepare(folder)?;
         let step = time_step.map(|step| ("Time step", Si(step, "s").to_string()));
-        let facts = step.into_iter().chain([("Memory", format!("about {}", Si(memory as f64, "B")))]);
+        let facts = step
+            .into_iter()
+            .chain([("Memory", format!("about {}", Si(memory as f64, "B")))]);
         let report = more(&mut output)?.with_facts("To solve it", facts);
         write_report(&mut output, report)?;
         output.commit()?;
-        terminal::print(&format!("pictures   {}\n", folder.join(Report::PAGE).display()))
+        terminal::print(&format!(
+            "pictures   {}\n",
+            folder.join(Report::PAGE).display()
+        ))
     }
 }
 
@@ -71,7 +78,10 @@ fn describe(job: &Job, plan: &Plan) -> String {
         format!("domain     {}", discrete.domain()),
     ];
     if let Some(step) = plan.time_step {
-        lines.push(format!("time step  {}, set by the narrowest cells:", Si(step, "s")));
+        lines.push(format!(
+            "time step  {}, set by the narrowest cells:",
+            Si(step, "s")
+        ));
         let mut cells: Vec<&NarrowestCell> = discrete.narrowest_cells().iter().collect();
         cells.sort_by(|a, b| a.width.total_cmp(&b.width));
         lines.extend(cells.iter().map(|cell| {

@@ -37,28 +37,51 @@ pub fn compare(Arguments { folders, out }: &Arguments) -> Result<(), Failure> {
     }
     let (differences, mut lines) = (comparison.differences(), Vec::new());
     for label in &labels[1..] {
-        let own: Vec<_> = differences.iter().filter(|difference| difference.run == *label).collect();
+        let own: Vec<_> = differences
+            .iter()
+            .filter(|difference| difference.run == *label)
+            .collect();
         if own.is_empty() {
             return Err(Failure::input(format!(
                 "{label} and {} have no result in common to compare",
                 labels[0]
             )));
         }
-        lines.push(format!("largest differences of {label} from {}:", labels[0]));
-        lines.extend(own.iter().map(|difference| format!("  {}", plain(&difference.to_string()))));
+        lines.push(format!(
+            "largest differences of {label} from {}:",
+            labels[0]
+        ));
+        lines.extend(
+            own.iter()
+                .map(|difference| format!("  {}", plain(&difference.to_string()))),
+        );
     }
     let mut output = OutputDir::prepare(out)?;
     write_report(&mut output, comparison.report())?;
     output.commit()?;
-    terminal::print(&format!("{}\nthe plots are in {}\n", lines.join("\n"), out.join(Report::PAGE).display()))
+    terminal::print(&format!(
+        "{}\nthe plots are in {}\n",
+        lines.join("\n"),
+        out.join(Report::PAGE).display()
+    ))
 }
 
 /// The folders' own names; or their paths where those are alike, with a number if even these are.
 fn labels(folders: &[PathBuf]) -> Vec<String> {
-    let name = |folder: &Path| plain(&folder.file_name().unwrap_or(folder.as_os_str()).to_string_lossy());
+    let name = |folder: &Path| {
+        plain(
+            &folder
+                .file_name()
+                .unwrap_or(folder.as_os_str())
+                .to_string_lossy(),
+        )
+    };
     let label = |(n, folder): (usize, &PathBuf)| match folder {
         _ if folders[..n].contains(folder) => format!("{} ({})", name(folder), n + 1),
-        _ if folders.iter().any(|other| other != folder && name(other) == name(folder)) => {
+        _ if folders
+            .iter()
+            .any(|other| other != folder && name(other) == name(folder)) =>
+        {
             plain(&folder.to_string_lossy())
         }
         _ => name(folder),

@@ -31,11 +31,22 @@ pub struct Arguments {
 
 pub fn example(arguments: &Arguments) -> Result<(), Failure> {
     let title = |text: &'static str| {
-        text.lines().find_map(|line| line.strip_prefix("title = ")).unwrap_or_default().trim_matches('"')
+        text.lines()
+            .find_map(|line| line.strip_prefix("title = "))
+            .unwrap_or_default()
+            .trim_matches('"')
     };
-    let list: String = MODELS.iter().map(|&(name, text)| format!("{name:19}{}\n", title(text))).collect();
-    let Some(wanted) = &arguments.name else { return terminal::print(&list) };
-    match MODELS.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim_end_matches(".toml"))) {
+    let list: String = MODELS
+        .iter()
+        .map(|&(name, text)| format!("{name:19}{}\n", title(text)))
+        .collect();
+    let Some(wanted) = &arguments.name else {
+        return terminal::print(&list);
+    };
+    match MODELS
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim_end_matches(".toml")))
+    {
         Some((_, text)) => terminal::print(text),
         None => Err(Failure::input(format!(
             "there is no example {wanted:?}; these are bundled:\n{}",

@@ -48,8 +48,11 @@ macro_rules! with_any {
 
 impl Solver {
     pub fn new(options: &Options) -> Result<Solver, Failure> {
-        let (name, threads, precision) =
-            (options.solver.unwrap_or(Name::Fdtd), options.threads(), options.precision());
+        let (name, threads, precision) = (
+            options.solver.unwrap_or(Name::Fdtd),
+            options.threads(),
+            options.precision(),
+        );
         options.require_own(name)?;
         Ok(match name {
             Name::Fdtd => Solver::Fdtd(options.fdtd()),
@@ -78,16 +81,23 @@ impl<'a> Job<'a> {
     pub fn new(file: &'a ModelFile, options: &Options) -> Result<Job<'a>, Failure> {
         let solver = Solver::new(options)?;
         let discrete = solver.discretize(file)?;
-        discrete.require_source().map_err(|error| file.locate(&error))?;
-        Ok(Job { file, solver, discrete })
+        discrete
+            .require_source()
+            .map_err(|error| file.locate(&error))?;
+        Ok(Job {
+            file,
+            solver,
+            discrete,
+        })
     }
 
     pub fn plan(&self) -> Result<Plan, Failure> {
         let (discrete, file) = (&self.discrete, self.file);
         let estimate = match &self.solver {
             Solver::Fdtd(solver) => {
-                let step =
-                    discrete.time_step(discrete.stability_limit()).map_err(|error| file.locate(&error))?;
+                let step = discrete
+                    .time_step(discrete.stability_limit())
+                    .map_err(|error| file.locate(&error))?;
                 return Ok(Plan {
                     time_step: Some(step),
                     memory: solver.memory(discrete),
@@ -95,13 +105,21 @@ impl<'a> Job<'a> {
                 });
             }
             Solver::Fdm(solver) => {
-                return Ok(Plan { time_step: None, memory: solver.memory(discrete), warnings: Vec::new() });
+                return Ok(Plan {
+                    time_step: None,
+                    memory: solver.memory(discrete),
+                    warnings: Vec::new(),
+                });
             }
             Solver::Snm(solver) => solver.estimate(discrete),
             Solver::Scn(solver) => solver.estimate(discrete),
         };
         let estimate = estimate.map_err(|error| error.explain(file))?;
-        Ok(Plan { time_step: Some(estimate.time_step), memory: estimate.memory, warnings: estimate.warnings })
+        Ok(Plan {
+            time_step: Some(estimate.time_step),
+            memory: estimate.memory,
+            warnings: estimate.warnings,
+        })
     }
 
     pub fn solve(&self, observer: &mut dyn Observer) -> Result<Solution, Failure> {

@@ -68,7 +68,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Check(arguments) if CavityFile::recognizes(&arguments.model) => cavity::check(&arguments),
+        Command::Check(arguments) if CavityFile::recognizes(&arguments.model) => {
+            cavity::check(&arguments)
+        }
         Command::Convert { model } if CavityFile::recognizes(&model) => cavity::convert(&model),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments),
@@ -84,6 +86,8 @@ fn main() -> ExitCode {
 
 fn convert(path: &std::path::Path) -> Result<(), Failure> {
     let file = ModelFile::read(path)?;
-    file.warnings().iter().for_each(|warning| terminal::warn(warning));
+    file.warnings()
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
     terminal::print(&hertzian_io::to_toml(file.model()).map_err(Failure::input)?)
 }

@@ -29,7 +29,13 @@ pub enum Extra {
 #[derive(clap::Args, Default)]
 pub struct Outputs {
     /// Outputs to leave out, separated by commas
-    #[arg(long, value_enum, ignore_case = true, value_delimiter = ',', value_name = "WHAT")]
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        value_delimiter = ',',
+        value_name = "WHAT"
+    )]
     pub skip: Vec<Extra>,
 }
 
@@ -50,7 +56,11 @@ impl Outputs {
     pub fn write(
         &self,
         mut output: OutputDir,
-        Solved { model, solution, discrete }: Solved,
+        Solved {
+            model,
+            solution,
+            discrete,
+        }: Solved,
         view: impl FnOnce(ReportBuilder) -> ReportBuilder,
     ) -> Result<Figures, Failure> {
         let mut figures = Figures::of(solution);
@@ -60,9 +70,13 @@ impl Outputs {
         hertzian_io::write_tables(&mut output, model, solution, &mut figures)?;
         if self.wants(Extra::Vtk) {
             hertzian_io::write_vtk(&mut output, model, solution)?;
-            discrete.map_or(Ok(()), |discrete| hertzian_io::write_vtk_materials(&mut output, discrete))?;
+            discrete.map_or(Ok(()), |discrete| {
+                hertzian_io::write_vtk_materials(&mut output, discrete)
+            })?;
         }
-        self.save(&mut output, |file| Saved::write(file, solution, Some(model)))?;
+        self.save(&mut output, |file| {
+            Saved::write(file, solution, Some(model))
+        })?;
         let fault = self.report(&mut output, || {
             let builder = Report::builder(model, solution).with_figures(&figures);
             view(discrete.into_iter().fold(builder, ReportBuilder::with_mesh)).build()
@@ -83,7 +97,9 @@ impl Outputs {
         if self.wants(Extra::Vtk) {
             hertzian_io::write_cavity_vtk(&mut output, cavity, solution)?;
         }
-        self.save(&mut output, |file| Saved::write_cavity(file, solution, Some(cavity)))?;
+        self.save(&mut output, |file| {
+            Saved::write_cavity(file, solution, Some(cavity))
+        })?;
         let fault = self.report(&mut output, || Report::of_cavity(cavity, solution))?;
         fault.inspect(|warning| crate::terminal::warn(warning));
         let index = hertzian_io::cavity_results_json(cavity, solution, &sorted(&output));
@@ -95,7 +111,11 @@ impl Outputs {
         output: &mut OutputDir,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
-        if self.wants(Extra::Solution) { Ok(output.write(Saved::FILE, write)?) } else { Ok(()) }
+        if self.wants(Extra::Solution) {
+            Ok(output.write(Saved::FILE, write)?)
+        } else {
+            Ok(())
+        }
     }
 
     /// A fault in drawing must not cost the results of a long run, so it comes back as a warning.
@@ -104,9 +124,16 @@ impl Outputs {
         output: &mut OutputDir,
         draw: impl FnOnce() -> Report,
     ) -> Result<Option<String>, Failure> {
-        match self.wants(Extra::Report).then(|| catch_unwind(AssertUnwindSafe(draw))) {
-            Some(Ok(report)) => write_report(output, report.with_links(&[INDEX.to_owned()])).map(|()| None),
-            Some(Err(_)) => Ok(Some("the report could not be drawn; the other results are whole".to_owned())),
+        match self
+            .wants(Extra::Report)
+            .then(|| catch_unwind(AssertUnwindSafe(draw)))
+        {
+            Some(Ok(report)) => {
+                write_report(output, report.with_links(&[INDEX.to_owned()])).map(|()| None)
+            }
+            Some(Err(_)) => Ok(Some(
+                "the report could not be drawn; the other results are whole".to_owned(),
+            )),
             None => Ok(None),
         }
     }
@@ -114,11 +141,21 @@ impl Outputs {
 
 /// Writes a report, with links to the files before it. Those of a series are reached through its `.pvd` file.
 pub fn write_report(output: &mut OutputDir, report: Report) -> Result<(), Failure> {
-    let series: Vec<&str> = output.names().iter().filter_map(|name| name.strip_suffix(".pvd")).collect();
+    let series: Vec<&str> = output
+        .names()
+        .iter()
+        .filter_map(|name| name.strip_suffix(".pvd"))
+        .collect();
     let framed = |name: &str| {
-        name.ends_with(".vtr") && name.rsplit_once('_').is_some_and(|(stem, _)| series.contains(&stem))
+        name.ends_with(".vtr")
+            && name
+                .rsplit_once('_')
+                .is_some_and(|(stem, _)| series.contains(&stem))
     };
-    let links: Vec<String> = sorted(output).into_iter().filter(|name| !framed(name)).collect();
+    let links: Vec<String> = sorted(output)
+        .into_iter()
+        .filter(|name| !framed(name))
+        .collect();
     let report = report.with_links(&links);
     Ok(report
         .files()

@@ -55,46 +55,77 @@ struct View {
 }
 
 fn angle(text: &str) -> Result<f64, &'static str> {
-    let degrees = text.parse::<f64>().ok().filter(|degrees| degrees.abs() <= 360.0);
-    degrees.map(f64::to_radians).ok_or("it must be a number from -360 to 360")
+    let degrees = text
+        .parse::<f64>()
+        .ok()
+        .filter(|degrees| degrees.abs() <= 360.0);
+    degrees
+        .map(f64::to_radians)
+        .ok_or("it must be a number from -360 to 360")
 }
 
 fn section(text: &str) -> Result<(Axis, f64), String> {
     let (name, position) = text.split_once('=').unwrap_or_default();
-    let axis = Axis::ALL.into_iter().find(|axis| axis.to_string().eq_ignore_ascii_case(name.trim()));
+    let axis = Axis::ALL
+        .into_iter()
+        .find(|axis| axis.to_string().eq_ignore_ascii_case(name.trim()));
     let axis = axis.ok_or("write it like z=1.6mm")?;
-    Ok((axis, hertzian_io::parse_length(position).map_err(|error| error.to_string())?))
+    Ok((
+        axis,
+        hertzian_io::parse_length(position).map_err(|error| error.to_string())?,
+    ))
 }
 
 fn quantity(text: &str) -> Result<Quantity, &'static str> {
-    let whole = ["E", "H"].map(str::to_owned).into_iter().zip(Field::ALL.map(Quantity::Magnitude));
-    let mut all = whole.chain(Component::ALL.map(|part| (part.to_string(), Quantity::Component(part))));
+    let whole = ["E", "H"]
+        .map(str::to_owned)
+        .into_iter()
+        .zip(Field::ALL.map(Quantity::Magnitude));
+    let mut all =
+        whole.chain(Component::ALL.map(|part| (part.to_string(), Quantity::Component(part))));
     let found = all.find(|(name, _)| name.eq_ignore_ascii_case(text));
-    found.map(|found| found.1).ok_or("use one of E, Ex, Ey, Ez, H, Hx, Hy, Hz")
+    found
+        .map(|found| found.1)
+        .ok_or("use one of E, Ex, Ey, Ez, H, Hx, Hy, Hz")
 }
 
 /// The solution in a folder of results.
 pub fn read(folder: &Path) -> Result<Saved, Failure> {
     if folder.is_dir() && !folder.join(Saved::FILE).exists() {
         let advice = "give a folder that `hertzian run` wrote without `--skip solution`";
-        return Err(Failure::input(format!("{} has no {}\n help: {advice}", folder.display(), Saved::FILE)));
+        return Err(Failure::input(format!(
+            "{} has no {}\n help: {advice}",
+            folder.display(),
+            Saved::FILE
+        )));
     }
     Ok(Saved::read(folder)?)
 }
 
 pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure> {
     if folder.is_file() {
-        return Err(Failure::input(format!("{} is a file; give the folder of results", folder.display())));
+        return Err(Failure::input(format!(
+            "{} is a file; give the folder of results",
+            folder.display()
+        )));
     }
     let (saved, path) = (read(folder)?, folder.join(Saved::FILE));
-    let unusable = |error: FileError| Failure::input(format!("the model in {}: {error}", path.display()));
+    let unusable =
+        |error: FileError| Failure::input(format!("the model in {}: {error}", path.display()));
     // The saved file is copied as it is, so that nothing which a later release put in it is lost. So are the
     // materials, in case they cannot be sampled again.
-    let (target, outputs) = (out.as_ref().unwrap_or(folder), Outputs { skip: vec![Extra::Solution] });
+    let (target, outputs) = (
+        out.as_ref().unwrap_or(folder),
+        Outputs {
+            skip: vec![Extra::Solution],
+        },
+    );
     let prepare = |kept: &[&str]| -> Result<OutputDir, Failure> {
         let mut output = OutputDir::prepare(target)?;
         for name in kept.iter().filter(|name| folder.join(name).is_file()) {
-            output.write(name, |file| std::io::copy(&mut File::open(folder.join(name))?, file).map(drop))?;
+            output.write(name, |file| {
+                std::io::copy(&mut File::open(folder.join(name))?, file).map(drop)
+            })?;
         }
         Ok(output)
     };
@@ -103,10 +134,20 @@ pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure
         let discrete = resample(&model, solution);
         view.check(&model, solution, discrete.as_deref())?;
         view.change(&mut model);
-        let solved = Solved { model: &model, solution, discrete: discrete.as_deref() };
-        let figures = outputs
-            .write(prepare(&[Saved::FILE, "materials.vtr"])?, solved, |builder| view.choose(builder))?;
-        figures.warnings.iter().for_each(|warning| terminal::warn(warning));
+        let solved = Solved {
+            model: &model,
+            solution,
+            discrete: discrete.as_deref(),
+        };
+        let figures = outputs.write(
+            prepare(&[Saved::FILE, "materials.vtr"])?,
+            solved,
+            |builder| view.choose(builder),
+        )?;
+        figures
+            .warnings
+            .iter()
+            .for_each(|warning| terminal::warn(warning));
     } else if *view != View::default() {
         return Err(Failure::input(
             "cuts, frequencies and quantities can be chosen only for a three-dimensional model",
@@ -114,9 +155,15 @@ pub fn report(Arguments { folder, out, view }: &Arguments) -> Result<(), Failure
     } else if let Some(solution) = saved.cavity_solution() {
         let cavity = saved.cavity().map_err(unusable)?;
         outputs.write_cavity(prepare(&[Saved::FILE])?, &cavity, solution)?;
-        solution.warnings.iter().for_each(|warning| terminal::warn(warning));
+        solution
+            .warnings
+            .iter()
+            .for_each(|warning| terminal::warn(warning));
     }
-    terminal::print(&format!("the report is {}\n", target.join(Report::PAGE).display()))
+    terminal::print(&format!(
+        "the report is {}\n",
+        target.join(Report::PAGE).display()
+    ))
 }
 
 /// The model on its grid again, unless that fails or is no longer the grid that was solved.
@@ -126,10 +173,16 @@ fn resample(model: &Model, solution: &Solution) -> Option<Arc<Discretization>> {
         "scn" => Scn::new().discretize(model).ok(),
         _ => model.discretize().ok().map(Arc::new),
     };
-    let solved = solution.responses.first().and_then(|response| response.enclosure.as_ref());
-    let discrete = discrete.filter(|discrete| solved.is_none_or(|solved| solved.grid == *discrete.grid()));
+    let solved = solution
+        .responses
+        .first()
+        .and_then(|response| response.enclosure.as_ref());
+    let discrete =
+        discrete.filter(|discrete| solved.is_none_or(|solved| solved.grid == *discrete.grid()));
     if discrete.is_none() {
-        terminal::warn("the mesh that was solved could not be made again, so the model is shown as drawn");
+        terminal::warn(
+            "the mesh that was solved could not be made again, so the model is shown as drawn",
+        );
     }
     discrete
 }
@@ -152,12 +205,17 @@ impl View {
         if let Some(response) = solution.responses.first().filter(|_| far) {
             FarField::of(response, recorded[0]).map_err(Failure::input)?;
         }
-        if let Some(&asked) =
-            self.frequency.iter().find(|&asked| recorded.iter().all(|f| (f / asked - 1.0).abs() >= 1e-3))
+        if let Some(&asked) = self
+            .frequency
+            .iter()
+            .find(|&asked| recorded.iter().all(|f| (f / asked - 1.0).abs() >= 1e-3))
         {
-            let nearest =
-                recorded.iter().copied().min_by(|a, b| (a - asked).abs().total_cmp(&(b - asked).abs()));
-            let [asked, nearest] = [asked, nearest.unwrap_or(0.0)].map(|frequency| Si(frequency, "Hz"));
+            let nearest = recorded
+                .iter()
+                .copied()
+                .min_by(|a, b| (a - asked).abs().total_cmp(&(b - asked).abs()));
+            let [asked, nearest] =
+                [asked, nearest.unwrap_or(0.0)].map(|frequency| Si(frequency, "Hz"));
             return Err(Failure::input(format!(
                 "no field was recorded at {asked}; the nearest is {nearest}"
             )));
@@ -167,7 +225,11 @@ impl View {
                 "no near field was recorded; add a [[near_field]] to the model and run it again",
             ));
         }
-        let domain = discrete.map(|discrete| discrete.domain().grown(1e-9 * discrete.domain().size().max()));
+        let domain = discrete.map(|discrete| {
+            discrete
+                .domain()
+                .grown(1e-9 * discrete.domain().size().max())
+        });
         for (&(axis, at), domain) in self.section.iter().zip(domain.iter().cycle()) {
             let [low, high] = domain.range(axis);
             if !(low..=high).contains(&at) {
@@ -181,14 +243,23 @@ impl View {
     }
 
     fn change(&self, model: &mut Model) {
-        let vertical = self.phi.iter().map(|&phi| Pattern::Vertical { phi, divisions: DIVISIONS });
-        let horizontal = self.theta.iter().map(|&theta| Pattern::Horizontal { theta, divisions: DIVISIONS });
+        let vertical = self.phi.iter().map(|&phi| Pattern::Vertical {
+            phi,
+            divisions: DIVISIONS,
+        });
+        let horizontal = self.theta.iter().map(|&theta| Pattern::Horizontal {
+            theta,
+            divisions: DIVISIONS,
+        });
         let new: Vec<Pattern> = vertical.chain(horizontal).collect();
         // The report draws the principal cuts only if none is asked for, and they should not vanish.
         if !new.is_empty() && model.patterns.is_empty() {
-            model.patterns.extend(
-                [Axis::Y, Axis::X, Axis::Z].map(|normal| Pattern::Plane { normal, divisions: DIVISIONS }),
-            );
+            model
+                .patterns
+                .extend([Axis::Y, Axis::X, Axis::Z].map(|normal| Pattern::Plane {
+                    normal,
+                    divisions: DIVISIONS,
+                }));
         }
         model.patterns.extend(new);
         model.plot_realized_gain |= self.realized_gain;
@@ -198,7 +269,15 @@ impl View {
     }
 
     fn choose<'a>(&self, builder: ReportBuilder<'a>) -> ReportBuilder<'a> {
-        let builder = self.frequency.iter().copied().fold(builder, ReportBuilder::with_frequency);
-        self.section.iter().fold(builder, |builder, &(axis, position)| builder.with_section(axis, position))
+        let builder = self
+            .frequency
+            .iter()
+            .copied()
+            .fold(builder, ReportBuilder::with_frequency);
+        self.section
+            .iter()
+            .fold(builder, |builder, &(axis, position)| {
+                builder.with_section(axis, position)
+            })
     }
 }

@@ -35,7 +35,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn folder(&self) -> PathBuf {
         let stem = self.model.file_stem().unwrap_or_default().to_string_lossy();
-        self.out.clone().unwrap_or_else(|| format!("{stem}-results").into())
+        self.out
+            .clone()
+            .unwrap_or_else(|| format!("{stem}-results").into())
     }
 }
 
@@ -44,9 +46,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         let axisymmetric = CavityFile::recognizes(&arguments.model);
         match (team.size(), team.collect(&axisymmetric)[0]) {
             (1, true) => crate::cavity::run(arguments),
-            (_, true) => {
-                Err(Failure::input("the solver `fit` runs in one process; start it without a launcher"))
-            }
+            (_, true) => Err(Failure::input(
+                "the solver `fit` runs in one process; start it without a launcher",
+            )),
             (1, false) => alone(arguments),
             (_, false) => in_team(arguments, team),
         }
@@ -56,7 +58,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 fn alone(arguments: &Arguments) -> Result<(), Failure> {
     let file = read(arguments)?;
     let job = Job::new(&file, &arguments.options)?;
-    job.discrete.warnings().iter().for_each(|warning| terminal::warn(warning));
+    job.discrete
+        .warnings()
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
     let output = OutputDir::prepare(arguments.folder())?;
     let mut session = Session::begin(&arguments.checkpoints, output.path())?;
     let solution = session.solve(|observer| job.solve(observer))?;
@@ -66,12 +71,21 @@ fn alone(arguments: &Arguments) -> Result<(), Failure> {
 fn in_team(arguments: &Arguments, team: &dyn Team) -> Result<(), Failure> {
     let prepare = || {
         let (file, solver) = (read(arguments)?, Solver::new(&arguments.options)?);
-        let output = (team.rank() == 0).then(|| OutputDir::prepare(arguments.folder())).transpose()?;
-        Ok((file, solver, output, Session::begin(&arguments.checkpoints, &arguments.folder())?))
+        let output = (team.rank() == 0)
+            .then(|| OutputDir::prepare(arguments.folder()))
+            .transpose()?;
+        Ok((
+            file,
+            solver,
+            output,
+            Session::begin(&arguments.checkpoints, &arguments.folder())?,
+        ))
     };
     let (file, solver, output, mut session) = Failure::share(team, prepare())?;
     let solution = session.solve(|observer| solver.solve_together(team, &file, observer))?;
-    let Some((solution, output)) = solution.zip(output) else { return Ok(()) };
+    let Some((solution, output)) = solution.zip(output) else {
+        return Ok(());
+    };
     // No rank holds the whole mesh. The root samples it for the pictures, unless that would take long.
     let small = solution.statistics.cells <= PICTURED;
     let discrete = small.then(|| solver.discretize(&file).ok()).flatten();
@@ -81,7 +95,9 @@ fn in_team(arguments: &Arguments, team: &dyn Team) -> Result<(), Failure> {
 fn read(arguments: &Arguments) -> Result<ModelFile, Failure> {
     arguments.options.limit_threads()?;
     let file = ModelFile::read(&arguments.model)?;
-    file.warnings().iter().for_each(|warning| terminal::warn(warning));
+    file.warnings()
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
     Ok(file)
 }
 
@@ -92,10 +108,22 @@ fn conclude(
     discrete: Option<&Discretization>,
     output: OutputDir,
 ) -> Result<(), Failure> {
-    solution.warnings.splice(..0, file.warnings().iter().cloned());
-    let solved = Solved { model: file.model(), solution: &solution, discrete };
+    solution
+        .warnings
+        .splice(..0, file.warnings().iter().cloned());
+    let solved = Solved {
+        model: file.model(),
+        solution: &solution,
+        discrete,
+    };
     let figures = arguments.outputs.write(output, solved, |report| report)?;
-    figures.warnings.iter().for_each(|warning| terminal::warn(warning));
+    figures
+        .warnings
+        .iter()
+        .for_each(|warning| terminal::warn(warning));
     let summary = summary::of(file.model(), &solution, &figures);
-    terminal::print(&format!("{summary}results are in {}\n", arguments.folder().display()))
+    terminal::print(&format!(
+        "{summary}results are in {}\n",
+        arguments.folder().display()
+    ))
 }

@@ -32,7 +32,14 @@ pub struct Checkpoints {
 
 fn duration(text: &str) -> Result<Duration, String> {
     let text = text.to_ascii_lowercase();
-    let units = [("ms", 1e-3), ("min", 60.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let units = [
+        ("ms", 1e-3),
+        ("min", 60.0),
+        ("s", 1.0),
+        ("m", 60.0),
+        ("h", 3600.0),
+        ("", 1.0),
+    ];
     let seconds = units
         .into_iter()
         .find_map(|(unit, size)| Some(size * text.strip_suffix(unit)?.trim().parse::<f64>().ok()?));
@@ -52,15 +59,15 @@ pub struct Session {
 impl Session {
     /// From here on, a first signal stops the solve at its next pause, and a second ends the process.
     pub fn begin(options: &Checkpoints, folder: &Path) -> Result<Session, Failure> {
-        let file = options
-            .checkpoint_every
-            .into_iter()
-            .fold(CheckpointFile::new(folder.join(FILE)), CheckpointFile::with_interval);
+        let file = options.checkpoint_every.into_iter().fold(
+            CheckpointFile::new(folder.join(FILE)),
+            CheckpointFile::with_interval,
+        );
         let (found, path) = (file.path().exists(), file.path().display());
         match (options.resume, found) {
-            (true, false) => {
-                terminal::warn(&format!("there is no {path}, so the run starts from the beginning"))
-            }
+            (true, false) => terminal::warn(&format!(
+                "there is no {path}, so the run starts from the beginning"
+            )),
             (false, true) => terminal::warn(&format!(
                 "without --resume, {path} is not used, and a new checkpoint replaces it"
             )),
@@ -68,11 +75,17 @@ impl Session {
         }
         let (interrupted, ours) = (Arc::new(AtomicBool::new(false)), options.resume && found);
         for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_default(signal, interrupted.clone()).map_err(Failure::run)?;
+            flag::register_conditional_default(signal, interrupted.clone())
+                .map_err(Failure::run)?;
             flag::register(signal, interrupted.clone()).map_err(Failure::run)?;
         }
         let bar = terminal::is_audible().then(Bar::new);
-        Ok(Session { bar, file: if ours { file.resuming() } else { file }, interrupted, ours })
+        Ok(Session {
+            bar,
+            file: if ours { file.resuming() } else { file },
+            interrupted,
+            ours,
+        })
     }
 
     /// Runs a solve, and says how to go on if it was interrupted.
@@ -83,15 +96,26 @@ impl Session {
         let outcome = solve(self);
         self.bar = None;
         let resumable = self.ours && self.interrupted.load(Ordering::Relaxed);
-        let advice =
-            format!("the checkpoint is {}; run the same command with --resume", self.file.path().display());
-        outcome.map_err(|failure| if resumable { failure.and(&advice) } else { failure })
+        let advice = format!(
+            "the checkpoint is {}; run the same command with --resume",
+            self.file.path().display()
+        );
+        outcome.map_err(|failure| {
+            if resumable {
+                failure.and(&advice)
+            } else {
+                failure
+            }
+        })
     }
 
     /// Removes this job's checkpoint, once its results are safe.
     pub fn end(self) {
         if let Some(Err(error)) = self.ours.then(|| self.file.remove()) {
-            terminal::warn(&format!("cannot remove {}: {error}", self.file.path().display()));
+            terminal::warn(&format!(
+                "cannot remove {}: {error}",
+                self.file.path().display()
+            ));
         }
     }
 }

@@ -111,19 +111,34 @@ impl Options {
 
     /// Refuses the options that a solver would have to ignore.
     pub fn require_own(&self, solver: Name) -> Result<(), Failure> {
-        let (fdtd, fdm) = (solver == Name::Fdtd, matches!(solver, Name::Fdm | Name::FdmEh));
+        let (fdtd, fdm) = (
+            solver == Name::Fdtd,
+            matches!(solver, Name::Fdm | Name::FdmEh),
+        );
         let strays = [
             (self.engine.is_some() && !fdtd, "--engine is for fdtd"),
             (self.split.is_some() && !fdtd, "--split is for fdtd"),
-            (self.algorithm.is_some() && !fdm, "--algorithm is for fdm and fdm-eh"),
-            (self.sweep_tolerance.is_some() && !fdm, "--sweep-tolerance is for fdm and fdm-eh"),
-            (self.sweep.is_some() && !fdm, "--sweep is for fdm and fdm-eh"),
+            (
+                self.algorithm.is_some() && !fdm,
+                "--algorithm is for fdm and fdm-eh",
+            ),
+            (
+                self.sweep_tolerance.is_some() && !fdm,
+                "--sweep-tolerance is for fdm and fdm-eh",
+            ),
+            (
+                self.sweep.is_some() && !fdm,
+                "--sweep is for fdm and fdm-eh",
+            ),
             (
                 matches!(self.precision, Some(Precision::Single)) && fdm,
                 "fdm and fdm-eh work in double precision only",
             ),
         ];
-        strays.into_iter().find(|stray| stray.0).map_or(Ok(()), |stray| Err(Failure::input(stray.1)))
+        strays
+            .into_iter()
+            .find(|stray| stray.0)
+            .map_or(Ok(()), |stray| Err(Failure::input(stray.1)))
     }
 
     pub fn fdtd(&self) -> Fdtd {
@@ -155,7 +170,11 @@ impl Options {
             None | Some(Sweep::Adaptive) => hertzian_fdm::Sweep::Adaptive,
             Some(Sweep::Every) => hertzian_fdm::Sweep::Every,
         };
-        let method = if self.solver == Some(Name::FdmEh) { Method::Eh } else { Method::E };
+        let method = if self.solver == Some(Name::FdmEh) {
+            Method::Eh
+        } else {
+            Method::E
+        };
         self.sweep_tolerance
             .into_iter()
             .fold(Fdm::new(), Fdm::with_sweep_tolerance)
@@ -167,6 +186,9 @@ impl Options {
 
     /// Limits the threads that sample and post-process.
     pub fn limit_threads(&self) -> Result<(), Failure> {
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads()).build_global().map_err(Failure::run)
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads())
+            .build_global()
+            .map_err(Failure::run)
     }
 }

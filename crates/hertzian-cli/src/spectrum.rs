@@ -126,13 +126,22 @@ enum Window {
 }
 
 fn ends(range: &str) -> Result<[&str; 2], String> {
-    range.split_once("..").map(|(from, to)| [from.trim(), to.trim()]).ok_or("write it as FROM..TO".to_owned())
+    range
+        .split_once("..")
+        .map(|(from, to)| [from.trim(), to.trim()])
+        .ok_or("write it as FROM..TO".to_owned())
 }
 
 /// One end of a range. Only zero may go without a unit.
-fn measured(end: &str, parse: fn(&str) -> Result<f64, FileError>, other: &str) -> Result<f64, String> {
-    let (value, has_unit) =
-        (parse(end).map_err(|error| error.to_string())?, |end: &str| end.ends_with(char::is_alphabetic));
+fn measured(
+    end: &str,
+    parse: fn(&str) -> Result<f64, FileError>,
+    other: &str,
+) -> Result<f64, String> {
+    let (value, has_unit) = (
+        parse(end).map_err(|error| error.to_string())?,
+        |end: &str| end.ends_with(char::is_alphabetic),
+    );
     if value != 0.0 && !has_unit(end) && has_unit(other) {
         Err(format!("give `{end}` a unit too"))
     } else {
@@ -143,30 +152,50 @@ fn measured(end: &str, parse: fn(&str) -> Result<f64, FileError>, other: &str) -
 fn band(range: &str) -> Result<[f64; 2], String> {
     let [low, high] = ends(range)?;
     Ok([
-        if low.is_empty() { 0.0 } else { measured(low, columns::hertz, high)? },
+        if low.is_empty() {
+            0.0
+        } else {
+            measured(low, columns::hertz, high)?
+        },
         measured(high, columns::hertz, low)?,
     ])
 }
 
 fn window(range: &str) -> Result<Window, String> {
     let [from, to] = ends(range)?;
-    let row = |end: &str, open: usize| if end.is_empty() { Some(open) } else { end.parse().ok() };
+    let row = |end: &str, open: usize| {
+        if end.is_empty() {
+            Some(open)
+        } else {
+            end.parse().ok()
+        }
+    };
     if let (Some(first), Some(last)) = (row(from, 1), row(to, usize::MAX)) {
-        let start = first.checked_sub(1).ok_or("rows count from 1, and times need a unit")?;
+        let start = first
+            .checked_sub(1)
+            .ok_or("rows count from 1, and times need a unit")?;
         return Ok(Window::Rows(start..last));
     }
     let time = |end: &str, other, open: f64| {
-        if end.is_empty() { Ok(open) } else { measured(end, columns::seconds, other) }
+        if end.is_empty() {
+            Ok(open)
+        } else {
+            measured(end, columns::seconds, other)
+        }
     };
-    Ok(Window::Times([time(from, to, f64::NEG_INFINITY)?, time(to, from, f64::INFINITY)?]))
+    Ok(Window::Times([
+        time(from, to, f64::NEG_INFINITY)?,
+        time(to, from, f64::INFINITY)?,
+    ]))
 }
 
 fn cut(record: Record, window: Option<&Window>) -> Result<Record, PostError> {
     match window {
         None => Ok(record),
-        Some(&Window::Rows(Range { start, end: usize::MAX })) => {
-            record.samples(start..record.signal().values.len())
-        }
+        Some(&Window::Rows(Range {
+            start,
+            end: usize::MAX,
+        })) => record.samples(start..record.signal().values.len()),
         Some(Window::Rows(rows)) => record.samples(rows.clone()),
         Some(&Window::Times([from, to])) => record.between(from, to),
     }
@@ -175,11 +204,16 @@ fn cut(record: Record, window: Option<&Window>) -> Result<Record, PostError> {
 impl Times {
     fn clock(&self, file: &Columns) -> Result<Clock, FileError> {
         let column = self.time.as_ref().map_or(Ok(0), |name| file.find(name))?;
-        Ok(match (self.step.or(self.cell.map(|cell| cell / (4.0 * C0))), self.time_unit) {
-            (Some(step), _) => Clock::step(step),
-            (None, Some(unit)) => Clock::scaled_column(column, unit),
-            (None, None) => Clock::column(column),
-        })
+        Ok(
+            match (
+                self.step.or(self.cell.map(|cell| cell / (4.0 * C0))),
+                self.time_unit,
+            ) {
+                (Some(step), _) => Clock::step(step),
+                (None, Some(unit)) => Clock::scaled_column(column, unit),
+                (None, None) => Clock::column(column),
+            },
+        )
     }
 }
 
@@ -189,7 +223,12 @@ impl Arguments {
     }
 
     fn transform(&self) -> Transform {
-        let Frequencies { band, resolution, length, taper } = self.frequencies;
+        let Frequencies {
+            band,
+            resolution,
+            length,
+            taper,
+        } = self.frequencies;
         let mut transform = Transform::new().with_taper(match taper {
             None => Taper::None,
             Some(TaperName::Tail) => Taper::Tail,
@@ -199,63 +238,111 @@ impl Arguments {
         transform = band.map_or(transform, |[low, high]| transform.with_band(low, high));
         transform = resolution.map_or(transform, |spacing| transform.with_resolution(spacing));
         transform = length.map_or(transform, |samples| transform.with_length(samples));
-        self.references
-            .floor
-            .map_or(transform, |down| transform.with_floor(10_f64.powf(-f64::from(down) / 20.0)))
+        self.references.floor.map_or(transform, |down| {
+            transform.with_floor(10_f64.powf(-f64::from(down) / 20.0))
+        })
     }
 
     /// The record that an option names as `[FILE:]COLUMN[@WINDOW]`.
-    fn signal(&self, option: &str, given: Option<&String>, own: &Columns) -> Result<Option<Record>, Failure> {
+    fn signal(
+        &self,
+        option: &str,
+        given: Option<&String>,
+        own: &Columns,
+    ) -> Result<Option<Record>, Failure> {
         let Some(given) = given else { return Ok(None) };
-        let fault = |error: &dyn std::fmt::Display| Failure::input(format!("--{option} {given}: {error}"));
-        let (source, part) = match given.rsplit_once('@').filter(|parts| parts.1.contains("..")) {
+        let fault =
+            |error: &dyn std::fmt::Display| Failure::input(format!("--{option} {given}: {error}"));
+        let (source, part) = match given
+            .rsplit_once('@')
+            .filter(|parts| parts.1.contains(".."))
+        {
             Some((source, range)) => (source, Some(window(range).map_err(|error| fault(&error))?)),
             None => (given.as_str(), None),
         };
-        let column = |file: &Columns, name: &str| file.record(file.find(name)?, self.times.clock(file)?);
-        let record = match source.rsplit_once(':').filter(|_| own.find(source).is_err()) {
-            Some((path, name)) => self.dialect().read(path).and_then(|file| column(&file, name)),
+        let column =
+            |file: &Columns, name: &str| file.record(file.find(name)?, self.times.clock(file)?);
+        let record = match source
+            .rsplit_once(':')
+            .filter(|_| own.find(source).is_err())
+        {
+            Some((path, name)) => self
+                .dialect()
+                .read(path)
+                .and_then(|file| column(&file, name)),
             None if own.find(source).is_err() && std::path::Path::new(source).is_file() => {
-                return Err(fault(&format!("name a column of that file too, as {source}:2")));
+                return Err(fault(&format!(
+                    "name a column of that file too, as {source}:2"
+                )));
             }
             None => column(own, source),
         };
-        cut(record.map_err(|error| fault(&error))?, part.as_ref()).map(Some).map_err(|error| fault(&error))
+        cut(record.map_err(|error| fault(&error))?, part.as_ref())
+            .map(Some)
+            .map_err(|error| fault(&error))
     }
 
     /// What is to be taken from each column, and what the rest is divided by.
     fn references(&self, file: &Columns) -> Result<(Option<Record>, Option<Reference>), Failure> {
-        let References { incident, subtract, through, short, open, floor } = &self.references;
+        let References {
+            incident,
+            subtract,
+            through,
+            short,
+            open,
+            floor,
+        } = &self.references;
         let incident = self.signal("incident", incident.as_ref(), file)?;
-        let pulse = |but: Subtract| incident.as_ref().filter(|_| subtract.is_some_and(|from| from != but));
+        let pulse = |but: Subtract| {
+            incident
+                .as_ref()
+                .filter(|_| subtract.is_some_and(|from| from != but))
+        };
         let echo = |option: &str, given: &Option<String>| match (
             self.signal(option, given.as_ref(), file)?,
             pulse(Subtract::Columns),
         ) {
-            (Some(record), Some(pulse)) => {
-                record.minus(pulse).map(Some).map_err(|error| Failure::input(format!("--{option}: {error}")))
-            }
+            (Some(record), Some(pulse)) => record
+                .minus(pulse)
+                .map(Some)
+                .map_err(|error| Failure::input(format!("--{option}: {error}"))),
             (record, _) => Ok(record),
         };
-        let echo = echo("short", short)?.map(Reference::Short).or(echo("open", open)?.map(Reference::Open));
+        let echo = echo("short", short)?
+            .map(Reference::Short)
+            .or(echo("open", open)?.map(Reference::Open));
         if *subtract == Some(Subtract::Reference) && echo.is_none() {
-            return Err(Failure::input("--subtract=reference needs --short or --open"));
+            return Err(Failure::input(
+                "--subtract=reference needs --short or --open",
+            ));
         }
-        let standard = echo.or(self.signal("through", through.as_ref(), file)?.map(Reference::Through));
+        let standard = echo.or(self
+            .signal("through", through.as_ref(), file)?
+            .map(Reference::Through));
         match (&standard, &incident) {
             (Some(_), Some(_)) if subtract.is_none() => Err(Failure::input(
                 "--incident has no use beside another reference; add --subtract, or leave it out",
             )),
             (None, None) if floor.is_some() => Err(Failure::input("--floor needs a reference")),
-            _ => Ok((pulse(Subtract::Reference).cloned(), standard.or(incident.map(Reference::Incident)))),
+            _ => Ok((
+                pulse(Subtract::Reference).cloned(),
+                standard.or(incident.map(Reference::Incident)),
+            )),
         }
     }
 
     fn columns(&self, file: &Columns, clock: Clock) -> Result<Vec<usize>, Failure> {
-        let named: Vec<usize> = self.column.iter().map(|name| file.find(name)).collect::<Result<_, _>>()?;
-        let chosen = if named.is_empty() { file.signal_columns(clock) } else { named };
-        let alone =
-            "there is only one column; if it holds the samples, give the time between them with --step";
+        let named: Vec<usize> = self
+            .column
+            .iter()
+            .map(|name| file.find(name))
+            .collect::<Result<_, _>>()?;
+        let chosen = if named.is_empty() {
+            file.signal_columns(clock)
+        } else {
+            named
+        };
+        let alone = "there is only one column; if it holds the samples, give the time between them with --step";
         if chosen.is_empty() {
             Err(Failure::input(format!("{}: {alone}", self.file.display())))
         } else {
@@ -266,7 +353,9 @@ impl Arguments {
 
 /// A column's name if no other has it, or else its number.
 fn label(file: &Columns, column: usize) -> String {
-    let own = file.name(column).filter(|name| file.find(name).is_ok_and(|found| found == column));
+    let own = file
+        .name(column)
+        .filter(|name| file.find(name).is_ok_and(|found| found == column));
     own.map_or(format!("column{}", column + 1), terminal::plain)
 }
 
@@ -287,14 +376,20 @@ pub fn spectrum(arguments: &Arguments) -> Result<(), Failure> {
     let (pulse, reference) = arguments.references(&file)?;
     let respond = |record: Record| {
         let record = cut(record, arguments.window.as_ref())?;
-        let record = pulse.as_ref().map_or(Ok(record.clone()), |pulse| record.minus(pulse))?;
-        reference
+        let record = pulse
             .as_ref()
-            .map_or_else(|| transform.spectrum(&record), |other| transform.ratio(&record, other))
+            .map_or(Ok(record.clone()), |pulse| record.minus(pulse))?;
+        reference.as_ref().map_or_else(
+            || transform.spectrum(&record),
+            |other| transform.ratio(&record, other),
+        )
     };
     let mut responses = Vec::new();
     for column in chosen {
-        responses.push((label(&file, column), respond(file.record(column, clock)?).map_err(Failure::input)?));
+        responses.push((
+            label(&file, column),
+            respond(file.record(column, clock)?).map_err(Failure::input)?,
+        ));
     }
     warn_of_gaps(&responses[0].1);
     let mut table = Vec::new();

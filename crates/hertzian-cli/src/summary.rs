@@ -13,11 +13,21 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
     let mut lines = vec![cost(&model.title, &solution.solver, &solution.statistics)];
     lines.extend(line(&figures.line));
     // The feed of a line is only a means of driving it.
-    for feed in figures.feeds.iter().take(if figures.line.is_empty() { ROWS } else { 0 }) {
-        let best =
-            feed.matches.iter().min_by(|a, b| a.1.reflection().norm().total_cmp(&b.1.reflection().norm()));
+    for feed in figures
+        .feeds
+        .iter()
+        .take(if figures.line.is_empty() { ROWS } else { 0 })
+    {
+        let best = feed
+            .matches
+            .iter()
+            .min_by(|a, b| a.1.reflection().norm().total_cmp(&b.1.reflection().norm()));
         lines.extend(best.map(|(f, at)| {
-            let note = if feed.matches.len() > 1 { ", its best match" } else { "" };
+            let note = if feed.matches.len() > 1 {
+                ", its best match"
+            } else {
+                ""
+            };
             format!(
                 "{}: {} at {}{note} ({:.1} dB, VSWR {:.2})",
                 plain(&feed.name),
@@ -29,14 +39,33 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
         }));
     }
     lines.extend(figures.network.iter().flat_map(network));
-    for port in solution.responses.iter().take(1).flat_map(|response| &response.ports).take(ROWS) {
-        let measured = port.guide.as_ref().zip(solution.sweep.get(solution.sweep.len() / 2));
+    for port in solution
+        .responses
+        .iter()
+        .take(1)
+        .flat_map(|response| &response.ports)
+        .take(ROWS)
+    {
+        let measured = port
+            .guide
+            .as_ref()
+            .zip(solution.sweep.get(solution.sweep.len() / 2));
         let impedance = measured.and_then(|(guide, &f)| Some((guide.impedance.at(f).ok()?, f)));
         lines.extend(impedance.map(|(z, f)| {
-            format!("{}: a guide of {} at {}", plain(&port.terminal.name), ohms(z), Si(f, "Hz"))
+            format!(
+                "{}: a guide of {} at {}",
+                plain(&port.terminal.name),
+                ohms(z),
+                Si(f, "Hz")
+            )
         }));
     }
-    for at in figures.antennas.iter().take(1).flat_map(|antenna| spread(antenna)) {
+    for at in figures
+        .antennas
+        .iter()
+        .take(1)
+        .flat_map(|antenna| spread(antenna))
+    {
         let (theta, phi) = (at.peak.theta.to_degrees(), at.peak.phi.to_degrees());
         lines.push(format!(
             "gain at {}: {:.2} dBi toward θ = {theta:.0}°, φ = {phi:.0}°, efficiency {:.1}%",
@@ -55,8 +84,13 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
         ));
     }
     for wave in figures.resonances.iter().flatten().take(2 * ROWS) {
-        let quality = wave.quality().map_or("too high to measure".to_owned(), |q| format!("{q:.0}"));
-        lines.push(format!("resonance at {:.6e} Hz, Q {quality}", wave.frequency));
+        let quality = wave
+            .quality()
+            .map_or("too high to measure".to_owned(), |q| format!("{q:.0}"));
+        lines.push(format!(
+            "resonance at {:.6e} Hz, Q {quality}",
+            wave.frequency
+        ));
     }
     lines.extend(
         figures
@@ -65,18 +99,32 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
             .filter(|found| found.is_empty())
             .map(|_| "no resonance was found in the band".to_owned()),
     );
-    let checks: Vec<String> =
-        figures.checks.iter().map(|(name, check)| format!("{name} {:.2}%", 100.0 * check.error)).collect();
-    lines.extend((!checks.is_empty()).then(|| format!("self-checks, as errors: {}", checks.join(", "))));
+    let checks: Vec<String> = figures
+        .checks
+        .iter()
+        .map(|(name, check)| format!("{name} {:.2}%", 100.0 * check.error))
+        .collect();
+    lines.extend(
+        (!checks.is_empty()).then(|| format!("self-checks, as errors: {}", checks.join(", "))),
+    );
     lines.join("\n") + "\n"
 }
 
 /// The title, and what the job took.
 pub fn cost(title: &str, solver: &str, statistics: &Statistics) -> String {
-    let counts = [(statistics.steps, "steps"), (statistics.iterations, "iterations")];
-    let work: String =
-        counts.iter().filter_map(|(count, what)| Some(format!(", {} {what}", (*count)?))).collect();
-    let title = if title.is_empty() { String::new() } else { plain(title) + "\n" };
+    let counts = [
+        (statistics.steps, "steps"),
+        (statistics.iterations, "iterations"),
+    ];
+    let work: String = counts
+        .iter()
+        .filter_map(|(count, what)| Some(format!(", {} {what}", (*count)?)))
+        .collect();
+    let title = if title.is_empty() {
+        String::new()
+    } else {
+        plain(title) + "\n"
+    };
     format!(
         "{title}{solver}: {} cells{work}, {:.1} s",
         statistics.cells,
@@ -87,7 +135,11 @@ pub fn cost(title: &str, solver: &str, statistics: &Statistics) -> String {
 /// The best match of each port, and the strongest transmission from the first to each other.
 fn network(network: &Network) -> Vec<String> {
     let extreme = |to: usize, from: usize, sign: f64| {
-        let levels = network.s().iter().map(|s| s[(to, from)].norm_sqr()).enumerate();
+        let levels = network
+            .s()
+            .iter()
+            .map(|s| s[(to, from)].norm_sqr())
+            .enumerate();
         levels
             .max_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1)))
             .map(|(f, level)| (f, decibels(level), Si(network.frequencies()[f], "Hz")))
@@ -97,12 +149,16 @@ fn network(network: &Network) -> Vec<String> {
         lines.extend(extreme(port, port, -1.0).map(|(f, level, at)| {
             let s = network.s()[f][(port, port)];
             let impedance = ohms(network.references()[f][port] * (1.0 + s) / (1.0 - s));
-            format!("{}: best match {level:.1} dB at {at}, where the impedance is {impedance}", plain(name))
+            format!(
+                "{}: best match {level:.1} dB at {at}, where the impedance is {impedance}",
+                plain(name)
+            )
         }));
     }
     let others = 1..network.ports().len().min(ROWS);
     lines.extend(others.filter_map(|to| {
-        extreme(to, 0, 1.0).map(|(_, level, at)| format!("S{}1: at most {level:.2} dB, at {at}", to + 1))
+        extreme(to, 0, 1.0)
+            .map(|(_, level, at)| format!("S{}1: at most {level:.2} dB, at {at}", to + 1))
     }));
     lines
 }
@@ -110,9 +166,15 @@ fn network(network: &Network) -> Vec<String> {
 /// The best match on a line, and the strongest transmission to each further point.
 fn line(rows: &[LineFigures]) -> Vec<String> {
     let extreme = |point: usize| {
-        let (sign, words) = if point == 0 { (-1.0, "at best") } else { (1.0, "at most") };
+        let (sign, words) = if point == 0 {
+            (-1.0, "at best")
+        } else {
+            (1.0, "at most")
+        };
         let level = |row: &LineFigures| decibels(row.s_n1[point].norm_sqr());
-        let row = rows.iter().max_by(|a, b| (sign * level(a)).total_cmp(&(sign * level(b))))?;
+        let row = rows
+            .iter()
+            .max_by(|a, b| (sign * level(a)).total_cmp(&(sign * level(b))))?;
         Some(format!(
             "S{}1 on the line: {words} {:.2} dB, at {}",
             point + 1,
@@ -120,11 +182,18 @@ fn line(rows: &[LineFigures]) -> Vec<String> {
             Si(row.frequency, "Hz")
         ))
     };
-    (0..rows.first().map_or(0, |row| row.s_n1.len().min(ROWS))).filter_map(extreme).collect()
+    (0..rows.first().map_or(0, |row| row.s_n1.len().min(ROWS)))
+        .filter_map(extreme)
+        .collect()
 }
 
 fn ohms(z: Complex64) -> String {
-    format!("{:.1} {} j{:.1} Ω", z.re, if z.im < 0.0 { '−' } else { '+' }, z.im.abs())
+    format!(
+        "{:.1} {} j{:.1} Ω",
+        z.re,
+        if z.im < 0.0 { '−' } else { '+' },
+        z.im.abs()
+    )
 }
 
 /// A few evenly spread items of a list.

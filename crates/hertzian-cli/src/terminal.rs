@@ -20,10 +20,13 @@ pub fn is_audible() -> bool {
 
 /// Writes to standard output. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
-    match stdout().write_all(text.as_bytes()).and_then(|()| stdout().flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::run(format!("cannot write to standard output: {error}")))
-        }
+    match stdout()
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout().flush())
+    {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::run(format!(
+            "cannot write to standard output: {error}"
+        ))),
         _ => Ok(()),
     }
 }
@@ -36,7 +39,10 @@ pub fn note(line: &str) {
 /// Gives a warning, unless it has been given already.
 pub fn warn(warning: &str) {
     static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if GIVEN.lock().is_ok_and(|mut given| given.insert(warning.to_owned())) {
+    if GIVEN
+        .lock()
+        .is_ok_and(|mut given| given.insert(warning.to_owned()))
+    {
         note(&format!("warning: {warning}"));
     }
 }

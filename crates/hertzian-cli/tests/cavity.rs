@@ -7,10 +7,15 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::tempdir;
 
-const PILLBOX: &str = "format = 1\nunits = 'mm'\n[axisymmetric]\nstep = 1\nwall = [[0, 40], [30, 40]]\n";
+const PILLBOX: &str =
+    "format = 1\nunits = 'mm'\n[axisymmetric]\nstep = 1\nwall = [[0, 40], [30, 40]]\n";
 
 fn hertzian(folder: &Path, arguments: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_hertzian")).current_dir(folder).args(arguments).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_hertzian"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap()
 }
 
 fn example(name: &str) -> PathBuf {
@@ -21,12 +26,21 @@ fn example(name: &str) -> PathBuf {
 fn results(model: &str) -> Value {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("m.toml"), model).unwrap();
-    let output = hertzian(folder.path(), &["run", "m.toml", "--out", "out", "--threads", "1"]);
+    let output = hertzian(
+        folder.path(),
+        &["run", "m.toml", "--out", "out", "--threads", "1"],
+    );
     assert!(output.status.success(), "{output:?}");
     let results: Value =
         serde_json::from_slice(&fs::read(folder.path().join("out/results.json")).unwrap()).unwrap();
     for file in results["files"].as_array().unwrap() {
-        assert!(folder.path().join("out").join(file.as_str().unwrap()).is_file());
+        assert!(
+            folder
+                .path()
+                .join("out")
+                .join(file.as_str().unwrap())
+                .is_file()
+        );
     }
     results
 }
@@ -35,21 +49,38 @@ fn results(model: &str) -> Value {
 #[test]
 fn a_pillbox_gives_its_mode() {
     let results = results(&format!("{PILLBOX}[eigenmodes]\ncount = 2\n"));
-    assert_eq!((results["solver"].as_str(), results["modes"].as_array().unwrap().len()), (Some("fit"), 2));
-    for (key, exact) in
-        [("frequency_hz", 2.868_563_2e9), ("r_over_q_ohm", 210.01), ("geometry_factor_ohm", 194.137)]
-    {
-        assert!((results["modes"][0][key].as_f64().unwrap() / exact - 1.0).abs() < 5e-4, "{key}");
+    assert_eq!(
+        (
+            results["solver"].as_str(),
+            results["modes"].as_array().unwrap().len()
+        ),
+        (Some("fit"), 2)
+    );
+    for (key, exact) in [
+        ("frequency_hz", 2.868_563_2e9),
+        ("r_over_q_ohm", 210.01),
+        ("geometry_factor_ohm", 194.137),
+    ] {
+        assert!(
+            (results["modes"][0][key].as_f64().unwrap() / exact - 1.0).abs() < 5e-4,
+            "{key}"
+        );
     }
 }
 
 #[test]
 fn the_other_studies_have_their_sections() {
-    let run =
-        |name: &str| results(&fs::read_to_string(example(name)).unwrap().replace("step = 0.5", "step = 1"));
+    let run = |name: &str| {
+        results(
+            &fs::read_to_string(example(name))
+                .unwrap()
+                .replace("step = 0.5", "step = 1"),
+        )
+    };
     let number = |value: &Value| value.as_f64().unwrap();
     let tube = &run("tube")["transient"];
-    let accounted = number(&tube["stored_j"]) + number(&tube["outflow_j"][0]) + number(&tube["outflow_j"][1]);
+    let accounted =
+        number(&tube["stored_j"]) + number(&tube["outflow_j"][0]) + number(&tube["outflow_j"][1]);
     assert!((accounted / number(&tube["supplied_j"]) - 1.0).abs() < 1e-4);
     let periodic = run("dispersion");
     let on_band = number(&periodic["dispersion"][0]["frequency_hz"][8]);
@@ -67,20 +98,26 @@ fn every_example_checks_and_converts_to_the_same_mesh() {
             hertzian(folder.path(), &["convert", path.to_str().unwrap()]).stdout,
         )
         .unwrap();
-        let [original, converted] =
-            [path.to_str().unwrap(), "m.toml"].map(|model| hertzian(folder.path(), &["check", model]));
-        assert!(original.status.success() && original.stdout.starts_with(b"cells"), "{original:?}");
+        let [original, converted] = [path.to_str().unwrap(), "m.toml"]
+            .map(|model| hertzian(folder.path(), &["check", model]));
+        assert!(
+            original.status.success() && original.stdout.starts_with(b"cells"),
+            "{original:?}"
+        );
         assert_eq!(original, converted);
     }
 }
 
 #[test]
 fn faults_of_the_input_exit_with_two_and_write_nothing() {
-    let driven =
-        "[transient]\ntime_step = '3 ps'\ndrive = { at = [9, 0], waveform.gaussian.width = '1 ns' }\n";
+    let driven = "[transient]\ntime_step = '3 ps'\ndrive = { at = [9, 0], waveform.gaussian.width = '1 ns' }\n";
     let solid = "format = 1\nfrequency.sweep = [3e9]\nobject = { material = 'pec', wire = { from = [0, 0, 0], to = [0, 0, 1] } }";
     for (model, solver, words) in [
-        (format!("{PILLBOX}[eigenmodes]\n"), "fdtd", "`fdtd` cannot take"),
+        (
+            format!("{PILLBOX}[eigenmodes]\n"),
+            "fdtd",
+            "`fdtd` cannot take",
+        ),
         (PILLBOX.to_owned(), "fit", "nothing is asked"),
         (format!("{PILLBOX}{driven}"), "fit", "line 7: the time step"),
         (solid.to_owned(), "fit", "`fit` needs a body of revolution"),
@@ -89,7 +126,8 @@ fn faults_of_the_input_exit_with_two_and_write_nothing() {
         fs::write(folder.path().join("m.toml"), model).unwrap();
         let output = hertzian(folder.path(), &["run", "m.toml", "--solver", solver]);
         assert!(
-            output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains(words),
+            output.status.code() == Some(2)
+                && String::from_utf8_lossy(&output.stderr).contains(words),
             "{output:?}"
         );
         assert!(!folder.path().join("m-results").exists());

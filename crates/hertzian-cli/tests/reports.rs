@@ -62,14 +62,19 @@ impl Folder {
 
     fn output(&self, arguments: &str) -> Output {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hertzian"));
-        command.current_dir(&self.0).args(arguments.split(' ')).output().unwrap()
+        command
+            .current_dir(&self.0)
+            .args(arguments.split(' '))
+            .output()
+            .unwrap()
     }
 
     /// The standard output of a command that succeeds.
     fn succeed(&self, arguments: &str) -> String {
         let output = self.output(arguments);
         assert!(
-            output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("panicked"),
+            output.status.success()
+                && !String::from_utf8_lossy(&output.stderr).contains("panicked"),
             "{output:?}"
         );
         String::from_utf8(output.stdout).unwrap()
@@ -78,7 +83,8 @@ impl Folder {
     fn refuse(&self, arguments: &str, words: &str) {
         let output = self.output(arguments);
         assert!(
-            output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains(words),
+            output.status.code() == Some(2)
+                && String::from_utf8_lossy(&output.stderr).contains(words),
             "{output:?}"
         );
     }
@@ -95,8 +101,9 @@ impl Folder {
 
     fn names(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.0.path().join(folder)).unwrap();
-        let mut names: Vec<String> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -104,12 +111,18 @@ impl Folder {
     /// The names of the plots, separated by spaces.
     fn plots(&self, folder: &str) -> String {
         let names = self.names(folder);
-        let plots = names.iter().filter_map(|name| name.strip_prefix("plot_")?.strip_suffix(".svg"));
+        let plots = names
+            .iter()
+            .filter_map(|name| name.strip_prefix("plot_")?.strip_suffix(".svg"));
         let page = self.read(&format!("{folder}/report.html"));
         // Outside its bitmaps, whose letters are random.
         let mut words = page.split('"').filter(|part| !part.starts_with("data:"));
         assert!(!words.any(|part| part.contains("NaN")), "{folder}");
-        assert!(plots.clone().all(|plot| page.contains(&format!("id=\"plot-{plot}\""))));
+        assert!(
+            plots
+                .clone()
+                .all(|plot| page.contains(&format!("id=\"plot-{plot}\"")))
+        );
         plots.collect::<Vec<&str>>().join(" ")
     }
 
@@ -127,20 +140,37 @@ fn every_solver_gets_the_plots_that_apply_and_lists_its_files() {
     let plots = "convergence impedance model near_field_1 pattern_1 pattern_2 pattern_3 pattern_4 pattern_4_lobes \
         s_parameters section_x section_y section_z signals smith vswr";
     for solver in ["fdtd", "fdm", "fdm-eh", "snm", "scn"] {
-        let folder = Folder::new().with(&dipole(), &format!("run m.toml --out out --solver {solver}"));
+        let folder = Folder::new().with(
+            &dipole(),
+            &format!("run m.toml --out out --solver {solver}"),
+        );
         let found = folder.plots("out");
         // A direct solve has no iterations to show.
-        let iterated = if found.contains("convergence") { plots } else { &plots["convergence ".len()..] };
+        let iterated = if found.contains("convergence") {
+            plots
+        } else {
+            &plots["convergence ".len()..]
+        };
         assert_eq!(
             found,
-            if solver.starts_with("fdm") { iterated.replace("signals ", "") } else { plots.to_owned() }
+            if solver.starts_with("fdm") {
+                iterated.replace("signals ", "")
+            } else {
+                plots.to_owned()
+            }
         );
-        let mut listed: Vec<String> = serde_json::from_value(folder.results("out")["files"].take()).unwrap();
+        let mut listed: Vec<String> =
+            serde_json::from_value(folder.results("out")["files"].take()).unwrap();
         listed.push("results.json".to_owned());
         listed.sort();
         assert_eq!(listed, folder.names("out"));
         folder.succeed("report out --out again");
-        assert!(folder.read("again/report.html").contains("metal as sampled"), "{solver}");
+        assert!(
+            folder
+                .read("again/report.html")
+                .contains("metal as sampled"),
+            "{solver}"
+        );
     }
 }
 
@@ -160,20 +190,23 @@ fn a_scatterer_and_a_cavity_get_theirs() {
 
 #[test]
 fn check_draws_without_solving_and_skip_leaves_out() {
-    let folder =
-        Folder::new().with(CAVITY, "check m.toml --out box").with(&dipole(), "check m.toml --out wire");
-    assert_eq!([folder.plots("box"), folder.plots("wire")], ["model", "model section_x section_y section_z"]);
+    let folder = Folder::new()
+        .with(CAVITY, "check m.toml --out box")
+        .with(&dipole(), "check m.toml --out wire");
+    assert_eq!(
+        [folder.plots("box"), folder.plots("wire")],
+        ["model", "model section_x section_y section_z"]
+    );
     assert!(
         folder.read("wire/plot_model.svg").contains("port 1")
             && folder.read("wire/report.html").contains("not solved")
     );
     folder.succeed("run m.toml --out bare --skip report,vtk,solution");
-    assert!(
-        folder
-            .names("bare")
+    assert!(folder.names("bare").iter().all(|name| {
+        [".csv", ".json", ".s1p"]
             .iter()
-            .all(|name| [".csv", ".json", ".s1p"].iter().any(|end| name.ends_with(end)))
-    );
+            .any(|end| name.ends_with(end))
+    }));
     folder.refuse("report bare", "--skip solution");
 }
 
@@ -182,12 +215,26 @@ fn a_saved_run_gives_the_same_files_again_and_new_cuts() {
     let folder = Folder::new().with(&dipole(), "run m.toml --out out");
     folder.succeed("report out --out again");
     assert_eq!(folder.names("again"), folder.names("out"));
-    for name in ["results.json", "network.s1p", "near_field_1.csv", "near_field_1.vtr", "plot_pattern_1.svg"]
-    {
-        assert!(folder.read(&format!("out/{name}")) == folder.read(&format!("again/{name}")), "{name}");
+    for name in [
+        "results.json",
+        "network.s1p",
+        "near_field_1.csv",
+        "near_field_1.vtr",
+        "plot_pattern_1.svg",
+    ] {
+        assert!(
+            folder.read(&format!("out/{name}")) == folder.read(&format!("again/{name}")),
+            "{name}"
+        );
     }
-    folder.succeed("report out --theta 90 --frequency 2.5GHz --section z=20mm --show hy --realized-gain");
-    assert!(folder.read("out/plot_pattern_4.svg").contains("Realised gain at θ = 90°"));
+    folder.succeed(
+        "report out --theta 90 --frequency 2.5GHz --section z=20mm --show hy --realized-gain",
+    );
+    assert!(
+        folder
+            .read("out/plot_pattern_4.svg")
+            .contains("Realised gain at θ = 90°")
+    );
     assert!(folder.read("out/plot_near_field_1.svg").contains("|Hy|"));
     assert!(folder.read("out/plot_section_z.svg").contains("z = 15 mm"));
     // A dipole's peak lies in that cut.
@@ -197,7 +244,14 @@ fn a_saved_run_gives_the_same_files_again_and_new_cuts() {
         .skip(1)
         .map(|row| row.split(',').nth(3).unwrap().parse().unwrap())
         .fold(-99.0, f64::max);
-    assert!((peak - folder.results("out")["far_field"]["peak_gain_dbi"][0].as_f64().unwrap()).abs() < 0.01);
+    assert!(
+        (peak
+            - folder.results("out")["far_field"]["peak_gain_dbi"][0]
+                .as_f64()
+                .unwrap())
+        .abs()
+            < 0.01
+    );
 
     folder.refuse("report out --frequency 3GHz", "the nearest is 2.5 GHz");
     folder.refuse("report out --section z=1", "outside the domain");
@@ -210,15 +264,25 @@ fn a_saved_run_gives_the_same_files_again_and_new_cuts() {
 #[test]
 fn compare_prints_the_largest_difference() {
     let other = dipole().replace("lumped =", "impedance = 75, lumped =");
-    let folder = Folder::new().with(&dipole(), "run m.toml --out a").with(&other, "run m.toml --out b");
+    let folder = Folder::new()
+        .with(&dipole(), "run m.toml --out a")
+        .with(&other, "run m.toml --out b");
     let reflections = |run: &str| -> Vec<[[[f64; 2]; 1]; 1]> {
         serde_json::from_value(folder.results(run)["network"]["s"].take()).unwrap()
     };
     let pairs = reflections("a").into_iter().zip(reflections("b"));
-    let largest = pairs.map(|([[a]], [[b]])| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, f64::max);
+    let largest = pairs
+        .map(|([[a]], [[b]])| (a[0] - b[0]).hypot(a[1] - b[1]))
+        .fold(0.0, f64::max);
     let printed = folder.succeed("compare a b a");
-    assert!(largest > 0.1 && printed.contains(&format!("complex S: {largest:.4} (S11, ")), "{printed}");
-    assert!(printed.contains("of a (3) from a:\n  |S|: 0 ("), "{printed}");
+    assert!(
+        largest > 0.1 && printed.contains(&format!("complex S: {largest:.4} (S11, ")),
+        "{printed}"
+    );
+    assert!(
+        printed.contains("of a (3) from a:\n  |S|: 0 ("),
+        "{printed}"
+    );
     assert_eq!(folder.plots("comparison"), "impedance pattern s_parameters");
     folder.refuse("compare a b --out a", "holds the results of a run");
 }
@@ -226,23 +290,37 @@ fn compare_prints_the_largest_difference() {
 #[test]
 fn names_stay_text_and_choose_no_file() {
     let name = r#""=1+1,\"a\" 'b'\n</title><script>alert(1)</script>]]>\u0000../../x""#;
-    let parts =
-        DIPOLE.replace("{ material", "{ name = N, material").replace("{ lumped", "{ name = N, lumped");
+    let parts = DIPOLE
+        .replace("{ material", "{ name = N, material")
+        .replace("{ lumped", "{ name = N, lumped");
     let more = "snapshot = { name = N, field = 'ez', y = 0, frames = 2 }\nprobe = { name = N, field = 'Ez', at = [9, 0, 0] }";
-    let model = format!("{BOX}title = N\n{}{more}", parts.replace("{ y = 0", "{ name = N, y = 0"));
-    let cavity = CAVITY.replace("\"gap\"", "N").replace("units", "title = N\nunits");
+    let model = format!(
+        "{BOX}title = N\n{}{more}",
+        parts.replace("{ y = 0", "{ name = N, y = 0")
+    );
+    let cavity = CAVITY
+        .replace("\"gap\"", "N")
+        .replace("units", "title = N\nunits");
     for (model, table) in [(model, "signals.csv"), (cavity, "probe1.csv")] {
-        let folder =
-            Folder::new().with(&model.replace("= N", &format!("= {name}")), "run m.toml --out a/b/out");
+        let folder = Folder::new().with(
+            &model.replace("= N", &format!("= {name}")),
+            "run m.toml --out a/b/out",
+        );
         folder.succeed("compare a/b/out a/b/out --out a/b/both");
         assert_eq!(
             [folder.names(""), folder.names("a"), folder.names("a/b")],
             [&["a", "m.toml"][..], &["b"], &["both", "out"]]
         );
         for file in ["out", "both"].iter().flat_map(|run| {
-            folder.names(&format!("a/b/{run}")).into_iter().map(move |name| format!("a/b/{run}/{name}"))
+            folder
+                .names(&format!("a/b/{run}"))
+                .into_iter()
+                .map(move |name| format!("a/b/{run}/{name}"))
         }) {
-            if [".html", ".svg", ".vtr", ".pvd"].iter().any(|end| file.ends_with(end)) {
+            if [".html", ".svg", ".vtr", ".pvd"]
+                .iter()
+                .any(|end| file.ends_with(end))
+            {
                 let text = folder.read(&file);
                 assert!(
                     !["<script>alert", "\"a\" 'b'", "\0", "]]>"]
@@ -258,12 +336,22 @@ fn names_stay_text_and_choose_no_file() {
                 .contains("<h1>=1+1,&quot;a&quot; &#39;b&#39; &lt;/title&gt;&lt;script&gt;")
         );
         assert!(
-            folder.read(&format!("a/b/out/{table}")).starts_with("time_s,\"'=1+1,\"\"a\"\" 'b' </title>")
+            folder
+                .read(&format!("a/b/out/{table}"))
+                .starts_with("time_s,\"'=1+1,\"\"a\"\" 'b' </title>")
         );
-        for touchstone in folder.names("a/b/out").iter().filter(|name| name.ends_with(".s1p")) {
+        for touchstone in folder
+            .names("a/b/out")
+            .iter()
+            .filter(|name| name.ends_with(".s1p"))
+        {
             let text = folder.read(&format!("a/b/out/{touchstone}"));
-            assert!(text.lines().all(|line| line.starts_with(['!', '#'])
-                || line.split_whitespace().all(|word| word.parse::<f64>().is_ok())));
+            assert!(text.lines().all(|line| {
+                line.starts_with(['!', '#'])
+                    || line
+                        .split_whitespace()
+                        .all(|word| word.parse::<f64>().is_ok())
+            }));
         }
     }
 }
@@ -274,26 +362,47 @@ fn a_loaded_solution_equals_the_saved_one() {
         feed = { at = [0, 0, -30], direction = '+z' }\nelement = { at = [0, 0, 30], direction = '+z', series.resistance = 50 }\n\
         probe = { at = [5, 0, 5], direction = '+x', line = '+z' }";
     for parts in [DIPOLE, SCATTERER, line] {
-        let mut model = ModelFile::from_toml(format!("{BOX}{parts}")).unwrap().into_model();
-        let [o, x, y, z] =
-            [[1.0; 3], [3.0, 1.0, 1.0], [1.0, 3.0, 1.0], [1.0, 1.0, 3.0]].map(|p| Point::from(p) * 0.01);
+        let mut model = ModelFile::from_toml(format!("{BOX}{parts}"))
+            .unwrap()
+            .into_model();
+        let [o, x, y, z] = [[1.0; 3], [3.0, 1.0, 1.0], [1.0, 3.0, 1.0], [1.0, 1.0, 3.0]]
+            .map(|p| Point::from(p) * 0.01);
         let corner = Polyhedron::new([[o, y, x], [o, x, z], [o, z, y], [x, y, z]]).unwrap();
-        model.objects.push(Object::new(Shape::Polyhedron(corner), Material::pec()));
-        let (solution, mut file) = (hertzian_fdtd::Fdtd::new().solve(&model).unwrap(), Vec::new());
+        model
+            .objects
+            .push(Object::new(Shape::Polyhedron(corner), Material::pec()));
+        let (solution, mut file) = (
+            hertzian_fdtd::Fdtd::new().solve(&model).unwrap(),
+            Vec::new(),
+        );
         Saved::write(&mut file, &solution, Some(&model)).unwrap();
         let saved = Saved::from_reader(&file[..]).unwrap();
-        assert!(saved.solution() == Some(&solution) && saved.model().unwrap().objects == model.objects);
+        assert!(
+            saved.solution() == Some(&solution) && saved.model().unwrap().objects == model.objects
+        );
         // Without its mesh, as on the root of a team, the model is shown as drawn.
-        assert!(Report::of(&model, &solution).plot("model").unwrap().contains("as drawn"));
+        assert!(
+            Report::of(&model, &solution)
+                .plot("model")
+                .unwrap()
+                .contains("as drawn")
+        );
     }
-    let travelling =
-        fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/models/cavity-dispersion.toml"));
+    let travelling = fs::read(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/models/cavity-dispersion.toml"),
+    );
     for text in [CAVITY.as_bytes(), &travelling.unwrap()] {
-        let cavity = CavityFile::from_toml(text).unwrap().into_cavity().with_step(2e-3);
+        let cavity = CavityFile::from_toml(text)
+            .unwrap()
+            .into_cavity()
+            .with_step(2e-3);
         let (solution, mut file) = (hertzian_fit::Fit::new().solve(&cavity).unwrap(), Vec::new());
         Saved::write_cavity(&mut file, &solution, Some(&cavity)).unwrap();
         let saved = Saved::from_reader(&file[..]).unwrap();
-        assert!(saved.cavity_solution() == Some(&solution) && saved.cavity().unwrap().wall == cavity.wall);
+        assert!(
+            saved.cavity_solution() == Some(&solution)
+                && saved.cavity().unwrap().wall == cavity.wall
+        );
     }
 }
 
@@ -304,10 +413,17 @@ fn cavities_are_compared_mode_by_mode() {
         let text = format!(
             "format = 1\naxisymmetric.pillbox = {{ radius = {radius}, length = 0.03 }}\neigenmodes.count = 1"
         );
-        hertzian_fit::Fit::new().solve(CavityFile::from_toml(text).unwrap().cavity()).unwrap()
+        hertzian_fit::Fit::new()
+            .solve(CavityFile::from_toml(text).unwrap().cavity())
+            .unwrap()
     };
-    let found =
-        Comparison::new().with_cavity("wide", &solve(0.05)).with_cavity("narrow", &solve(0.04)).differences();
-    assert_eq!((found[0].run.as_str(), found[0].quantity, found[0].unit), ("narrow", "mode frequency", "%"));
+    let found = Comparison::new()
+        .with_cavity("wide", &solve(0.05))
+        .with_cavity("narrow", &solve(0.04))
+        .differences();
+    assert_eq!(
+        (found[0].run.as_str(), found[0].quantity, found[0].unit),
+        ("narrow", "mode frequency", "%")
+    );
     assert!((found[0].value - 25.0).abs() < 1e-2, "{}", found[0]);
 }

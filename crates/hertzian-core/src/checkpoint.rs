@@ -70,7 +70,11 @@ impl Keeper for Vec<u8> {
     }
 
     fn load(&mut self) -> Result<Option<Box<dyn Read + '_>>, CheckpointError> {
-        Ok(if self.is_empty() { None } else { Some(Box::new(&self[..])) })
+        Ok(if self.is_empty() {
+            None
+        } else {
+            Some(Box::new(&self[..]))
+        })
     }
 }
 
@@ -88,15 +92,21 @@ impl Fingerprint {
     /// Adds whole numbers.
     pub fn words(&mut self, words: impl IntoIterator<Item = u64>) -> &mut Fingerprint {
         // The turn carries a change in the high bits down to where the next product spreads it.
-        words
-            .into_iter()
-            .for_each(|word| self.0 = (self.0 ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(29));
+        words.into_iter().for_each(|word| {
+            self.0 = (self.0 ^ word)
+                .wrapping_mul(0x0100_0000_01b3)
+                .rotate_left(29)
+        });
         self
     }
 
     /// Adds real numbers to seven digits, as the last ones may differ from one machine to the next.
     pub fn reals(&mut self, values: impl IntoIterator<Item = f64>) -> &mut Fingerprint {
-        self.words(values.into_iter().map(|value| (value + 0.0).to_bits().wrapping_add(1 << 27) >> 28))
+        self.words(
+            values
+                .into_iter()
+                .map(|value| (value + 0.0).to_bits().wrapping_add(1 << 27) >> 28),
+        )
     }
 
     /// Adds a text.
@@ -114,7 +124,10 @@ impl Fingerprint {
 ///
 /// # Errors
 /// The writer fails.
-pub fn save_stepper(stepper: &mut (impl Resumable + ?Sized), out: &mut dyn Write) -> io::Result<()> {
+pub fn save_stepper(
+    stepper: &mut (impl Resumable + ?Sized),
+    out: &mut dyn Write,
+) -> io::Result<()> {
     (state_bytes(stepper), stepper.steps()).write(out)?;
     Signal::write_all(stepper.signals(), out)?;
     let mut outcome = Ok(());

@@ -26,7 +26,10 @@ impl Direction {
 
     /// The direction in which a vector points.
     pub fn of(vector: Vector) -> Direction {
-        Direction::new(vector.x.hypot(vector.y).atan2(vector.z), vector.y.atan2(vector.x))
+        Direction::new(
+            vector.x.hypot(vector.y).atan2(vector.z),
+            vector.y.atan2(vector.x),
+        )
     }
 
     /// The opposite direction.
@@ -37,7 +40,8 @@ impl Direction {
 
     /// The unit vectors r̂, θ̂ and φ̂.
     pub fn basis(self) -> [Vector; 3] {
-        let ((sin_theta, cos_theta), (sin_phi, cos_phi)) = (self.theta.sin_cos(), self.phi.sin_cos());
+        let ((sin_theta, cos_theta), (sin_phi, cos_phi)) =
+            (self.theta.sin_cos(), self.phi.sin_cos());
         [
             Vector::new(sin_theta * cos_phi, sin_theta * sin_phi, cos_theta),
             Vector::new(cos_theta * cos_phi, cos_theta * sin_phi, -sin_theta),

@@ -27,7 +27,13 @@ pub struct Wave {
 impl Wave {
     /// A plane wave with its phase reference at the origin.
     pub fn plane(travel: Vector, electric: Vector) -> Wave {
-        Wave { travel, electric, origin: Point::origin(), taper: [Vector::zeros(); 2], phase: 0.0 }
+        Wave {
+            travel,
+            electric,
+            origin: Point::origin(),
+            taper: [Vector::zeros(); 2],
+            phase: 0.0,
+        }
     }
 
     /// Whether the profile is flat.
@@ -54,7 +60,12 @@ impl Wave {
         let offset = point - self.origin;
         let slope: Vector = self.taper.iter().map(|q| q * (-2.0 * q.dot(&offset))).sum();
         let curl = (slope * self.profile(point)).cross(&self.on_axis(component.field.dual()));
-        curl[component.axis.index()] * if component.field == Field::Electric { -1.0 } else { 1.0 }
+        curl[component.axis.index()]
+            * if component.field == Field::Electric {
+                -1.0
+            } else {
+                1.0
+            }
     }
 
     /// The factor that turns an amplitude at a point into a phasor.
@@ -67,7 +78,11 @@ impl Wave {
     #[must_use]
     pub fn image(&self, axis: Axis, coordinate: f64, shorted: Field) -> Wave {
         let mirror = |v: Vector| v - axis.unit() * (2.0 * v[axis.index()]);
-        let sign = if shorted == Field::Electric { -1.0 } else { 1.0 };
+        let sign = if shorted == Field::Electric {
+            -1.0
+        } else {
+            1.0
+        };
         Wave {
             travel: mirror(self.travel),
             electric: mirror(self.electric) * sign,
@@ -88,7 +103,12 @@ impl Wave {
         if self.is_plane() {
             return 1.0;
         }
-        (-self.taper.iter().map(|q| q.dot(&(point - self.origin)).powi(2)).sum::<f64>()).exp()
+        (-self
+            .taper
+            .iter()
+            .map(|q| q.dot(&(point - self.origin)).powi(2))
+            .sum::<f64>())
+        .exp()
     }
 }
 
@@ -110,12 +130,19 @@ impl IncidentField {
 
     /// The phasor of one component at a point.
     pub fn phasor(&self, frequency: f64, component: Component, point: Point) -> Complex64 {
-        self.waves().map(|wave| wave.phase_factor(frequency, point) * wave.amplitude(component, point)).sum()
+        self.waves()
+            .map(|wave| wave.phase_factor(frequency, point) * wave.amplitude(component, point))
+            .sum()
     }
 }
 
 impl PhasorField for IncidentField {
-    fn component(&self, frequency: f64, component: Component, point: Point) -> Result<Complex64, FieldError> {
+    fn component(
+        &self,
+        frequency: f64,
+        component: Component,
+        point: Point,
+    ) -> Result<Complex64, FieldError> {
         Ok(self.phasor(frequency, component, point))
     }
 }

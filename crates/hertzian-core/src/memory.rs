@@ -21,7 +21,10 @@ pub struct MemoryError {
 impl MemoryError {
     /// The error for an allocation of `needed` bytes that failed.
     pub fn failed(needed: u64) -> MemoryError {
-        MemoryError { needed, available: available_memory().unwrap_or(0).min(needed) }
+        MemoryError {
+            needed,
+            available: available_memory().unwrap_or(0).min(needed),
+        }
     }
 }
 
@@ -47,7 +50,11 @@ pub fn require_memory_together(team: &dyn Team, needed: u64) -> Result<(), Memor
     for ((machine, own), limits) in &ranks {
         let neighbors = ranks.iter().filter(|other| other.0.0 == *machine);
         let together = neighbors.fold(0, |sum: u64, other| sum.saturating_add(other.0.1));
-        if let Some((needed, &available)) = [*own, together].into_iter().zip(limits).find(|&(a, &b)| a > b) {
+        if let Some((needed, &available)) = [*own, together]
+            .into_iter()
+            .zip(limits)
+            .find(|&(a, &b)| a > b)
+        {
             return Err(MemoryError { needed, available });
         }
     }
@@ -57,11 +64,18 @@ pub fn require_memory_together(team: &dyn Team, needed: u64) -> Result<(), Memor
 /// The bytes that this process can still allocate. Known on Linux only.
 pub fn available_memory() -> Option<u64> {
     let own = |key: &str| 1024 * number("/proc/self/status", key).unwrap_or(0);
-    let address_space =
-        number("/proc/self/limits", "Max address space").map(|limit| limit.saturating_sub(own("VmSize:")));
+    let address_space = number("/proc/self/limits", "Max address space")
+        .map(|limit| limit.saturating_sub(own("VmSize:")));
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let limits = groups.lines().flat_map(group_limit_files).filter_map(|file| number(&file, ""));
-    limits.map(|limit| limit.saturating_sub(own("VmRSS:"))).chain(machine_memory()).chain(address_space).min()
+    let limits = groups
+        .lines()
+        .flat_map(group_limit_files)
+        .filter_map(|file| number(&file, ""));
+    limits
+        .map(|limit| limit.saturating_sub(own("VmRSS:")))
+        .chain(machine_memory())
+        .chain(address_space)
+        .min()
 }
 
 fn machine_memory() -> Option<u64> {
@@ -87,7 +101,10 @@ fn group_limit_files(line: &str) -> Vec<String> {
         [_, "memory", path] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", path),
         _ => return Vec::new(),
     };
-    std::path::Path::new(path).ancestors().map(|group| format!("{root}{}/{file}", group.display())).collect()
+    std::path::Path::new(path)
+        .ancestors()
+        .map(|group| format!("{root}{}/{file}", group.display()))
+        .collect()
 }
 
 #[cfg(test)]
@@ -97,7 +114,13 @@ mod tests {
     #[test]
     fn every_enclosing_group_is_consulted() {
         let files = group_limit_files("0::/slurm/job7");
-        assert_eq!(files[..2], ["/sys/fs/cgroup/slurm/job7/memory.max", "/sys/fs/cgroup/slurm/memory.max"]);
+        assert_eq!(
+            files[..2],
+            [
+                "/sys/fs/cgroup/slurm/job7/memory.max",
+                "/sys/fs/cgroup/slurm/memory.max"
+            ]
+        );
         assert!(group_limit_files("3:cpu:/a").is_empty());
     }
 }

@@ -33,14 +33,26 @@ pub trait PhasorField: Sync {
     ///
     /// # Errors
     /// The field is not known at that frequency or place.
-    fn component(&self, frequency: f64, component: Component, point: Point) -> Result<Complex64, FieldError>;
+    fn component(
+        &self,
+        frequency: f64,
+        component: Component,
+        point: Point,
+    ) -> Result<Complex64, FieldError>;
 
     /// The whole vector of E or H.
     ///
     /// # Errors
     /// As for [`PhasorField::component`].
-    fn vector(&self, frequency: f64, field: Field, point: Point) -> Result<ComplexVector, FieldError> {
-        let [x, y, z] = field.components().map(|component| self.component(frequency, component, point));
+    fn vector(
+        &self,
+        frequency: f64,
+        field: Field,
+        point: Point,
+    ) -> Result<ComplexVector, FieldError> {
+        let [x, y, z] = field
+            .components()
+            .map(|component| self.component(frequency, component, point));
         Ok(ComplexVector::new(x?, y?, z?))
     }
 }
@@ -74,16 +86,24 @@ pub struct Enclosure {
 impl Enclosure {
     /// A box that is open on all sides, to be integrated on the cells of `grid`.
     pub fn new(bounds: Bounds, grid: Grid) -> Enclosure {
-        Enclosure { bounds, faces: [Closure::Open; 6], grid, apertures: Vec::new() }
+        Enclosure {
+            bounds,
+            faces: [Closure::Open; 6],
+            grid,
+            apertures: Vec::new(),
+        }
     }
 
     /// The faces through which power passes.
     pub fn open_faces(&self) -> impl Iterator<Item = Face> {
-        Face::ALL.into_iter().filter(|face| self.faces[face.index()] == Closure::Open)
+        Face::ALL
+            .into_iter()
+            .filter(|face| self.faces[face.index()] == Closure::Open)
     }
 
     /// The flat box that is one face.
     pub fn face(&self, face: Face) -> Bounds {
-        self.bounds.with_range(face.axis, [self.bounds.coordinate(face); 2])
+        self.bounds
+            .with_range(face.axis, [self.bounds.coordinate(face); 2])
     }
 }

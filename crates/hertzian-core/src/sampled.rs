@@ -25,7 +25,9 @@ pub struct ComponentSamples {
 impl ComponentSamples {
     /// Each sample's place in the arrays, and its indices along x, y and z.
     pub fn indices(&self) -> impl Iterator<Item = (usize, [usize; 3])> + use<> {
-        hertzian_mesh::Block::whole(self.coordinates.each_ref().map(Vec::len)).indices().enumerate()
+        hertzian_mesh::Block::whole(self.coordinates.each_ref().map(Vec::len))
+            .indices()
+            .enumerate()
     }
 
     /// The samples around a point, as places in the arrays and trilinear weights. Beyond the outermost
@@ -45,7 +47,13 @@ impl ComponentSamples {
 fn bracket(places: &[f64], x: f64) -> [(usize, f64); 2] {
     let above = places.partition_point(|&place| place < x);
     if above == 0 || above == places.len() {
-        return [(above.saturating_sub(1), if places.is_empty() { 0.0 } else { 1.0 }), (0, 0.0)];
+        return [
+            (
+                above.saturating_sub(1),
+                if places.is_empty() { 0.0 } else { 1.0 },
+            ),
+            (0, 0.0),
+        ];
     }
     let share = (x - places[above - 1]) / (places[above] - places[above - 1]);
     [(above - 1, 1.0 - share), (above, share)]
@@ -66,7 +74,11 @@ pub struct SampledField {
 impl SampledField {
     /// A field that has no samples yet.
     pub fn new(bounds: Bounds, frequencies: Vec<f64>) -> SampledField {
-        SampledField { bounds, frequencies, components: Default::default() }
+        SampledField {
+            bounds,
+            frequencies,
+            components: Default::default(),
+        }
     }
 
     /// The place of a frequency in [`SampledField::frequencies`].
@@ -79,18 +91,32 @@ impl SampledField {
 
     /// Whether a point lies in the recorded box, up to rounding.
     pub fn covers(&self, point: Point) -> bool {
-        let scale = self.bounds.min.coords.amax().max(self.bounds.max.coords.amax());
+        let scale = self
+            .bounds
+            .min
+            .coords
+            .amax()
+            .max(self.bounds.max.coords.amax());
         self.bounds.grown(1e-9 * scale).contains(point)
     }
 }
 
 impl PhasorField for SampledField {
-    fn component(&self, frequency: f64, component: Component, point: Point) -> Result<Complex64, FieldError> {
+    fn component(
+        &self,
+        frequency: f64,
+        component: Component,
+        point: Point,
+    ) -> Result<Complex64, FieldError> {
         let samples = &self.components[component.index()];
         let values = samples.values.get(self.frequency_index(frequency)?);
         let values = values.filter(|values| !values.is_empty() && self.covers(point));
-        let sum =
-            values.and_then(|values| samples.stencil(point).map(|(n, w)| Some(values.get(n)? * w)).sum());
+        let sum = values.and_then(|values| {
+            samples
+                .stencil(point)
+                .map(|(n, w)| Some(values.get(n)? * w))
+                .sum()
+        });
         sum.ok_or(FieldError::Place { component, point })
     }
 }
@@ -100,9 +126,19 @@ impl PhasorField for SampledField {
 pub struct FieldSet(pub Vec<SampledField>);
 
 impl PhasorField for FieldSet {
-    fn component(&self, frequency: f64, component: Component, point: Point) -> Result<Complex64, FieldError> {
+    fn component(
+        &self,
+        frequency: f64,
+        component: Component,
+        point: Point,
+    ) -> Result<Complex64, FieldError> {
         let recorded = |part: &&SampledField| !part.components[component.index()].values.is_empty();
-        let part = self.0.iter().filter(recorded).find(|part| part.covers(point));
-        part.ok_or(FieldError::Place { component, point })?.component(frequency, component, point)
+        let part = self
+            .0
+            .iter()
+            .filter(recorded)
+            .find(|part| part.covers(point));
+        part.ok_or(FieldError::Place { component, point })?
+            .component(frequency, component, point)
     }
 }

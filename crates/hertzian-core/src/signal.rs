@@ -20,7 +20,11 @@ pub struct Signal {
 impl Signal {
     /// Samples taken every `step` seconds from `start`.
     pub fn new(start: f64, step: f64, values: Vec<f64>) -> Signal {
-        Signal { start, step, values }
+        Signal {
+            start,
+            step,
+            values,
+        }
     }
 
     /// The time of a sample.
@@ -60,7 +64,9 @@ impl Signal {
             phase *= turn;
         }
         let lane = Complex64::cis(angle);
-        (0..LANES).rev().fold(Complex64::ZERO, |sum, n| sum * lane + Complex64::new(re[n], im[n])) * self.step
+        (0..LANES).rev().fold(Complex64::ZERO, |sum, n| {
+            sum * lane + Complex64::new(re[n], im[n])
+        }) * self.step
     }
 }
 
@@ -70,11 +76,14 @@ mod tests {
 
     #[test]
     fn transform_of_a_gaussian_is_a_delayed_gaussian() {
-        let values = (0..203).map(|n| (-(0.1 * n as f64 - 9.0).powi(2)).exp()).collect();
+        let values = (0..203)
+            .map(|n| (-(0.1 * n as f64 - 9.0).powi(2)).exp())
+            .collect();
         let signal = Signal::new(1.0, 0.1, values);
         let omega = TAU * 0.3;
-        let exact =
-            Complex64::cis(-omega * 10.0) * std::f64::consts::PI.sqrt() * (-omega * omega / 4.0).exp();
+        let exact = Complex64::cis(-omega * 10.0)
+            * std::f64::consts::PI.sqrt()
+            * (-omega * omega / 4.0).exp();
         assert!((signal.transform(0.3) - exact).norm() < 1e-12);
         let halves = signal.partial_transform(0.3, 0..91) + signal.after(10.05).transform(0.3);
         assert!((halves - exact).norm() < 1e-12);

@@ -20,7 +20,17 @@ pub struct Snapshots {
 
 impl Snapshots {
     /// A series with no frames yet.
-    pub fn new(name: impl Into<String>, component: Component, coordinates: [Vec<f64>; 3]) -> Snapshots {
-        Snapshots { name: name.into(), component, coordinates, times: Vec::new(), frames: Vec::new() }
+    pub fn new(
+        name: impl Into<String>,
+        component: Component,
+        coordinates: [Vec<f64>; 3],
+    ) -> Snapshots {
+        Snapshots {
+            name: name.into(),
+            component,
+            coordinates,
+            times: Vec::new(),
+            frames: Vec::new(),
+        }
     }
 }

@@ -166,6 +166,10 @@ pub struct NearField {
 impl NearField {
     /// A named region and its samples.
     pub fn new(name: impl Into<String>, bounds: Bounds, field: SampledField) -> NearField {
-        NearField { name: name.into(), bounds, field }
+        NearField {
+            name: name.into(),
+            bounds,
+            field,
+        }
     }
 }

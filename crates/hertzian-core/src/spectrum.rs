@@ -17,8 +17,14 @@ pub fn linspace(start: f64, stop: f64, points: usize) -> Vec<f64> {
 /// The place of a frequency in a rising list, up to rounding.
 pub(crate) fn position(frequencies: &[f64], frequency: f64) -> Result<usize, FieldError> {
     let index = frequencies.partition_point(|&f| f < frequency * (1.0 - 1e-12));
-    let found = frequencies.get(index).is_some_and(|&f| f <= frequency * (1.0 + 1e-12));
-    if found { Ok(index) } else { Err(FieldError::Frequency { frequency }) }
+    let found = frequencies
+        .get(index)
+        .is_some_and(|&f| f <= frequency * (1.0 + 1e-12));
+    if found {
+        Ok(index)
+    } else {
+        Err(FieldError::Frequency { frequency })
+    }
 }
 
 /// A complex quantity at rising frequencies.
@@ -41,7 +47,10 @@ impl Spectrum {
 
     /// Each frequency with its value.
     pub fn iter(&self) -> impl Iterator<Item = (f64, Complex64)> {
-        self.frequencies.iter().copied().zip(self.values.iter().copied())
+        self.frequencies
+            .iter()
+            .copied()
+            .zip(self.values.iter().copied())
     }
 
     /// The value at one of the frequencies. Nothing is interpolated.
@@ -59,6 +68,9 @@ impl FromIterator<(f64, Complex64)> for Spectrum {
         let mut pairs: Vec<(f64, Complex64)> = pairs.into_iter().collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (frequencies, values) = pairs.into_iter().unzip();
-        Spectrum { frequencies, values }
+        Spectrum {
+            frequencies,
+            values,
+        }
     }
 }

@@ -77,7 +77,12 @@ impl StopRule {
     pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 
     const fn new(criterion: Criterion) -> StopRule {
-        StopRule { criterion, max_steps: None, max_time: None, interval: None }
+        StopRule {
+            criterion,
+            max_steps: None,
+            max_time: None,
+            interval: None,
+        }
     }
 
     /// Ends when the requested outputs have settled to a relative tolerance.
@@ -132,7 +137,11 @@ impl StopRule {
     /// The most steps of a given length that the rule allows.
     pub fn step_limit(&self, time_step: f64) -> u64 {
         let by_time = self.max_time.map(|time| (time / time_step).ceil() as u64);
-        self.max_steps.into_iter().chain(by_time).min().unwrap_or(Self::DEFAULT_MAX_STEPS)
+        self.max_steps
+            .into_iter()
+            .chain(by_time)
+            .min()
+            .unwrap_or(Self::DEFAULT_MAX_STEPS)
     }
 
     /// Checks the rule's numbers.
@@ -142,14 +151,28 @@ impl StopRule {
     pub fn validate(&self) -> Result<(), StepError> {
         let counts = [self.max_steps, self.interval].map(|count| count.map(|count| count as f64));
         let checks = [
-            ("the stop tolerance", self.tolerance(), 1.0, "between 0 and 1"),
-            ("the time limit", self.max_time, f64::INFINITY, "positive and finite"),
+            (
+                "the stop tolerance",
+                self.tolerance(),
+                1.0,
+                "between 0 and 1",
+            ),
+            (
+                "the time limit",
+                self.max_time,
+                f64::INFINITY,
+                "positive and finite",
+            ),
             ("the step limit", counts[0], f64::INFINITY, "at least 1"),
             ("the check interval", counts[1], f64::INFINITY, "at least 1"),
         ];
         for (quantity, value, below, expected) in checks {
             if let Some(value) = value.filter(|&value| !(value > 0.0 && value < below)) {
-                return Err(StepError::InvalidValue { quantity, value, expected });
+                return Err(StepError::InvalidValue {
+                    quantity,
+                    value,
+                    expected,
+                });
             }
         }
         Ok(())
@@ -167,8 +190,13 @@ impl StopRule {
     ) -> Result<Outcome, StepError> {
         let mut course = Course::new(*self, watch, stepper.time_step())?;
         while !course.is_over(stepper.steps()) {
-            if observer.progress(&course.advance(stepper, Course::PAUSE)?).is_break() {
-                return Err(StepError::Cancelled { step: stepper.steps() });
+            if observer
+                .progress(&course.advance(stepper, Course::PAUSE)?)
+                .is_break()
+            {
+                return Err(StepError::Cancelled {
+                    step: stepper.steps(),
+                });
             }
         }
         Ok(course.finish())

@@ -54,7 +54,10 @@ impl Team for Solo {
         meanwhile: &mut dyn FnMut(),
     ) {
         meanwhile();
-        receives.iter_mut().zip(sends).for_each(|((_, into), (_, bytes))| fill(into, bytes));
+        receives
+            .iter_mut()
+            .zip(sends)
+            .for_each(|((_, into), (_, bytes))| fill(into, bytes));
     }
 
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
@@ -74,7 +77,10 @@ impl dyn Team + '_ {
         let mut bytes = Vec::new();
         // Writing to memory cannot fail, nor can reading what the same code wrote.
         let _ = value.write(&mut bytes);
-        self.all_gather(&bytes).iter().map(|bytes| T::read(&mut &bytes[..]).unwrap_or_default()).collect()
+        self.all_gather(&bytes)
+            .iter()
+            .map(|bytes| T::read(&mut &bytes[..]).unwrap_or_default())
+            .collect()
     }
 
     /// Combines the ranks' lists, item by item and in the order of ranks.
@@ -82,8 +88,12 @@ impl dyn Team + '_ {
         if self.size() == 1 {
             return values;
         }
-        let both = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| combine(a, b)).collect();
-        self.collect(&values).into_iter().reduce(both).unwrap_or_default()
+        let both =
+            |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| combine(a, b)).collect();
+        self.collect(&values)
+            .into_iter()
+            .reduce(both)
+            .unwrap_or_default()
     }
 
     /// Makes a failure on any rank a failure on all.
@@ -92,9 +102,14 @@ impl dyn Team + '_ {
     /// This rank's own error, or else [`StepError::Elsewhere`] with the message of the first that has one.
     pub fn agree<T, E: From<StepError> + ToString>(&self, outcome: Result<T, E>) -> Result<T, E> {
         let messages = self.collect(&outcome.as_ref().err().map(E::to_string));
-        let first = messages.into_iter().enumerate().find_map(|(rank, message)| Some((rank, message?)));
+        let first = messages
+            .into_iter()
+            .enumerate()
+            .find_map(|(rank, message)| Some((rank, message?)));
         match first {
-            Some((rank, message)) if outcome.is_ok() => Err(StepError::Elsewhere { rank, message }.into()),
+            Some((rank, message)) if outcome.is_ok() => {
+                Err(StepError::Elsewhere { rank, message }.into())
+            }
             _ => outcome,
         }
     }
@@ -108,15 +123,33 @@ mod tests {
     fn ranks_pass_messages_round_a_ring_and_agree_on_a_failure() {
         let seen = on_threads(3, |team| {
             let (rank, mut got) = (team.rank(), [0]);
-            team.exchange(&[((rank + 1) % 3, &[rank as u8])], &mut [((rank + 2) % 3, &mut got)], &mut || ());
-            let outcome = if rank == 1 { Err(StepError::Cancelled { step: 7 }) } else { Ok(()) };
+            team.exchange(
+                &[((rank + 1) % 3, &[rank as u8])],
+                &mut [((rank + 2) % 3, &mut got)],
+                &mut || (),
+            );
+            let outcome = if rank == 1 {
+                Err(StepError::Cancelled { step: 7 })
+            } else {
+                Ok(())
+            };
             (
                 got[0],
                 team.reduce(vec![rank as f64, 1.0], |a, b| a + b),
                 team.agree(outcome).unwrap_err().to_string(),
             )
         });
-        assert_eq!(seen[0], (2, vec![3.0, 3.0], "on rank 1: cancelled at step 7".to_owned()));
-        assert_eq!(seen[1], (0, vec![3.0, 3.0], "cancelled at step 7".to_owned()));
+        assert_eq!(
+            seen[0],
+            (
+                2,
+                vec![3.0, 3.0],
+                "on rank 1: cancelled at step 7".to_owned()
+            )
+        );
+        assert_eq!(
+            seen[1],
+            (0, vec![3.0, 3.0], "cancelled at step 7".to_owned())
+        );
     }
 }

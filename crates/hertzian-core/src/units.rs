@@ -56,12 +56,23 @@ impl fmt::Display for Si<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const PREFIXES: [&str; 12] = ["a", "f", "p", "n", "µ", "m", "", "k", "M", "G", "T", "P"];
         let Si(value, unit) = *self;
-        let exponent = if value.is_normal() { (value.abs() * 1.00005).log10().floor() as i32 } else { 0 };
+        let exponent = if value.is_normal() {
+            (value.abs() * 1.00005).log10().floor() as i32
+        } else {
+            0
+        };
         let group = exponent.div_euclid(3);
         let Some(prefix) = PREFIXES.get((group + 6) as usize) else {
             return f.pad(&format!("{value:.3e} {unit}"));
         };
-        let digits = format!("{:.*}", (3 - exponent.rem_euclid(3)) as usize, value / 1000_f64.powi(group));
-        f.pad(&format!("{} {prefix}{unit}", digits.trim_end_matches('0').trim_end_matches('.')))
+        let digits = format!(
+            "{:.*}",
+            (3 - exponent.rem_euclid(3)) as usize,
+            value / 1000_f64.powi(group)
+        );
+        f.pad(&format!(
+            "{} {prefix}{unit}",
+            digits.trim_end_matches('0').trim_end_matches('.')
+        ))
     }
 }

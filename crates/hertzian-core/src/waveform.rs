@@ -77,12 +77,21 @@ const CUT: f64 = 4.0;
 impl Waveform {
     /// A sinusoid that rises over three periods.
     pub const fn sinusoid(frequency: f64) -> Waveform {
-        Waveform::Sinusoid { frequency, ramp: 3.0 }
+        Waveform::Sinusoid {
+            frequency,
+            ramp: 3.0,
+        }
     }
 
     /// `function(t)` from 0 to `duration` seconds, and zero at other times.
-    pub fn custom(duration: f64, function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Waveform {
-        Waveform::Custom(CustomWaveform { duration, function: Arc::new(function) })
+    pub fn custom(
+        duration: f64,
+        function: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Waveform {
+        Waveform::Custom(CustomWaveform {
+            duration,
+            function: Arc::new(function),
+        })
     }
 
     /// The value at a time in seconds.
@@ -99,7 +108,9 @@ impl Waveform {
         let bell = |width: f64| (-scaled(width).powi(2)).exp();
         match *self {
             Waveform::Gaussian { width } => bell(width),
-            Waveform::DifferentiatedGaussian { width } => (2.0 * E).sqrt() * scaled(width) * bell(width),
+            Waveform::DifferentiatedGaussian { width } => {
+                (2.0 * E).sqrt() * scaled(width) * bell(width)
+            }
             Waveform::BandLimited { low, high } => {
                 let width = 0.5 * self.duration();
                 (PI * (low + high) * (time - width)).sin() * bell(width)
@@ -122,7 +133,9 @@ impl Waveform {
     /// The time at which a pulse has ended, or a sinusoid has reached its full amplitude.
     pub fn duration(&self) -> f64 {
         match *self {
-            Waveform::Gaussian { width } | Waveform::DifferentiatedGaussian { width } => 2.0 * width,
+            Waveform::Gaussian { width } | Waveform::DifferentiatedGaussian { width } => {
+                2.0 * width
+            }
             Waveform::BandLimited { low, high } => {
                 let half_band = (0.5 * (high - low)).max(0.025 * (high + low));
                 2.0 * CUT * 2_f64.sqrt() / (PI * half_band)
@@ -136,7 +149,11 @@ impl Waveform {
 
     /// The frequency of a sinusoid; `None` for a pulse.
     pub fn frequency(&self) -> Option<f64> {
-        if let Waveform::Sinusoid { frequency, .. } = *self { Some(frequency) } else { None }
+        if let Waveform::Sinusoid { frequency, .. } = *self {
+            Some(frequency)
+        } else {
+            None
+        }
     }
 
     /// The frequency above which a pulse's spectrum stays below about 1e-6 of its peak, if there is one.
@@ -151,7 +168,11 @@ impl Waveform {
 
     /// `count` values, `step` seconds apart, from t = 0.
     pub fn sample(&self, step: f64, count: usize) -> Signal {
-        Signal::new(0.0, step, (0..count).map(|n| self.value(n as f64 * step)).collect())
+        Signal::new(
+            0.0,
+            step,
+            (0..count).map(|n| self.value(n as f64 * step)).collect(),
+        )
     }
 
     /// Checks the parameters.
@@ -160,10 +181,23 @@ impl Waveform {
     /// A time or frequency is not positive and finite, or the waveform is not finite or is always zero.
     pub fn validate(&self) -> Result<(), WaveformError> {
         let check = |ok: bool, quantity: &'static str, value: f64, expected: &'static str| {
-            if ok { Ok(()) } else { Err(WaveformError { quantity, value, expected }) }
+            if ok {
+                Ok(())
+            } else {
+                Err(WaveformError {
+                    quantity,
+                    value,
+                    expected,
+                })
+            }
         };
         let positive = |quantity: &'static str, value: f64| {
-            check(value > 0.0 && value.is_finite(), quantity, value, "positive and finite")
+            check(
+                value > 0.0 && value.is_finite(),
+                quantity,
+                value,
+                "positive and finite",
+            )
         };
         match *self {
             Waveform::Gaussian { width } | Waveform::DifferentiatedGaussian { width } => {
@@ -171,7 +205,12 @@ impl Waveform {
             }
             Waveform::BandLimited { low, high } => {
                 positive("highest frequency", high)?;
-                check((0.0..=high).contains(&low), "lowest frequency", low, "from 0 to the highest")?;
+                check(
+                    (0.0..=high).contains(&low),
+                    "lowest frequency",
+                    low,
+                    "from 0 to the highest",
+                )?;
             }
             Waveform::Sinusoid { frequency, ramp } => {
                 positive("frequency", frequency)?;
@@ -179,21 +218,37 @@ impl Waveform {
             }
             Waveform::Sampled { step, ref values } => {
                 positive("step", step)?;
-                check(values.len() > 1, "number of samples", values.len() as f64, "at least 2")?;
-                values.iter().try_for_each(|&value| check(value.is_finite(), "value", value, "finite"))?;
+                check(
+                    values.len() > 1,
+                    "number of samples",
+                    values.len() as f64,
+                    "at least 2",
+                )?;
+                values
+                    .iter()
+                    .try_for_each(|&value| check(value.is_finite(), "value", value, "finite"))?;
             }
             Waveform::RaisedCosine { .. } | Waveform::Custom(_) => {}
         }
         positive("duration", self.duration())?;
         let values = self.sample(self.duration() / 4096.0, 4097).values;
-        values.iter().try_for_each(|&value| check(value.is_finite(), "value", value, "finite"))?;
-        positive("peak", values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs())))
+        values
+            .iter()
+            .try_for_each(|&value| check(value.is_finite(), "value", value, "finite"))?;
+        positive(
+            "peak",
+            values
+                .iter()
+                .fold(0.0, |peak: f64, value| peak.max(value.abs())),
+        )
     }
 }
 
 impl fmt::Debug for CustomWaveform {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("CustomWaveform").field("duration", &self.duration).finish_non_exhaustive()
+        f.debug_struct("CustomWaveform")
+            .field("duration", &self.duration)
+            .finish_non_exhaustive()
     }
 }
 
@@ -220,28 +275,60 @@ mod tests {
             Waveform::RaisedCosine { duration: 1e-9 },
         ];
         for pulse in pulses {
-            assert_relative_eq!(record(&pulse).values.into_iter().fold(0.0, f64::max), 1.0, epsilon = 1e-5);
+            assert_relative_eq!(
+                record(&pulse).values.into_iter().fold(0.0, f64::max),
+                1.0,
+                epsilon = 1e-5
+            );
         }
     }
 
     #[test]
     fn the_band_limited_pulse_covers_its_band_and_no_more() {
-        let pulse = Waveform::BandLimited { low: 2e9, high: 10e9 };
-        let level = |f: f64| record(&pulse).transform(f).norm() / record(&pulse).transform(6e9).norm();
+        let pulse = Waveform::BandLimited {
+            low: 2e9,
+            high: 10e9,
+        };
+        let level =
+            |f: f64| record(&pulse).transform(f).norm() / record(&pulse).transform(6e9).norm();
         assert!(level(2e9) > 0.13 && level(10e9) > 0.13);
         assert!(level(0.0) < 1e-9 && level(pulse.bandwidth().unwrap()) < 1e-6);
     }
 
     #[test]
     fn samples_are_joined_by_lines() {
-        let waveform = Waveform::Sampled { step: 2.0, values: vec![0.0, 4.0, 1.0] };
-        assert_eq!([-1.0, 1.0, 3.0, 4.0, 4.5].map(|t| waveform.value(t)), [0.0, 2.0, 2.5, 1.0, 0.0]);
+        let waveform = Waveform::Sampled {
+            step: 2.0,
+            values: vec![0.0, 4.0, 1.0],
+        };
+        assert_eq!(
+            [-1.0, 1.0, 3.0, 4.0, 4.5].map(|t| waveform.value(t)),
+            [0.0, 2.0, 2.5, 1.0, 0.0]
+        );
     }
 
     #[test]
     fn bad_parameters_are_named() {
-        assert_eq!(Waveform::Gaussian { width: -1.0 }.validate().unwrap_err().quantity, "width");
-        assert_eq!(Waveform::custom(1.0, |t| (t - 0.5).sqrt()).validate().unwrap_err().quantity, "value");
-        assert_eq!(Waveform::custom(1.0, |_| 0.0).validate().unwrap_err().quantity, "peak");
+        assert_eq!(
+            Waveform::Gaussian { width: -1.0 }
+                .validate()
+                .unwrap_err()
+                .quantity,
+            "width"
+        );
+        assert_eq!(
+            Waveform::custom(1.0, |t| (t - 0.5).sqrt())
+                .validate()
+                .unwrap_err()
+                .quantity,
+            "value"
+        );
+        assert_eq!(
+            Waveform::custom(1.0, |_| 0.0)
+                .validate()
+                .unwrap_err()
+                .quantity,
+            "peak"
+        );
     }
 }

@@ -27,7 +27,13 @@ pub(crate) struct Answer {
     pub regions: Vec<Vec<Complex64>>,
 }
 
-hertzian_core::stored_fields!(Answer { residual, history, taps, sketch, regions });
+hertzian_core::stored_fields!(Answer {
+    residual,
+    history,
+    taps,
+    sketch,
+    regions
+});
 
 impl Answer {
     /// Reads the voltages along all edges, which are stored in a layout of the whole grid.
@@ -39,11 +45,12 @@ impl Answer {
         done: Convergence,
     ) -> Answer {
         let field = |sample: Sample| equations.field(excitation, layout, voltages, sample);
-        let taps = equations
-            .discrete
-            .taps()
-            .iter()
-            .map(|tap| tap.terms.iter().map(|&(at, weight)| weight * field(at)).sum());
+        let taps = equations.discrete.taps().iter().map(|tap| {
+            tap.terms
+                .iter()
+                .map(|&(at, weight)| weight * field(at))
+                .sum()
+        });
         let record = |(component, block): (Component, Block)| {
             let [_, rows, length] = block.shape();
             let index = |n: usize| {
@@ -83,7 +90,10 @@ pub(crate) fn recorded_blocks(
     discrete: &Discretization,
     frequency: f64,
 ) -> impl Iterator<Item = (Component, Block)> {
-    let wanted = discrete.field_frequencies().iter().any(|&field| same(field, frequency));
+    let wanted = discrete
+        .field_frequencies()
+        .iter()
+        .any(|&field| same(field, frequency));
     discrete
         .regions()
         .iter()

@@ -98,7 +98,11 @@ pub struct Cg {
 
 impl Default for Cg {
     fn default() -> Cg {
-        Cg { tolerance: 1e-6, max_iterations: 200_000, sufficient: 0.0 }
+        Cg {
+            tolerance: 1e-6,
+            max_iterations: 200_000,
+            sufficient: 0.0,
+        }
     }
 }
 
@@ -117,12 +121,19 @@ impl Cg {
     /// Sets the most iterations.
     #[must_use]
     pub fn with_max_iterations(self, max_iterations: u64) -> Cg {
-        Cg { max_iterations, ..self }
+        Cg {
+            max_iterations,
+            ..self
+        }
     }
 
     /// The settings that pursue a goal, for a residual that is scaled by `share`.
     pub(crate) fn towards(goal: Goal, share: f64, max_iterations: u64) -> Cg {
-        Cg { tolerance: goal.aim / share, sufficient: goal.sufficient / share, max_iterations }
+        Cg {
+            tolerance: goal.aim / share,
+            sufficient: goal.sufficient / share,
+            max_iterations,
+        }
     }
 
     /// Solves A x = b, starting from the given `x`. After a failure `x` is the last iterate.
@@ -153,7 +164,11 @@ impl Cg {
         observer: &mut dyn Observer,
     ) -> Result<Convergence, LinearError> {
         operator.validate()?;
-        check_size("the length of the right-hand side", b.len(), operator.size())?;
+        check_size(
+            "the length of the right-hand side",
+            b.len(),
+            operator.size(),
+        )?;
         let dimension = preconditioner.dimension().unwrap_or(b.len());
         check_size("the size of the preconditioner", dimension, operator.size())?;
         check_size("the length of the first guess", x.len(), operator.size())?;
@@ -222,13 +237,26 @@ impl State<'_> {
             let (residual, tolerance) = (norm(&self.r) / self.scale, self.cg.tolerance);
             if !residual.is_finite() {
                 return Err(LinearError::Singular);
-            } else if residual <= tolerance || residual <= self.cg.sufficient && residual > 0.5 * best {
-                return Ok(Convergence { residual, ..self.record });
+            } else if residual <= tolerance
+                || residual <= self.cg.sufficient && residual > 0.5 * best
+            {
+                return Ok(Convergence {
+                    residual,
+                    ..self.record
+                });
             }
-            (best, idle) = if residual < 0.7 * best { (residual, 0) } else { (best, idle + 1) };
+            (best, idle) = if residual < 0.7 * best {
+                (residual, 0)
+            } else {
+                (best, idle + 1)
+            };
             if idle > PATIENCE || self.record.iterations >= self.cg.max_iterations {
                 let iterations = self.record.iterations;
-                return Err(LinearError::NotConverged { iterations, residual, tolerance });
+                return Err(LinearError::NotConverged {
+                    iterations,
+                    residual,
+                    tolerance,
+                });
             }
             if !self.recur()? {
                 self.record.breakdowns += 1;
@@ -243,16 +271,23 @@ impl State<'_> {
     /// z = M r,  β = (r, z) / previous (r, z),  p ← z + β p,  α = (r, z) / (p, A p),  x ← x + α p,  r ← r − α A p
     /// ```
     fn recur(&mut self) -> Result<bool, LinearError> {
-        let sound =
-            |(product, bound): (Complex64, f64)| (product.norm() > BREAKDOWN * bound).then_some(product);
+        let sound = |(product, bound): (Complex64, f64)| {
+            (product.norm() > BREAKDOWN * bound).then_some(product)
+        };
         let mut previous: Option<Complex64> = None;
         while self.record.iterations < self.cg.max_iterations {
             (self.precondition)(&self.r, &mut self.u);
-            let Some(rho) = sound(dot(&self.r, &self.u)) else { return Ok(false) };
-            let beta = previous.replace(rho).map_or(Complex64::ZERO, |previous| rho.fdiv(previous));
+            let Some(rho) = sound(dot(&self.r, &self.u)) else {
+                return Ok(false);
+            };
+            let beta = previous
+                .replace(rho)
+                .map_or(Complex64::ZERO, |previous| rho.fdiv(previous));
             update(&mut self.p, &self.u, |p, z| z + beta * p);
             (self.multiply)(&self.p, &mut self.u);
-            let Some(curvature) = sound(dot(&self.p, &self.u)) else { return Ok(false) };
+            let Some(curvature) = sound(dot(&self.p, &self.u)) else {
+                return Ok(false);
+            };
             let alpha = rho.fdiv(curvature);
             update(self.x, &self.p, |x, p| x + alpha * p);
             update(&mut self.r, &self.u, |r, u| r - alpha * u);
@@ -286,10 +321,16 @@ impl State<'_> {
         self.record.history.push(residual);
         match self
             .observer
-            .progress(&progress(self.record.iterations, residual, self.cg.tolerance))
+            .progress(&progress(
+                self.record.iterations,
+                residual,
+                self.cg.tolerance,
+            ))
             .is_break()
         {
-            true => Err(LinearError::Cancelled { iterations: self.record.iterations }),
+            true => Err(LinearError::Cancelled {
+                iterations: self.record.iterations,
+            }),
             false => Ok(residual),
         }
     }

@@ -14,7 +14,11 @@ const VERSION: u64 = 1;
 /// For each of the discretisation's frequencies, the answer to each excitation once it is known.
 pub(crate) type Answers = Vec<Option<Vec<Answer>>>;
 
-pub(crate) fn save(keeper: &mut dyn Keeper, print: u64, answers: &Answers) -> Result<(), CheckpointError> {
+pub(crate) fn save(
+    keeper: &mut dyn Keeper,
+    print: u64,
+    answers: &Answers,
+) -> Result<(), CheckpointError> {
     keeper.save(&mut |out| print.write(out).and_then(|()| answers.write(out)))
 }
 
@@ -24,19 +28,27 @@ pub(crate) fn load(
     print: u64,
     job: &Job,
 ) -> Result<Option<Answers>, CheckpointError> {
-    let Some(mut input) = keeper.load()? else { return Ok(None) };
+    let Some(mut input) = keeper.load()? else {
+        return Ok(None);
+    };
     if u64::read(&mut input)? != print {
         return Err(CheckpointError::Foreign("model or solver"));
     }
     let (mut answers, frequencies) = (Answers::read(&mut input)?, job.discrete.frequencies());
     let sound = |(runs, &frequency): (&Option<Vec<Answer>>, &f64)| {
-        runs.as_ref().is_none_or(|runs| fit(runs, job.discrete, frequency))
+        runs.as_ref()
+            .is_none_or(|runs| fit(runs, job.discrete, frequency))
     };
     if answers.len() != frequencies.len() || !answers.iter().zip(frequencies).all(sound) {
-        return Err(CheckpointError::Unreadable("its records have the wrong size".into()));
+        return Err(CheckpointError::Unreadable(
+            "its records have the wrong size".into(),
+        ));
     }
     for (runs, &frequency) in answers.iter_mut().zip(frequencies) {
-        runs.take_if(|runs| runs.iter().any(|answer| answer.residual > job.goal(frequency).sufficient));
+        runs.take_if(|runs| {
+            runs.iter()
+                .any(|answer| answer.residual > job.goal(frequency).sufficient)
+        });
     }
     Ok(Some(answers))
 }
@@ -57,15 +69,34 @@ pub(crate) fn fingerprint(job: &Job) -> u64 {
     print.reals([discrete.frequencies(), discrete.field_frequencies()].concat());
     for (axis, lines) in Axis::ALL.map(|axis| (axis, discrete.grid().lines(axis))) {
         print.reals(
-            lines.widths().iter().zip(lines.centers()).flat_map(|(&w, &x)| [w, discrete.pml_rate(axis, x)]),
+            lines
+                .widths()
+                .iter()
+                .zip(lines.centers())
+                .flat_map(|(&w, &x)| [w, discrete.pml_rate(axis, x)]),
         );
     }
-    print.text(&format!("{:?}", Face::ALL.map(|face| discrete.boundary().wall(face))));
+    print.text(&format!(
+        "{:?}",
+        Face::ALL.map(|face| discrete.boundary().wall(face))
+    ));
     add_media(&mut print, discrete);
     add_sources(&mut print, discrete);
-    discrete.taps().iter().for_each(|tap| add_terms(&mut print, &tap.terms));
-    for block in discrete.regions().iter().flat_map(|region| Component::ALL.map(|c| region.block(c))) {
-        print.words([block.start, block.end].concat().into_iter().map(|n| n as u64));
+    discrete
+        .taps()
+        .iter()
+        .for_each(|tap| add_terms(&mut print, &tap.terms));
+    for block in discrete
+        .regions()
+        .iter()
+        .flat_map(|region| Component::ALL.map(|c| region.block(c)))
+    {
+        print.words(
+            [block.start, block.end]
+                .concat()
+                .into_iter()
+                .map(|n| n as u64),
+        );
     }
     print.value()
 }
@@ -74,11 +105,15 @@ pub(crate) fn fingerprint(job: &Job) -> u64 {
 fn add_media(print: &mut Fingerprint, discrete: &Discretization) {
     let digest = |medium: &Medium| {
         let poles = medium.poles.iter().flat_map(|pole| pole.coefficients());
-        Fingerprint::default().reals(poles.chain([medium.relative, medium.conductivity])).value()
+        Fingerprint::default()
+            .reals(poles.chain([medium.relative, medium.conductivity]))
+            .value()
     };
     let digests: Vec<u64> = discrete.media().iter().map(digest).collect();
     for component in Component::ALL {
-        let rows = Block::whole(discrete.grid().shape(component)).with_range(Axis::Z, 0..1).indices();
+        let rows = Block::whole(discrete.grid().shape(component))
+            .with_range(Axis::Z, 0..1)
+            .indices();
         for row in rows.filter_map(|[i, j, _]| discrete.medium_row(component, i, j)) {
             print.words(row.iter().map(|&medium| digests[medium as usize]));
         }
@@ -88,19 +123,42 @@ fn add_media(print: &mut Fingerprint, discrete: &Discretization) {
 fn add_sources(print: &mut Fingerprint, discrete: &Discretization) {
     for excitation in discrete.excitations() {
         for drive in &excitation.drives {
-            print.reals([f64::from(drive.kind == DriveKind::Held), drive.delay, drive.phase]);
+            print.reals([
+                f64::from(drive.kind == DriveKind::Held),
+                drive.delay,
+                drive.phase,
+            ]);
             add_terms(print, &drive.terms);
         }
-        for wave in excitation.incident.iter().flat_map(|incident| incident.waves()) {
+        for wave in excitation
+            .incident
+            .iter()
+            .flat_map(|incident| incident.waves())
+        {
             let origin = wave.origin - discrete.domain().min;
-            let vectors = [wave.travel, wave.electric, origin, wave.taper[0], wave.taper[1]];
+            let vectors = [
+                wave.travel,
+                wave.electric,
+                origin,
+                wave.taper[0],
+                wave.taper[1],
+            ];
             print.reals(vectors.iter().flatten().copied().chain([wave.phase]));
         }
     }
 }
 
 fn add_terms(print: &mut Fingerprint, terms: &[(Sample, f64)]) {
-    for &(Sample { component, index: [i, j, k] }, weight) in terms {
-        print.words([component.index(), i, j, k].map(|n| n as u64)).reals([weight]);
+    for &(
+        Sample {
+            component,
+            index: [i, j, k],
+        },
+        weight,
+    ) in terms
+    {
+        print
+            .words([component.index(), i, j, k].map(|n| n as u64))
+            .reals([weight]);
     }
 }

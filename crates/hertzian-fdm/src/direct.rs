@@ -30,7 +30,8 @@ impl Factorization {
         check_size("the number of columns", matrix.cols(), size)?;
         let matrix = matrix.to_csc();
         let starts = matrix.proper_indptr();
-        let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
+        let pattern =
+            SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
         match SparseColMatRef::new(pattern, matrix.data()).sp_lu() {
             Ok(factors) => Ok(Factorization { factors, size }),
             Err(LuError::SymbolicSingular { .. }) => Err(LinearError::Singular),
@@ -46,14 +47,21 @@ impl Factorization {
         check_size("the length of the right-hand side", b.len(), self.size)?;
         let mut x = b.to_vec();
         self.apply(b, &mut x);
-        if x.iter().all(|x| x.is_finite()) { Ok(x) } else { Err(LinearError::Singular) }
+        if x.iter().all(|x| x.is_finite()) {
+            Ok(x)
+        } else {
+            Err(LinearError::Singular)
+        }
     }
 }
 
 impl Preconditioner for Factorization {
     fn apply(&self, residual: &[Complex64], correction: &mut [Complex64]) {
         correction.copy_from_slice(residual);
-        self.factors.solve_in_place(MatMut::from_column_major_slice_mut(correction, self.size, 1));
+        self.factors
+            .solve_in_place(MatMut::from_column_major_slice_mut(
+                correction, self.size, 1,
+            ));
     }
 
     fn dimension(&self) -> Option<usize> {
@@ -79,6 +87,9 @@ impl Cost {
         let row = 14.0 * cells[0] * (2.0 + 2.0 * (cells[1] / cells[0]).log2() + cells[0].log2());
         let bytes = 24.0 * unknowns * row;
         let solves = discrete.excitations().len() as f64 * (6.0 * bytes + 2e4 * unknowns);
-        Cost { bytes, operations: unknowns * (3.0 * row * row + 1e5) + solves }
+        Cost {
+            bytes,
+            operations: unknowns * (3.0 * row * row + 1e5) + solves,
+        }
     }
 }

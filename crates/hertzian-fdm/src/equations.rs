@@ -46,7 +46,10 @@ pub(crate) struct Equations<'a> {
 }
 
 pub(crate) fn narrowest_width(grid: &Grid) -> f64 {
-    Axis::ALL.map(|axis| grid.lines(axis).min_width()).into_iter().fold(f64::MAX, f64::min)
+    Axis::ALL
+        .map(|axis| grid.lines(axis).min_width())
+        .into_iter()
+        .fold(f64::MAX, f64::min)
 }
 
 pub(crate) fn mean_width(grid: &Grid) -> f64 {
@@ -68,7 +71,9 @@ pub(crate) fn check_linear(discrete: &Discretization) -> Result<(), ModelError> 
     if let Some(edge) = discrete.nonlinear_edges().first() {
         Err(edge.element.fault(refusal("it is nonlinear")))
     } else if !discrete.model().initial_fields.is_empty() {
-        Err(PartKind::InitialField.nth(0, "").fault(refusal("it starts a transient")))
+        Err(PartKind::InitialField
+            .nth(0, "")
+            .fault(refusal("it starts a transient")))
     } else {
         Ok(())
     }
@@ -77,13 +82,23 @@ pub(crate) fn check_linear(discrete: &Discretization) -> Result<(), ModelError> 
 impl<'a> Equations<'a> {
     pub fn new(discrete: &'a Discretization, method: Method, frequency: f64) -> Equations<'a> {
         let values = Field::ALL.map(|field| {
-            let finite = |value: Complex64| if value.norm() < VANISHING { f64::NAN.into() } else { value };
-            let value = |medium: &Medium| (!medium.is_perfect()).then(|| finite(medium.at(field, frequency)));
+            let finite = |value: Complex64| {
+                if value.norm() < VANISHING {
+                    f64::NAN.into()
+                } else {
+                    value
+                }
+            };
+            let value = |medium: &Medium| {
+                (!medium.is_perfect()).then(|| finite(medium.at(field, frequency)))
+            };
             discrete.media().iter().map(value).collect()
         });
         let rulers = Axis::ALL.map(|axis| Ruler::new(discrete, axis, frequency, 1.0));
-        let widest =
-            Axis::ALL.map(|axis| discrete.grid().lines(axis).max_width()).into_iter().fold(0.0, f64::max);
+        let widest = Axis::ALL
+            .map(|axis| discrete.grid().lines(axis).max_width())
+            .into_iter()
+            .fold(0.0, f64::max);
         let k0 = wavenumber(frequency);
         let heavy = (OPAQUE / (k0 * widest).powi(2)).max(10.0).powi(2);
         Equations {
@@ -130,9 +145,15 @@ impl<'a> Equations<'a> {
     #[inline]
     pub fn area(&self, sample: Sample) -> Complex64 {
         let [_, v, w] = sample.component.axis.cyclic();
-        let [a, b] = [v, w].map(|axis| self.place(sample, axis)).map(|(ruler, n)| {
-            if sample.component.field == Field::Electric { ruler.duals[n] } else { ruler.widths[n] }
-        });
+        let [a, b] = [v, w]
+            .map(|axis| self.place(sample, axis))
+            .map(|(ruler, n)| {
+                if sample.component.field == Field::Electric {
+                    ruler.duals[n]
+                } else {
+                    ruler.widths[n]
+                }
+            });
         a * b
     }
 
@@ -159,18 +180,32 @@ impl<'a> Equations<'a> {
         let whole = |(ruler, node): (&Ruler, usize)| {
             self.method == Method::Eh && ruler.absorbing_cell(node).is_some()
         };
-        [v, w].map(|axis| if whole(self.place(edge, axis)) { 2.0 } else { 1.0 }).iter().product()
+        [v, w]
+            .map(|axis| {
+                if whole(self.place(edge, axis)) {
+                    2.0
+                } else {
+                    1.0
+                }
+            })
+            .iter()
+            .product()
     }
 
     /// [`Method::wall_mass`] of an edge that lies in an absorbing wall across `normal`.
     #[inline]
     fn wall(&self, edge: Sample, eps: Complex64, normal: Axis, tangent: Axis) -> Option<Complex64> {
         let (ruler, node) = self.place(edge, normal);
-        let (cell, mut face) =
-            (ruler.absorbing_cell(node)?, Component::new(Field::Magnetic, tangent).at(edge.index));
+        let (cell, mut face) = (
+            ruler.absorbing_cell(node)?,
+            Component::new(Field::Magnetic, tangent).at(edge.index),
+        );
         face.index[normal.index()] = cell;
         let mu = self.medium(face).unwrap_or(Complex64::ONE);
-        Some(self.method.wall_mass(self.k0, [eps, mu], ruler.widths[cell].re))
+        Some(
+            self.method
+                .wall_mass(self.k0, [eps, mu], ruler.widths[cell].re),
+        )
     }
 
     /// [`Stencil::mass`] of an edge.
@@ -183,20 +218,25 @@ impl<'a> Equations<'a> {
     /// [`Stencil::reluctance`] of a face.
     #[inline]
     pub fn reluctance(&self, face: Sample, mu: Option<Complex64>) -> Complex64 {
-        mu.map_or(Complex64::ZERO, |mu| self.length(face) / (mu * self.area(face)))
+        mu.map_or(Complex64::ZERO, |mu| {
+            self.length(face) / (mu * self.area(face))
+        })
     }
 
     /// Whether an edge may be as good as metal. This is quick to tell.
     #[inline]
     pub fn is_heavy(&self, edge: Sample) -> bool {
-        self.medium(edge).is_some_and(|eps| eps.norm_sqr() > self.heavy)
+        self.medium(edge)
+            .is_some_and(|eps| eps.norm_sqr() > self.heavy)
     }
 
     /// The inverse of an edge's diagonal entry, if the edge is as good as metal.
     pub fn opaque_inverse(&self, edge: Sample) -> Option<Complex64> {
         let mass = self.mass(edge, self.medium(edge).filter(|_| self.is_heavy(edge))?);
-        let curl: Complex64 =
-            self.around(edge).map(|(face, _)| self.reluctance(face, self.medium(face))).sum();
+        let curl: Complex64 = self
+            .around(edge)
+            .map(|(face, _)| self.reluctance(face, self.medium(face)))
+            .sum();
         (mass.norm() > OPAQUE * curl.norm()).then(|| (curl + mass).finv())
     }
 
@@ -208,7 +248,10 @@ impl<'a> Equations<'a> {
             |edge| self.mass(edge, self.medium(edge).unwrap_or(Complex64::ONE)),
             |edge| self.medium(edge).is_none(),
         );
-        for (field, values) in Field::ALL.into_iter().zip([&stencil.mass, &stencil.reluctance]) {
+        for (field, values) in Field::ALL
+            .into_iter()
+            .zip([&stencil.mass, &stencil.reluctance])
+        {
             if let Some(entry) = values.iter().position(|value| !value.is_finite()) {
                 return Err(FdmError::Medium {
                     frequency: self.frequency,
@@ -221,7 +264,12 @@ impl<'a> Equations<'a> {
 
     /// The operator in a box filled with one medium.
     pub fn uniform_stencil(&self, layout: &Layout, [eps, mu]: [Complex64; 2]) -> Stencil {
-        Stencil::new(layout, |face| self.reluctance(face, Some(mu)), |edge| self.mass(edge, eps), |_| false)
+        Stencil::new(
+            layout,
+            |face| self.reluctance(face, Some(mu)),
+            |edge| self.mass(edge, eps),
+            |_| false,
+        )
     }
 
     /// The incident field on a sample times `contrast`, and a beam's correction. Both are zero in the PML.
@@ -229,22 +277,37 @@ impl<'a> Equations<'a> {
     fn lit(&self, incident: &IncidentField, sample: Sample, contrast: Complex64) -> [Complex64; 2] {
         let Sample { component, index } = sample;
         let beam = incident.direct.iter().any(|wave| !wave.is_plane());
-        if contrast == Complex64::ZERO && !beam || !self.discrete.interior(component).contains(index) {
+        if contrast == Complex64::ZERO && !beam
+            || !self.discrete.interior(component).contains(index)
+        {
             return [Complex64::ZERO; 2];
         }
         let grid = self.discrete.grid();
-        let at = Point::from(Axis::ALL.map(|axis| grid.coordinates(component, axis)[index[axis.index()]]));
-        incident.waves().fold([Complex64::ZERO; 2], |[field, current], wave| {
-            let phase = wave.phase_factor(self.frequency, at);
-            let correction = if beam { wave.correction(component, at) } else { 0.0 };
-            [field + contrast * phase * wave.amplitude(component, at), current + phase * correction]
-        })
+        let at = Point::from(
+            Axis::ALL.map(|axis| grid.coordinates(component, axis)[index[axis.index()]]),
+        );
+        incident
+            .waves()
+            .fold([Complex64::ZERO; 2], |[field, current], wave| {
+                let phase = wave.phase_factor(self.frequency, at);
+                let correction = if beam {
+                    wave.correction(component, at)
+                } else {
+                    0.0
+                };
+                [
+                    field + contrast * phase * wave.amplitude(component, at),
+                    current + phase * correction,
+                ]
+            })
     }
 
     /// g = (1/μ − 1) Z₀Hⁱ − M / (jk₀μ), with M a beam's correction.
     #[inline]
     pub fn face_drive(&self, excitation: &Excitation, face: Sample) -> Complex64 {
-        let Some(incident) = &excitation.incident else { return Complex64::ZERO };
+        let Some(incident) = &excitation.incident else {
+            return Complex64::ZERO;
+        };
         let inverse = self.medium(face).map_or(Complex64::ZERO, |mu| mu.inv());
         let [field, current] = self.lit(incident, face, inverse - 1.0);
         Z0 * field + J * current * inverse / self.k0
@@ -265,8 +328,10 @@ impl<'a> Equations<'a> {
         };
         for drive in &excitation.drives {
             let factor = drive.phase_factor(self.frequency);
-            for (edge, amplitude) in
-                drive.terms.iter().filter_map(|&(e, a)| Some((self.discrete.resolve(e)?, a)))
+            for (edge, amplitude) in drive
+                .terms
+                .iter()
+                .filter_map(|&(e, a)| Some((self.discrete.resolve(e)?, a)))
             {
                 let size = match (drive.kind, self.medium(edge)) {
                     (DriveKind::Held, None) => self.length(edge),
@@ -286,14 +351,25 @@ impl<'a> Equations<'a> {
         let (mut known, mut b) = (self.edge_drives(excitation, layout), zeros(layout.len()));
         if excitation.incident.is_some() {
             // Stored in an odd order, the axes turn every circulation round.
-            let hand = if layout.order[1] == layout.order[0].next() { 1.0 } else { -1.0 };
-            let faces = layout
-                .map(Field::Magnetic, |face| hand * self.length(face) * self.face_drive(excitation, face));
+            let hand = if layout.order[1] == layout.order[0].next() {
+                1.0
+            } else {
+                -1.0
+            };
+            let faces = layout.map(Field::Magnetic, |face| {
+                hand * self.length(face) * self.face_drive(excitation, face)
+            });
             circulate(layout, &faces, &mut b, false, |_, _| ());
         }
         update(&mut b, &known, |faces, edge| factor * (faces - edge));
         stencil.mask(&mut b);
-        update(&mut known, &stencil.roles, |x, role| if role == Role::Fixed { x } else { Complex64::ZERO });
+        update(&mut known, &stencil.roles, |x, role| {
+            if role == Role::Fixed {
+                x
+            } else {
+                Complex64::ZERO
+            }
+        });
         [known, b]
     }
 
@@ -305,13 +381,19 @@ impl<'a> Equations<'a> {
         voltages: &[Complex64],
         at: Sample,
     ) -> Complex64 {
-        let Some(sample) = self.discrete.resolve(at) else { return Complex64::ZERO };
+        let Some(sample) = self.discrete.resolve(at) else {
+            return Complex64::ZERO;
+        };
         if sample.component.field == Field::Electric {
             return voltages[layout.offset(sample)] / self.length(sample);
         }
-        let circulation: Complex64 =
-            self.around(sample).map(|(edge, sign)| sign * voltages[layout.offset(edge)]).sum();
-        let induced = self.medium(sample).map(|mu| J * circulation / (self.k0 * mu * self.area(sample)));
+        let circulation: Complex64 = self
+            .around(sample)
+            .map(|(edge, sign)| sign * voltages[layout.offset(edge)])
+            .sum();
+        let induced = self
+            .medium(sample)
+            .map(|mu| J * circulation / (self.k0 * mu * self.area(sample)));
         (self.face_drive(excitation, sample) + induced.unwrap_or_default()) / Z0
     }
 

@@ -159,13 +159,38 @@ pub(crate) fn require(
     value: f64,
     expected: &'static str,
 ) -> Result<(), FdmError> {
-    if ok { Ok(()) } else { Err(FdmError::Setting { quantity, value, expected }) }
+    if ok {
+        Ok(())
+    } else {
+        Err(FdmError::Setting {
+            quantity,
+            value,
+            expected,
+        })
+    }
 }
 
 pub(crate) fn check_frequency(frequency: f64) -> Result<(), FdmError> {
-    require(frequency > 0.0 && frequency.is_finite(), "the frequency", frequency, "positive and finite")
+    require(
+        frequency > 0.0 && frequency.is_finite(),
+        "the frequency",
+        frequency,
+        "positive and finite",
+    )
 }
 
-pub(crate) fn check_size(what: &'static str, found: usize, expected: usize) -> Result<(), LinearError> {
-    if found == expected { Ok(()) } else { Err(LinearError::Size { what, found, expected }) }
+pub(crate) fn check_size(
+    what: &'static str,
+    found: usize,
+    expected: usize,
+) -> Result<(), LinearError> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(LinearError::Size {
+            what,
+            found,
+            expected,
+        })
+    }
 }

@@ -58,7 +58,14 @@ struct Cycle<'a>(&'a Stencil, &'a Parts);
 
 impl Preconditioner for Cycle<'_> {
     fn apply(&self, residual: &[Complex64], correction: &mut [Complex64]) {
-        let Cycle(stencil, Parts { green, band, scratch }) = self;
+        let Cycle(
+            stencil,
+            Parts {
+                green,
+                band,
+                scratch,
+            },
+        ) = self;
         let Some(band) = band else {
             update(correction, residual, |_, r| r);
             green.apply(correction);
@@ -80,11 +87,22 @@ impl Preconditioner for Cycle<'_> {
 }
 
 impl Parts {
-    fn new(equations: &Equations, plan: &Plan, background: &Background, stencil: &Stencil) -> Parts {
-        let band =
-            || Outline::new(equations, plan, &stencil.layout).map(|outline| Band::new(stencil, outline));
+    fn new(
+        equations: &Equations,
+        plan: &Plan,
+        background: &Background,
+        stencil: &Stencil,
+    ) -> Parts {
+        let band = || {
+            Outline::new(equations, plan, &stencil.layout)
+                .map(|outline| Band::new(stencil, outline))
+        };
         let (green, band) = rayon::join(|| Green::new(background, &stencil.layout), band);
-        Parts { green, band, scratch: Scratch::default() }
+        Parts {
+            green,
+            band,
+            scratch: Scratch::default(),
+        }
     }
 }
 
@@ -92,8 +110,15 @@ impl Parts {
 pub(crate) struct Whole<'a>(&'a Stencil, Parts);
 
 impl<'a> Whole<'a> {
-    pub fn new(equations: &Equations, plan: &Plan, stencil: &'a Stencil) -> Result<Whole<'a>, FdmError> {
-        Ok(Whole(stencil, Parts::new(equations, plan, &Background::new(equations, plan)?, stencil)))
+    pub fn new(
+        equations: &Equations,
+        plan: &Plan,
+        stencil: &'a Stencil,
+    ) -> Result<Whole<'a>, FdmError> {
+        Ok(Whole(
+            stencil,
+            Parts::new(equations, plan, &Background::new(equations, plan)?, stencil),
+        ))
     }
 }
 
@@ -134,16 +159,29 @@ struct Run<'a> {
 
 impl<'a> Fast<'a> {
     pub fn new(equations: &'a Equations<'a>, plan: &'a Plan) -> Result<Fast<'a>, FdmError> {
-        let (stencil, background) =
-            rayon::join(|| equations.stencil(plan.whole()), || Background::new(equations, plan));
+        let (stencil, background) = rayon::join(
+            || equations.stencil(plan.whole()),
+            || Background::new(equations, plan),
+        );
         let (stencil, background) = (stencil?, background?);
         let mut window = None;
         if let Some(layout) = window_layout(equations, plan).filter(|_| background.faithful) {
             let stencil = equations.stencil(&layout)?;
             let parts = Parts::new(equations, plan, &background, &stencil);
-            window = Some(Window { stencil, parts, green: Green::new(&background, plan.whole()) });
+            window = Some(Window {
+                stencil,
+                parts,
+                green: Green::new(&background, plan.whole()),
+            });
         }
-        Ok(Fast { equations, plan, background, stencil, window, whole: None })
+        Ok(Fast {
+            equations,
+            plan,
+            background,
+            stencil,
+            window,
+            whole: None,
+        })
     }
 
     /// The voltages along all edges.
@@ -156,30 +194,56 @@ impl<'a> Fast<'a> {
     ) -> Result<(Vec<Complex64>, Convergence), LinearError> {
         let (settled, b) = self.sources(excitation);
         let (mut x, scale) = (zeros(b.len()), norm(&b));
-        let mut run = Run { goal, limit, observer, scale, record: Convergence::default() };
+        let mut run = Run {
+            goal,
+            limit,
+            observer,
+            scale,
+            record: Convergence::default(),
+        };
         if !scale.is_finite() {
             return Err(LinearError::Singular);
         } else if scale > 0.0 && !self.solve_in_window(&b, &mut x, &mut run)? {
             self.window = None;
             let parts = || Parts::new(self.equations, self.plan, &self.background, &self.stencil);
-            run.record.residual =
-                run.iterate(Cycle(&self.stencil, self.whole.get_or_insert_with(parts)), &b, &mut x, 1.0)?;
+            run.record.residual = run.iterate(
+                Cycle(&self.stencil, self.whole.get_or_insert_with(parts)),
+                &b,
+                &mut x,
+                1.0,
+            )?;
         }
-        settled.into_iter().for_each(|(edge, voltage)| x[edge] += voltage);
+        settled
+            .into_iter()
+            .for_each(|(edge, voltage)| x[edge] += voltage);
         Ok((x, run.record))
     }
 
     /// The voltages that are known, or nearly so, and the right-hand side that they leave. A source inside a
     /// good conductor is huge, and would otherwise swamp ‖B‖ as a Dirichlet row would.
     fn sources(&self, excitation: &Excitation) -> (Vec<(usize, Complex64)>, Vec<Complex64>) {
-        let ([mut x, b], mut rest) =
-            (self.equations.sources(excitation, &self.stencil), zeros(self.stencil.size()));
-        for (edge, source) in b.iter().enumerate().filter(|source| *source.1 != Complex64::ZERO) {
-            let inverse = self.equations.opaque_inverse(self.plan.whole().sample(Field::Electric, edge));
+        let ([mut x, b], mut rest) = (
+            self.equations.sources(excitation, &self.stencil),
+            zeros(self.stencil.size()),
+        );
+        for (edge, source) in b
+            .iter()
+            .enumerate()
+            .filter(|source| *source.1 != Complex64::ZERO)
+        {
+            let inverse = self
+                .equations
+                .opaque_inverse(self.plan.whole().sample(Field::Electric, edge));
             x[edge] += inverse.unwrap_or_default() * source;
         }
         self.stencil.residual(&b, &x, &mut rest);
-        (x.into_iter().enumerate().filter(|entry| entry.1 != Complex64::ZERO).collect(), rest)
+        (
+            x.into_iter()
+                .enumerate()
+                .filter(|entry| entry.1 != Complex64::ZERO)
+                .collect(),
+            rest,
+        )
     }
 
     /// Whether there is a box, and a few passes through it reach the goal on the whole grid.
@@ -189,7 +253,9 @@ impl<'a> Fast<'a> {
         x: &mut [Complex64],
         run: &mut Run,
     ) -> Result<bool, LinearError> {
-        let Some(window) = &self.window else { return Ok(false) };
+        let Some(window) = &self.window else {
+            return Ok(false);
+        };
         let (mut residual, mut before) = (b.to_vec(), 1.0);
         for _ in 0..PASSES {
             self.settle_outside(window, b, x, &mut residual, 0.1 * run.goal.aim * run.scale);
@@ -217,7 +283,9 @@ impl<'a> Fast<'a> {
         let mut outside = residual.to_vec();
         for [here, there] in window.stencil.layout.rows_in(self.plan.whole()) {
             let entries = outside[there].iter_mut().zip(&window.stencil.roles[here]);
-            entries.filter(|entry| *entry.1 == Role::Live).for_each(|entry| *entry.0 = Complex64::ZERO);
+            entries
+                .filter(|entry| *entry.1 == Role::Live)
+                .for_each(|entry| *entry.0 = Complex64::ZERO);
         }
         if norm(&outside) > negligible {
             self.radiate(window, &mut outside, x);
@@ -235,19 +303,32 @@ impl<'a> Fast<'a> {
     ) -> Result<(), LinearError> {
         let (layout, whole) = (&window.stencil.layout, self.plan.whole());
         let mut currents = zeros(layout.len());
-        layout.rows_in(whole).for_each(|[here, there]| currents[here].copy_from_slice(&residual[there]));
-        update(
-            &mut currents,
-            &window.stencil.roles,
-            |r, role| if role == Role::Live { r } else { Complex64::ZERO },
-        );
+        layout
+            .rows_in(whole)
+            .for_each(|[here, there]| currents[here].copy_from_slice(&residual[there]));
+        update(&mut currents, &window.stencil.roles, |r, role| {
+            if role == Role::Live {
+                r
+            } else {
+                Complex64::ZERO
+            }
+        });
         let mut step = zeros(layout.len());
         // The margin is for what rounding adds outside the box.
-        run.iterate(Cycle(&window.stencil, &window.parts), &currents, &mut step, 0.9)?;
+        run.iterate(
+            Cycle(&window.stencil, &window.parts),
+            &currents,
+            &mut step,
+            0.9,
+        )?;
         // The currents that would make the same field in the empty grid.
-        self.equations.uniform_stencil(layout, self.background.medium).apply(&step, &mut currents);
+        self.equations
+            .uniform_stencil(layout, self.background.medium)
+            .apply(&step, &mut currents);
         residual.fill(Complex64::ZERO);
-        layout.rows_in(whole).for_each(|[here, there]| residual[there].copy_from_slice(&currents[here]));
+        layout
+            .rows_in(whole)
+            .for_each(|[here, there]| residual[there].copy_from_slice(&currents[here]));
         self.radiate(window, residual, x);
         Ok(())
     }
@@ -262,9 +343,14 @@ impl<'a> Fast<'a> {
 
 /// The box in which to iterate, if it saves more than it costs in time and memory.
 fn window_layout(equations: &Equations, plan: &Plan) -> Option<Layout> {
-    let band = if plan.needs_band(equations) { outline::WIDTH } else { 0 };
-    Some(plan.window(band))
-        .filter(|window| equations.share > WINDOW_SHARE && 3 * window.nodes() <= 2 * plan.whole().nodes())
+    let band = if plan.needs_band(equations) {
+        outline::WIDTH
+    } else {
+        0
+    };
+    Some(plan.window(band)).filter(|window| {
+        equations.share > WINDOW_SHARE && 3 * window.nodes() <= 2 * plan.whole().nodes()
+    })
 }
 
 impl Run<'_> {
@@ -276,7 +362,13 @@ impl Run<'_> {
         x: &mut [Complex64],
         margin: f64,
     ) -> Result<f64, LinearError> {
-        let Run { goal, limit, observer, scale, record } = self;
+        let Run {
+            goal,
+            limit,
+            observer,
+            scale,
+            record,
+        } = self;
         let share = norm(b) / *scale;
         if share <= margin * goal.aim {
             return Ok(share);
@@ -300,7 +392,11 @@ impl Run<'_> {
             }
             Err(LinearError::NotConverged { residual, .. }) => {
                 let (iterations, residual) = (record.iterations, share * residual);
-                Err(LinearError::NotConverged { iterations, residual, tolerance: goal.aim })
+                Err(LinearError::NotConverged {
+                    iterations,
+                    residual,
+                    tolerance: goal.aim,
+                })
             }
             Err(other) => Err(other),
         }

@@ -9,11 +9,17 @@ use crate::fast::Fast;
 use crate::job::Job;
 use crate::matrix::settle_heavy_rows;
 use crate::vector::{update, zeros};
-use crate::{Algorithm, Cg, Convergence, Factorization, FdmError, Identity, LinearError, System, symmetrize};
+use crate::{
+    Algorithm, Cg, Convergence, Factorization, FdmError, Identity, LinearError, System, symmetrize,
+};
 
 impl Job<'_> {
     /// One answer for each excitation. The observer's run is the excitation's place.
-    pub fn solve(&self, frequency: f64, observer: &mut dyn Observer) -> Result<Vec<Answer>, FdmError> {
+    pub fn solve(
+        &self,
+        frequency: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<Answer>, FdmError> {
         let equations = Equations::new(self.discrete, self.settings.method, frequency);
         match self.algorithm() {
             Algorithm::Preconditioned => match self.solve_fast(&equations, observer) {
@@ -32,7 +38,10 @@ impl Job<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Vec<Answer>, FdmError> {
         let mut solver = Fast::new(equations, &self.plan)?;
-        let (goal, limit) = (self.goal(equations.frequency), self.limit().unwrap_or(10_000));
+        let (goal, limit) = (
+            self.goal(equations.frequency),
+            self.limit().unwrap_or(10_000),
+        );
         self.each_excitation(equations, observer, |excitation, observer| {
             solver.solve(excitation, goal, limit, observer)
         })
@@ -83,12 +92,25 @@ impl Job<'_> {
                 observer.progress(&progress)
             };
             if numbered(&Progress::default()).is_break() {
-                return Err(FdmError::Cancelled { frequency: equations.frequency });
+                return Err(FdmError::Cancelled {
+                    frequency: equations.frequency,
+                });
             }
-            let (voltages, done) =
-                solve(excitation, &mut numbered).map_err(|cause| FdmError::at(equations.frequency, cause))?;
-            Ok(Answer::read(equations, self.plan.whole(), excitation, &voltages, done))
+            let (voltages, done) = solve(excitation, &mut numbered)
+                .map_err(|cause| FdmError::at(equations.frequency, cause))?;
+            Ok(Answer::read(
+                equations,
+                self.plan.whole(),
+                excitation,
+                &voltages,
+                done,
+            ))
         };
-        self.discrete.excitations().iter().enumerate().map(answer).collect()
+        self.discrete
+            .excitations()
+            .iter()
+            .enumerate()
+            .map(answer)
+            .collect()
     }
 }

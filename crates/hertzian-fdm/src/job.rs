@@ -26,7 +26,11 @@ const RESCUE_BYTES: f64 = 1e9;
 /// Refuses a frequency that double precision cannot tell from zero on a grid.
 pub(crate) fn check_resolvable(grid: &Grid, frequency: f64) -> Result<(), FdmError> {
     let lowest = (LEAST_SHARE / displacement_share(grid, 1.0)).sqrt();
-    if frequency < lowest { Err(FdmError::FrequencyTooLow { frequency, lowest }) } else { Ok(()) }
+    if frequency < lowest {
+        Err(FdmError::FrequencyTooLow { frequency, lowest })
+    } else {
+        Ok(())
+    }
 }
 
 /// A discretisation with the settings that solve it.
@@ -38,13 +42,18 @@ pub(crate) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(discrete: &'a Discretization, settings: &'a Fdm) -> Job<'a> {
-        Job { discrete, settings, plan: Plan::new(discrete) }
+        Job {
+            discrete,
+            settings,
+            plan: Plan::new(discrete),
+        }
     }
 
     /// The algorithm to try first.
     pub fn algorithm(&self) -> Algorithm {
         let Cost { bytes, operations } = Cost::new(self.discrete, self.settings.method);
-        let direct = bytes < RESCUE_BYTES && operations < self.plan.cost(self.discrete.excitations().len());
+        let direct =
+            bytes < RESCUE_BYTES && operations < self.plan.cost(self.discrete.excitations().len());
         match self.settings.algorithm {
             Algorithm::Automatic if direct => Algorithm::Direct,
             Algorithm::Automatic => Algorithm::Preconditioned,
@@ -57,7 +66,12 @@ impl<'a> Job<'a> {
         self.estimate(|fast| {
             // A job that cannot fit is not looked into.
             let least = fast.least();
-            least + if require_memory(least as u64).is_ok() { fast.band() } else { 0.0 }
+            least
+                + if require_memory(least as u64).is_ok() {
+                    fast.band()
+                } else {
+                    0.0
+                }
         })
     }
 
@@ -77,13 +91,20 @@ impl<'a> Job<'a> {
                         threaded: self.settings.threads != 1,
                     })
                 };
-                frequencies.iter().step_by(frequencies.len().max(2) - 1).map(at).fold(0.0, f64::max)
+                frequencies
+                    .iter()
+                    .step_by(frequencies.len().max(2) - 1)
+                    .map(at)
+                    .fold(0.0, f64::max)
             }
             algorithm => self.assembled_memory(algorithm == Algorithm::Direct),
         };
         // The last fields to be recorded take the place of CG's vectors, unless more solves follow.
         let (discrete, results) = (self.discrete, self.discrete.result_bytes() as f64);
-        let (recorded, runs) = (discrete.field_frequencies().len(), discrete.excitations().len());
+        let (recorded, runs) = (
+            discrete.field_frequencies().len(),
+            discrete.excitations().len(),
+        );
         let last = if recorded == discrete.frequencies().len() {
             results / (recorded * runs).max(1) as f64
         } else {
@@ -94,23 +115,36 @@ impl<'a> Job<'a> {
 
     /// The matrix before and after (4.35), the vectors, and for a direct solve the factors.
     fn assembled_memory(&self, direct: bool) -> f64 {
-        let factors = if direct { Cost::new(self.discrete, self.settings.method).bytes } else { 0.0 };
+        let factors = if direct {
+            Cost::new(self.discrete, self.settings.method).bytes
+        } else {
+            0.0
+        };
         ASSEMBLED_BYTES * self.discrete.grid().node_count() as f64 + factors
     }
 
     /// The most iterations, if the settings or the model limit them.
     pub fn limit(&self) -> Option<u64> {
-        self.settings.max_iterations.or(self.discrete.model().max_iterations)
+        self.settings
+            .max_iterations
+            .or(self.discrete.model().max_iterations)
     }
 
     /// The residual to reach. Unless one was chosen, the aim falls for a structure that is small beside the
     /// wavelength, whose displacement currents are only k₀² Δ L of the terms that make up ‖B‖.
     pub fn goal(&self, frequency: f64) -> Goal {
         let grid = self.discrete.grid();
-        let share = wavenumber(frequency).powi(2) * narrowest_width(grid) * grid.bounds().size().max();
+        let share =
+            wavenumber(frequency).powi(2) * narrowest_width(grid) * grid.bounds().size().max();
         match self.settings.tolerance.or(self.discrete.model().residual) {
-            Some(tolerance) => Goal { aim: tolerance, sufficient: tolerance },
-            None => Goal { aim: (1e-4 * share).clamp(1e-14, TOLERANCE), sufficient: TOLERANCE },
+            Some(tolerance) => Goal {
+                aim: tolerance,
+                sufficient: tolerance,
+            },
+            None => Goal {
+                aim: (1e-4 * share).clamp(1e-14, TOLERANCE),
+                sufficient: TOLERANCE,
+            },
         }
     }
 

@@ -32,8 +32,15 @@ impl Layout {
     /// The whole grid.
     pub fn whole(discrete: &Discretization, order: [Axis; 3]) -> Layout {
         let wraps = order.map(|axis| discrete.boundary().is_periodic(axis));
-        let shape = [0, 1, 2].map(|s| discrete.grid().lines(order[s]).cells() + usize::from(!wraps[s]));
-        Layout { order, start: [0; 3], shape, wraps, cut: [[false; 2]; 3] }
+        let shape =
+            [0, 1, 2].map(|s| discrete.grid().lines(order[s]).cells() + usize::from(!wraps[s]));
+        Layout {
+            order,
+            start: [0; 3],
+            shape,
+            wraps,
+            cut: [[false; 2]; 3],
+        }
     }
 
     /// The part of the whole grid that holds some nodes, given along x, y and z, with a margin and a halo.
@@ -69,8 +76,14 @@ impl Layout {
     /// The entry of a sample that lies in the box.
     #[inline]
     pub fn offset(&self, sample: Sample) -> usize {
-        let slot = self.order.iter().position(|&axis| axis == sample.component.axis).unwrap_or(0);
-        (0..3).fold(slot, |sum, s| sum * self.shape[s] + sample.index[self.order[s].index()] - self.start[s])
+        let slot = self
+            .order
+            .iter()
+            .position(|&axis| axis == sample.component.axis)
+            .unwrap_or(0);
+        (0..3).fold(slot, |sum, s| {
+            sum * self.shape[s] + sample.index[self.order[s].index()] - self.start[s]
+        })
     }
 
     /// The sample of a field at an entry.
@@ -85,7 +98,10 @@ impl Layout {
 
     /// The node one step above or below another in a slot, wrapping around.
     pub fn step(&self, node: usize, slot: usize, upwards: bool) -> usize {
-        let (stride, size) = (self.shape[slot + 1..].iter().product::<usize>(), self.shape[slot]);
+        let (stride, size) = (
+            self.shape[slot + 1..].iter().product::<usize>(),
+            self.shape[slot],
+        );
         let place = node / stride % size;
         node - place * stride + (place + if upwards { 1 } else { size - 1 }) % size * stride
     }
@@ -135,26 +151,39 @@ impl Layout {
     }
 
     /// The vector of `value(sample)`, with the default in the padding.
-    pub fn map<T: Clone + Default + Send>(&self, field: Field, value: impl Fn(Sample) -> T + Sync) -> Vec<T> {
+    pub fn map<T: Clone + Default + Send>(
+        &self,
+        field: Field,
+        value: impl Fn(Sample) -> T + Sync,
+    ) -> Vec<T> {
         let (mut values, length) = (vec![T::default(); self.len()], self.shape[2]);
-        values.par_chunks_mut(length).with_min_len(CHUNK / length).enumerate().for_each(|(row, values)| {
-            let mut sample = self.sample(field, row * length);
-            let end = [0, 1, 2].map(|slot| {
-                self.range(slot).end
-                    - usize::from(sample.component.is_centered(self.order[slot]) && !self.wraps[slot])
-            });
-            if (0..2).all(|slot| sample.index[self.order[slot].index()] < end[slot]) {
-                for (entry, place) in values.iter_mut().zip(self.start[2]..end[2]) {
-                    sample.index[self.order[2].index()] = place;
-                    *entry = value(sample);
+        values
+            .par_chunks_mut(length)
+            .with_min_len(CHUNK / length)
+            .enumerate()
+            .for_each(|(row, values)| {
+                let mut sample = self.sample(field, row * length);
+                let end = [0, 1, 2].map(|slot| {
+                    self.range(slot).end
+                        - usize::from(
+                            sample.component.is_centered(self.order[slot]) && !self.wraps[slot],
+                        )
+                });
+                if (0..2).all(|slot| sample.index[self.order[slot].index()] < end[slot]) {
+                    for (entry, place) in values.iter_mut().zip(self.start[2]..end[2]) {
+                        sample.index[self.order[2].index()] = place;
+                        *entry = value(sample);
+                    }
                 }
-            }
-        });
+            });
         values
     }
 
     /// Each row of this box: its entries here, and in the vector of the whole grid.
-    pub fn rows_in<'a>(&'a self, whole: &'a Layout) -> impl Iterator<Item = [Range<usize>; 2]> + 'a {
+    pub fn rows_in<'a>(
+        &'a self,
+        whole: &'a Layout,
+    ) -> impl Iterator<Item = [Range<usize>; 2]> + 'a {
         (0..self.len()).step_by(self.shape[2]).map(move |entry| {
             [entry, whole.offset(self.sample(Field::Electric, entry))]
                 .map(|first| first..first + self.shape[2])

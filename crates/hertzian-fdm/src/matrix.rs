@@ -22,12 +22,20 @@ impl Operator for Matrix {
 
     fn apply(&self, vector: &[Complex64], product: &mut [Complex64]) {
         let (starts, columns, entries) = (self.proper_indptr(), self.indices(), self.data());
-        product.par_chunks_mut(CHUNK / 8).enumerate().for_each(|(chunk, sums)| {
-            for (sum, ends) in sums.iter_mut().zip(starts[chunk * (CHUNK / 8)..].windows(2)) {
-                let terms = columns[ends[0]..ends[1]].iter().zip(&entries[ends[0]..ends[1]]);
-                *sum = terms.map(|(&column, entry)| entry * vector[column]).sum();
-            }
-        });
+        product
+            .par_chunks_mut(CHUNK / 8)
+            .enumerate()
+            .for_each(|(chunk, sums)| {
+                for (sum, ends) in sums
+                    .iter_mut()
+                    .zip(starts[chunk * (CHUNK / 8)..].windows(2))
+                {
+                    let terms = columns[ends[0]..ends[1]]
+                        .iter()
+                        .zip(&entries[ends[0]..ends[1]]);
+                    *sum = terms.map(|(&column, entry)| entry * vector[column]).sum();
+                }
+            });
     }
 
     fn is_known(&self, row: usize) -> bool {
@@ -40,7 +48,10 @@ impl Operator for Matrix {
             let (columns, entries) = line(self, row);
             let largest = entries.iter().map(Complex64::l1_norm).fold(0.0, f64::max);
             let differs = |&(&column, entry): &(&usize, &Complex64)| {
-                let mirrored = self.get_outer_inner(column, row).copied().unwrap_or_default();
+                let mirrored = self
+                    .get_outer_inner(column, row)
+                    .copied()
+                    .unwrap_or_default();
                 (entry - mirrored).l1_norm() > ASYMMETRY * largest
             };
             columns
@@ -49,12 +60,19 @@ impl Operator for Matrix {
                 .find(differs)
                 .map(|(&column, _)| LinearError::Asymmetric { row, column })
         };
-        (0..self.rows()).into_par_iter().with_min_len(CHUNK / 8).find_map_first(fault).map_or(Ok(()), Err)
+        (0..self.rows())
+            .into_par_iter()
+            .with_min_len(CHUNK / 8)
+            .find_map_first(fault)
+            .map_or(Ok(()), Err)
     }
 }
 
 fn line(matrix: &Matrix, n: usize) -> (&[usize], &[Complex64]) {
-    matrix.outer_view(n).map(|line| line.into_raw_storage()).unwrap_or_default()
+    matrix
+        .outer_view(n)
+        .map(|line| line.into_raw_storage())
+        .unwrap_or_default()
 }
 
 /// Builds a square matrix row by row.
@@ -68,7 +86,12 @@ pub(crate) struct Rows {
 impl Rows {
     pub fn with_capacity(entries: usize) -> Rows {
         let (columns, entries) = (Vec::with_capacity(entries), Vec::with_capacity(entries));
-        Rows { starts: vec![0], columns, entries, row: Vec::new() }
+        Rows {
+            starts: vec![0],
+            columns,
+            entries,
+            row: Vec::new(),
+        }
     }
 
     /// Adds to an entry of the present row.
@@ -99,11 +122,15 @@ impl Rows {
 pub(crate) fn settle_heavy_rows(matrix: &Matrix, b: &mut [Complex64]) -> Vec<Complex64> {
     let guess = |(row, b): (usize, &Complex64)| {
         let total: f64 = line(matrix, row).1.iter().map(Complex64::l1_norm).sum();
-        let diagonal = matrix.get(row, row).filter(|diagonal| diagonal.l1_norm() > 0.9 * total);
+        let diagonal = matrix
+            .get(row, row)
+            .filter(|diagonal| diagonal.l1_norm() > 0.9 * total);
         diagonal.map_or(Complex64::ZERO, |&diagonal| b.fdiv(diagonal))
     };
-    let (x, mut product): (Vec<Complex64>, _) =
-        (b.par_iter().enumerate().map(guess).collect(), zeros(b.len()));
+    let (x, mut product): (Vec<Complex64>, _) = (
+        b.par_iter().enumerate().map(guess).collect(),
+        zeros(b.len()),
+    );
     matrix.apply(&x, &mut product);
     update(b, &product, |b, product| b - product);
     x
@@ -148,10 +175,11 @@ pub fn symmetrize(
             *b = value;
             result.add(row, Complex64::ONE);
         } else {
-            line.iter().for_each(|(column, &entry)| match values[column] {
-                Some(value) => *b -= entry * value,
-                None => result.add(column, entry),
-            });
+            line.iter()
+                .for_each(|(column, &entry)| match values[column] {
+                    Some(value) => *b -= entry * value,
+                    None => result.add(column, entry),
+                });
         }
         result.end_row();
     }

@@ -23,15 +23,23 @@ impl Rational {
         let rows = fields.first()?.1.len();
         let matrix = DMatrix::from_fn(rows, fields.len(), |row, column| fields[column].1[row]);
         let scale = matrix.norm().max(f64::MIN_POSITIVE);
-        let parts = matrix.map(|x| x / scale).try_svd_unordered(false, true, f64::EPSILON, 10_000)?;
+        let parts =
+            matrix
+                .map(|x| x / scale)
+                .try_svd_unordered(false, true, f64::EPSILON, 10_000)?;
         let (least, right) = (parts.singular_values.imin(), parts.v_t?);
-        let terms =
-            fields.iter().zip(right.row(least).iter()).map(|(field, q)| (field.0, q.conj())).collect();
+        let terms = fields
+            .iter()
+            .zip(right.row(least).iter())
+            .map(|(field, q)| (field.0, q.conj()))
+            .collect();
         (fields.len() <= rows).then_some(Rational { terms })
     }
 
     fn fractions(&self, frequency: f64) -> impl Iterator<Item = Complex64> {
-        self.terms.iter().map(move |(node, q)| q / (frequency - node))
+        self.terms
+            .iter()
+            .map(move |(node, q)| q / (frequency - node))
     }
 
     /// 1 / |Q| at a frequency that was not solved: largest where the interpolant is least to be trusted.
@@ -40,11 +48,17 @@ impl Rational {
     }
 
     /// Anything linear in the field at a frequency that was not solved, given its values at those that were.
-    pub fn at<'a>(&self, frequency: f64, solved: impl Iterator<Item = &'a [Complex64]>) -> Vec<Complex64> {
+    pub fn at<'a>(
+        &self,
+        frequency: f64,
+        solved: impl Iterator<Item = &'a [Complex64]>,
+    ) -> Vec<Complex64> {
         let (total, mut sums) = (self.fractions(frequency).sum::<Complex64>(), Vec::new());
         for (fraction, values) in self.fractions(frequency).zip(solved) {
             sums.resize(values.len(), Complex64::ZERO);
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += fraction / total * value);
+            sums.iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum += fraction / total * value);
         }
         sums
     }

@@ -25,7 +25,11 @@ impl Observer for Relay {
             return ControlFlow::Continue(());
         }
         self.reported = Instant::now();
-        let reply = self.reports.send(*progress).ok().and_then(|()| self.replies.recv().ok());
+        let reply = self
+            .reports
+            .send(*progress)
+            .ok()
+            .and_then(|()| self.replies.recv().ok());
         reply.unwrap_or(ControlFlow::Break(()))
     }
 }
@@ -33,8 +37,14 @@ impl Observer for Relay {
 /// A pool of at most `threads` threads, or of one for each core if that is zero.
 pub(crate) fn pool(threads: usize) -> Result<ThreadPool, FdmError> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let builder = ThreadPoolBuilder::new().num_threads(if threads == 0 { cores } else { threads.min(cores) });
-    builder.build().map_err(|error| FdmError::Threads(error.to_string()))
+    let builder = ThreadPoolBuilder::new().num_threads(if threads == 0 {
+        cores
+    } else {
+        threads.min(cores)
+    });
+    builder
+        .build()
+        .map_err(|error| FdmError::Threads(error.to_string()))
 }
 
 pub(crate) fn run<T: Send>(
@@ -45,7 +55,13 @@ pub(crate) fn run<T: Send>(
     let mut result = Err(FdmError::Threads("the work was never begun".into()));
     pool.in_place_scope(|scope| {
         let ((reports, inbox), (outbox, replies), result) = (channel(), channel(), &mut result);
-        scope.spawn(move |_| *result = work(&mut Relay { reports, replies, reported: Instant::now() }));
+        scope.spawn(move |_| {
+            *result = work(&mut Relay {
+                reports,
+                replies,
+                reported: Instant::now(),
+            })
+        });
         for progress in inbox {
             outbox.send(observer.progress(&progress)).unwrap_or(());
         }

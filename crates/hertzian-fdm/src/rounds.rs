@@ -33,7 +33,9 @@ impl Rank<'_> {
                 break;
             } else if let Some(&place) = places.get(self.team.rank()) {
                 let mut report = Report::default();
-                outcome = self.solve(place, [round, round + 1]).map(|answers| report.0 = answers);
+                outcome = self
+                    .solve(place, [round, round + 1])
+                    .map(|answers| report.0 = answers);
                 report.1 = outcome.as_ref().err().map(FdmError::to_string);
                 // Writing to an outlet cannot fail.
                 let _ = report.write(&mut Outlet::to(self.team, 0));
@@ -45,18 +47,27 @@ impl Rank<'_> {
     /// The root's list, on every rank: a frequency for each of the first ranks, or none to end the job.
     pub fn deal(&self, places: &[usize]) -> Vec<usize> {
         let places: Vec<u64> = places.iter().map(|&place| place as u64).collect();
-        self.team.collect(&places)[0].iter().map(|&place| place as usize).collect()
+        self.team.collect(&places)[0]
+            .iter()
+            .map(|&place| place as usize)
+            .collect()
     }
 
     /// Solves a frequency, in one of an expected number of rounds.
-    fn solve(&mut self, place: usize, [round, rounds]: [usize; 2]) -> Result<Vec<Answer>, FdmError> {
+    fn solve(
+        &mut self,
+        place: usize,
+        [round, rounds]: [usize; 2],
+    ) -> Result<Vec<Answer>, FdmError> {
         let (job, frequency) = (self.job, self.job.discrete.frequencies()[place]);
         let mut numbered = |progress: &Progress| {
             let mut all = *progress;
             (all.run, all.runs) = (round * progress.runs + progress.run, rounds * progress.runs);
             self.observer.progress(&all)
         };
-        relay::run(self.pool, &mut numbered, |relay| job.solve(frequency, relay))
+        relay::run(self.pool, &mut numbered, |relay| {
+            job.solve(frequency, relay)
+        })
     }
 }
 
@@ -78,20 +89,35 @@ impl<'a, 'b> Rounds<'a, 'b> {
         let (mut answers, mut print) = (vec![None; rank.job.discrete.frequencies().len()], 0);
         if let Some(keeper) = rank.observer.keeper() {
             print = checkpoint::fingerprint(rank.job);
-            answers = checkpoint::load(keeper, print, rank.job).map_err(StepError::from)?.unwrap_or(answers);
+            answers = checkpoint::load(keeper, print, rank.job)
+                .map_err(StepError::from)?
+                .unwrap_or(answers);
         }
-        Ok(Rounds { rank, answers, warning: None, print, count: 0 })
+        Ok(Rounds {
+            rank,
+            answers,
+            warning: None,
+            print,
+            count: 0,
+        })
     }
 
     /// Makes sure that some frequencies have their answers. About `later` more are expected to follow.
     pub fn solve(&mut self, places: &[usize], later: usize) -> Result<(), FdmError> {
-        let open: Vec<usize> =
-            places.iter().copied().filter(|&place| self.answers[place].is_none()).collect();
+        let open: Vec<usize> = places
+            .iter()
+            .copied()
+            .filter(|&place| self.answers[place].is_none())
+            .collect();
         let size = self.rank.team.size();
         let expected = self.count + open.len().div_ceil(size) + later.div_ceil(size);
         for places in open.chunks(size) {
             let outcome = self.round(places, expected);
-            let due = self.rank.observer.keeper().is_some_and(|keeper| outcome.is_err() || keeper.is_due());
+            let due = self
+                .rank
+                .observer
+                .keeper()
+                .is_some_and(|keeper| outcome.is_err() || keeper.is_due());
             match (outcome, if due { self.save() } else { Ok(()) }) {
                 (Err(FdmError::Cancelled { .. }), Err(unsaved)) => {
                     return Err(StepError::from(unsaved).into());
@@ -134,6 +160,8 @@ impl<'a, 'b> Rounds<'a, 'b> {
 
     fn save(&mut self) -> Result<(), CheckpointError> {
         let keeper = self.rank.observer.keeper();
-        keeper.map_or(Ok(()), |keeper| checkpoint::save(keeper, self.print, &self.answers))
+        keeper.map_or(Ok(()), |keeper| {
+            checkpoint::save(keeper, self.print, &self.answers)
+        })
     }
 }

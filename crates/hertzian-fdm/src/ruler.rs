@@ -23,15 +23,34 @@ impl Ruler {
     pub fn new(discrete: &Discretization, axis: Axis, frequency: f64, strength: f64) -> Ruler {
         let lines = discrete.grid().lines(axis);
         let stretch = |(&width, &x): (&f64, &f64)| {
-            width * Complex64::new(1.0, -strength * discrete.pml_rate(axis, x) / (TAU * frequency))
+            width
+                * Complex64::new(
+                    1.0,
+                    -strength * discrete.pml_rate(axis, x) / (TAU * frequency),
+                )
         };
-        let widths: Vec<Complex64> = lines.widths().iter().zip(lines.centers()).map(stretch).collect();
-        let mut duals: Vec<Complex64> = lines.dual_widths().iter().zip(lines.nodes()).map(stretch).collect();
+        let widths: Vec<Complex64> = lines
+            .widths()
+            .iter()
+            .zip(lines.centers())
+            .map(stretch)
+            .collect();
+        let mut duals: Vec<Complex64> = lines
+            .dual_widths()
+            .iter()
+            .zip(lines.nodes())
+            .map(stretch)
+            .collect();
         let walls = Side::ALL.map(|side| discrete.boundary().wall(Face::new(axis, side)));
         if let Some(last) = duals.pop_if(|_| walls[0] == Wall::Periodic) {
             duals[0] += last;
         }
-        Ruler { inverse_widths: widths.iter().map(|w| w.finv()).collect(), widths, duals, walls }
+        Ruler {
+            inverse_widths: widths.iter().map(|w| w.finv()).collect(),
+            widths,
+            duals,
+            walls,
+        }
     }
 
     /// The wall in which a node lies, if any, and the cell beside it.
@@ -46,7 +65,9 @@ impl Ruler {
     /// The cell beside a node that lies in an absorbing wall.
     #[inline]
     pub fn absorbing_cell(&self, node: usize) -> Option<usize> {
-        self.wall_at(node).filter(|wall| wall.0 == Wall::Absorbing).map(|wall| wall.1)
+        self.wall_at(node)
+            .filter(|wall| wall.0 == Wall::Absorbing)
+            .map(|wall| wall.1)
     }
 
     /// Whether a node lies in a conducting wall, or at the back of a PML.

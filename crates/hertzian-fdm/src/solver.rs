@@ -106,20 +106,29 @@ impl Fdm {
     /// for a structure that is small beside the wavelength as much less as is needed and rounding allows.
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Fdm {
-        Fdm { tolerance: Some(tolerance), ..self }
+        Fdm {
+            tolerance: Some(tolerance),
+            ..self
+        }
     }
 
     /// Sets the relative error within which an adaptive sweep must foretell its checks. The default is 10⁻³.
     #[must_use]
     pub fn with_sweep_tolerance(self, sweep_tolerance: f64) -> Fdm {
-        Fdm { sweep_tolerance, ..self }
+        Fdm {
+            sweep_tolerance,
+            ..self
+        }
     }
 
     /// Sets the most iterations for one excitation at one frequency, in place of [`Model::max_iterations`].
     /// Without either it is 10,000, or 200,000 for [`Algorithm::Plain`].
     #[must_use]
     pub fn with_max_iterations(self, limit: u64) -> Fdm {
-        Fdm { max_iterations: Some(limit), ..self }
+        Fdm {
+            max_iterations: Some(limit),
+            ..self
+        }
     }
 
     /// Sets the most threads to use. 0, the default, means one for each core.
@@ -177,8 +186,15 @@ impl Fdm {
         model: &Model,
         observer: &mut dyn Observer,
     ) -> Result<Option<Solution>, FdmError> {
-        let settings = Fdm { threads: 0, ..self.clone() };
-        let prints = team.collect(&Fingerprint::default().text(&format!("{settings:?} {model:?}")).value());
+        let settings = Fdm {
+            threads: 0,
+            ..self.clone()
+        };
+        let prints = team.collect(
+            &Fingerprint::default()
+                .text(&format!("{settings:?} {model:?}"))
+                .value(),
+        );
         if prints.iter().any(|&print| print != prints[0]) {
             let fault = Fault::Conflict("the ranks differ in their model or settings".into());
             return Err(PartKind::Model.part().fault(fault).into());
@@ -195,11 +211,19 @@ impl Fdm {
     ) -> Result<Option<Solution>, FdmError> {
         self.check(discrete)?;
         discrete.require_source()?;
-        let (start, job, pool) =
-            (Instant::now(), Job::new(discrete, self), team.agree(relay::pool(self.threads))?);
+        let (start, job, pool) = (
+            Instant::now(),
+            Job::new(discrete, self),
+            team.agree(relay::pool(self.threads))?,
+        );
         require_memory_together(team, job.memory_bound())
             .or_else(|_| require_memory_together(team, pool.install(|| job.memory())))?;
-        let mut rank = Rank { job: &job, team, pool: &pool, observer };
+        let mut rank = Rank {
+            job: &job,
+            team,
+            pool: &pool,
+            observer,
+        };
         if team.rank() > 0 {
             return team.agree(rank.serve()).map(|()| None);
         }
@@ -211,16 +235,31 @@ impl Fdm {
     }
 
     fn check(&self, discrete: &Discretization) -> Result<(), FdmError> {
-        let fraction =
-            |quantity, value: f64| require(value > 0.0 && value < 1.0, quantity, value, "between 0 and 1");
-        self.tolerance.map_or(Ok(()), |tolerance| fraction("the tolerance", tolerance))?;
+        let fraction = |quantity, value: f64| {
+            require(
+                value > 0.0 && value < 1.0,
+                quantity,
+                value,
+                "between 0 and 1",
+            )
+        };
+        self.tolerance
+            .map_or(Ok(()), |tolerance| fraction("the tolerance", tolerance))?;
         fraction("the sweep tolerance", self.sweep_tolerance)?;
-        require(self.max_iterations != Some(0), "the iteration limit", 0.0, "at least 1")?;
+        require(
+            self.max_iterations != Some(0),
+            "the iteration limit",
+            0.0,
+            "at least 1",
+        )?;
         check_linear(discrete)?;
         check_outputs(discrete.model())?;
         let reason = "a frequency-domain solver needs a sweep or field frequencies; give some";
         let missing = || PartKind::Sweep.part().fault(Fault::Missing(reason));
-        check_resolvable(discrete.grid(), *discrete.frequencies().first().ok_or_else(missing)?)
+        check_resolvable(
+            discrete.grid(),
+            *discrete.frequencies().first().ok_or_else(missing)?,
+        )
     }
 
     pub(crate) fn label(&self) -> &'static str {
@@ -258,7 +297,11 @@ impl Solver for Fdm {
         self.label()
     }
 
-    fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, FdmError> {
+    fn solve_observed(
+        &self,
+        model: &Model,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution, FdmError> {
         self.solve_discretized(&*self.discretize(model)?, observer)
     }
 }

@@ -62,7 +62,13 @@ impl Stencil {
 
     /// Zeroes the fixed entries.
     pub fn mask(&self, vector: &mut [Complex64]) {
-        update(vector, &self.roles, |x, role| if role == Role::Fixed { Complex64::ZERO } else { x });
+        update(vector, &self.roles, |x, role| {
+            if role == Role::Fixed {
+                Complex64::ZERO
+            } else {
+                x
+            }
+        });
     }
 }
 
@@ -77,12 +83,21 @@ impl Operator for Stencil {
     fn apply(&self, vector: &[Complex64], product: &mut [Complex64]) {
         self.faces.with(self.size(), |faces| {
             circulate(&self.layout, vector, faces, true, |first, row| {
-                row.iter_mut().zip(&self.reluctance[first..]).for_each(|(h, reluctance)| *h *= reluctance);
+                row.iter_mut()
+                    .zip(&self.reluctance[first..])
+                    .for_each(|(h, reluctance)| *h *= reluctance);
             });
             circulate(&self.layout, faces, product, false, |first, row| {
-                let terms = self.mass[first..].iter().zip(&vector[first..]).zip(&self.roles[first..]);
+                let terms = self.mass[first..]
+                    .iter()
+                    .zip(&vector[first..])
+                    .zip(&self.roles[first..]);
                 for (sum, ((mass, e), &role)) in row.iter_mut().zip(terms) {
-                    *sum = if role == Role::Live { *sum + mass * e } else { Complex64::ZERO };
+                    *sum = if role == Role::Live {
+                        *sum + mass * e
+                    } else {
+                        Complex64::ZERO
+                    };
                 }
             });
         });
@@ -105,21 +120,26 @@ pub(crate) fn circulate(
 ) {
     let (nodes, length) = (layout.nodes(), layout.shape[2]);
     let sign = if upwards { 1.0 } else { -1.0 };
-    to.par_chunks_mut(length).with_min_len(CHUNK / length).enumerate().for_each(|(row, to)| {
-        let (u, node) = (row * length / nodes, row * length % nodes);
-        let (v, w) = ((u + 1) % 3, (u + 2) % 3);
-        vectorized(
-            #[inline(always)]
-            || {
-                to.fill(Complex64::ZERO);
-                for (component, slot, sign) in [(w, v, sign), (v, w, -sign)] {
-                    let from = &from[component * nodes..][..nodes];
-                    add_difference(layout, from, node, slot, upwards, to, |next, own, _| sign * (next - own));
-                }
-                finish(row * length, to);
-            },
-        );
-    });
+    to.par_chunks_mut(length)
+        .with_min_len(CHUNK / length)
+        .enumerate()
+        .for_each(|(row, to)| {
+            let (u, node) = (row * length / nodes, row * length % nodes);
+            let (v, w) = ((u + 1) % 3, (u + 2) % 3);
+            vectorized(
+                #[inline(always)]
+                || {
+                    to.fill(Complex64::ZERO);
+                    for (component, slot, sign) in [(w, v, sign), (v, w, -sign)] {
+                        let from = &from[component * nodes..][..nodes];
+                        add_difference(layout, from, node, slot, upwards, to, |next, own, _| {
+                            sign * (next - own)
+                        });
+                    }
+                    finish(row * length, to);
+                },
+            );
+        });
 }
 
 /// Adds `term(neighbour, own, place in the row)` to each entry of the row that starts at `node`. The
@@ -142,7 +162,12 @@ pub(crate) fn add_difference(
         _ => (&from[layout.step(node, slot, upwards)..][..length], 0),
     };
     for (first, next) in [(0, &next[turn..]), (length - turn, &next[..turn])] {
-        for (n, ((sum, own), next)) in to[first..].iter_mut().zip(&own[first..]).zip(next).enumerate() {
+        for (n, ((sum, own), next)) in to[first..]
+            .iter_mut()
+            .zip(&own[first..])
+            .zip(next)
+            .enumerate()
+        {
             *sum += term(*next, *own, first + n);
         }
     }

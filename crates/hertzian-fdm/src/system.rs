@@ -56,10 +56,17 @@ impl<'a> System<'a> {
     ///
     /// # Errors
     /// The frequency is not positive, the model is nonlinear or has initial fields, or a medium is singular.
-    pub fn new(discrete: &'a Discretization, method: Method, frequency: f64) -> Result<System<'a>, FdmError> {
+    pub fn new(
+        discrete: &'a Discretization,
+        method: Method,
+        frequency: f64,
+    ) -> Result<System<'a>, FdmError> {
         check_linear(discrete)?;
         check_frequency(frequency)?;
-        let (equations, plan) = (Equations::new(discrete, method, frequency), Plan::new(discrete));
+        let (equations, plan) = (
+            Equations::new(discrete, method, frequency),
+            Plan::new(discrete),
+        );
         let (grid, mut unknowns) = (discrete.grid(), Vec::new());
         let blocks = Component::ALL.map(|component| {
             let count = |axis: Axis| match discrete.boundary().is_periodic(axis) {
@@ -71,7 +78,13 @@ impl<'a> System<'a> {
             unknowns.extend(block.indices().map(|index| component.at(index)));
             (first, block)
         });
-        Ok(System { stencil: equations.stencil(plan.whole())?, equations, plan, blocks, unknowns })
+        Ok(System {
+            stencil: equations.stencil(plan.whole())?,
+            equations,
+            plan,
+            blocks,
+            unknowns,
+        })
     }
 
     /// The sample of each row. Those on the upper end of a periodic axis have no row of their own.
@@ -87,11 +100,18 @@ impl<'a> System<'a> {
 
     /// The matrix A before any value is known. Conductors appear in it as vacuum.
     pub fn matrix(&self) -> Matrix {
-        let width = if self.equations.method == Method::E { 13 } else { 5 };
+        let width = if self.equations.method == Method::E {
+            13
+        } else {
+            5
+        };
         let mut rows = Rows::with_capacity(width * self.unknowns.len());
         for &sample in &self.unknowns {
-            let add =
-                |other: Sample, entry| self.row(other).into_iter().for_each(|column| rows.add(column, entry));
+            let add = |other: Sample, entry| {
+                self.row(other)
+                    .into_iter()
+                    .for_each(|column| rows.add(column, entry))
+            };
             match self.equations.method {
                 Method::E => self.e_row(sample, add),
                 Method::Eh => self.eh_row(sample, add),
@@ -104,11 +124,19 @@ impl<'a> System<'a> {
     /// (4.28), and in an absorbing wall (4.31).
     fn e_row(&self, edge: Sample, mut add: impl FnMut(Sample, Complex64)) {
         let (equations, length) = (&self.equations, self.equations.length(edge));
-        add(edge, length * length * equations.mass(edge, equations.medium(edge).unwrap_or(Complex64::ONE)));
+        add(
+            edge,
+            length
+                * length
+                * equations.mass(edge, equations.medium(edge).unwrap_or(Complex64::ONE)),
+        );
         for (face, sign) in equations.around(edge) {
             let reluctance = equations.reluctance(face, equations.medium(face));
             for (other, turn) in equations.around(face) {
-                add(other, (length * equations.length(other)) * reluctance * (sign * turn));
+                add(
+                    other,
+                    (length * equations.length(other)) * reluctance * (sign * turn),
+                );
             }
         }
     }
@@ -118,12 +146,18 @@ impl<'a> System<'a> {
         let equations = &self.equations;
         add(sample, self.eh_diagonal(sample));
         for (other, sign) in equations.around(sample) {
-            add(other, equations.length(sample) * equations.length(other) * sign);
+            add(
+                other,
+                equations.length(sample) * equations.length(other) * sign,
+            );
         }
     }
 
     fn eh_diagonal(&self, sample: Sample) -> Complex64 {
-        let (equations, medium) = (&self.equations, self.equations.medium(sample).unwrap_or(Complex64::ONE));
+        let (equations, medium) = (
+            &self.equations,
+            self.equations.medium(sample).unwrap_or(Complex64::ONE),
+        );
         let weight = match sample.component.field {
             Field::Electric => -equations.capacity(sample, medium),
             Field::Magnetic => medium * equations.area(sample),
@@ -135,7 +169,11 @@ impl<'a> System<'a> {
     pub fn sources(&self, excitation: &Excitation) -> Vec<Complex64> {
         let (equations, layout) = (&self.equations, self.layout());
         let edges = match equations.method {
-            Method::E => equations.sources(excitation, &self.stencil).into_iter().last().unwrap_or_default(),
+            Method::E => equations
+                .sources(excitation, &self.stencil)
+                .into_iter()
+                .last()
+                .unwrap_or_default(),
             Method::Eh => equations.edge_drives(excitation, layout),
         };
         let source = |&sample: &Sample| match sample.component.field {
@@ -166,13 +204,17 @@ impl<'a> System<'a> {
     /// # Errors
     /// The empty grid's operator is singular at this frequency.
     pub fn preconditioner(&self) -> Result<impl Preconditioner, FdmError> {
-        Ok(Inverse { system: self, edges: Whole::new(&self.equations, &self.plan, &self.stencil)? })
+        Ok(Inverse {
+            system: self,
+            edges: Whole::new(&self.equations, &self.plan, &self.stencil)?,
+        })
     }
 
     /// The voltages along the edges, given the unknowns.
     pub(crate) fn voltages(&self, x: &[Complex64]) -> Vec<Complex64> {
         self.layout().map(Field::Electric, |edge| {
-            self.row(edge).map_or(0.0.into(), |row| x[row] * self.equations.length(edge))
+            self.row(edge)
+                .map_or(0.0.into(), |row| x[row] * self.equations.length(edge))
         })
     }
 
@@ -186,7 +228,10 @@ impl<'a> System<'a> {
 
     /// A sample's entry in a vector; zero if its value is known.
     fn entry(&self, vector: &[Complex64], sample: Sample) -> Complex64 {
-        self.equations.medium(sample).and(self.row(sample)).map_or(Complex64::ZERO, |row| vector[row])
+        self.equations
+            .medium(sample)
+            .and(self.row(sample))
+            .map_or(Complex64::ZERO, |row| vector[row])
     }
 
     /// Σ ± L value over the unknown samples around a sample.
@@ -198,12 +243,22 @@ impl<'a> System<'a> {
     }
 
     /// Sets each unknown row of `to` to its `value`, and copies the known ones.
-    fn fill(&self, from: &[Complex64], to: &mut [Complex64], value: impl Fn(Sample) -> Complex64 + Sync) {
-        to.par_iter_mut().zip(from).zip(&self.unknowns).with_min_len(CHUNK).for_each(
-            |((to, from), &sample)| {
-                *to = self.equations.medium(sample).map_or(*from, |_| value(sample));
-            },
-        );
+    fn fill(
+        &self,
+        from: &[Complex64],
+        to: &mut [Complex64],
+        value: impl Fn(Sample) -> Complex64 + Sync,
+    ) {
+        to.par_iter_mut()
+            .zip(from)
+            .zip(&self.unknowns)
+            .with_min_len(CHUNK)
+            .for_each(|((to, from), &sample)| {
+                *to = self
+                    .equations
+                    .medium(sample)
+                    .map_or(*from, |_| value(sample));
+            });
     }
 }
 
@@ -217,17 +272,22 @@ impl Operator for System<'_> {
         if equations.method == Method::Eh {
             return self.fill(vector, product, |sample| {
                 let around = self.circulation(sample, |other| self.entry(vector, other));
-                equations.length(sample) * around + self.eh_diagonal(sample) * self.entry(vector, sample)
+                equations.length(sample) * around
+                    + self.eh_diagonal(sample) * self.entry(vector, sample)
             });
         }
         let (mut voltages, mut currents) = (self.voltages(vector), zeros(layout.len()));
         self.stencil.mask(&mut voltages);
         self.stencil.apply(&voltages, &mut currents);
-        self.fill(vector, product, |edge| equations.length(edge) * currents[layout.offset(edge)]);
+        self.fill(vector, product, |edge| {
+            equations.length(edge) * currents[layout.offset(edge)]
+        });
     }
 
     fn is_known(&self, row: usize) -> bool {
-        self.unknowns.get(row).is_some_and(|&sample| self.equations.medium(sample).is_none())
+        self.unknowns
+            .get(row)
+            .is_some_and(|&sample| self.equations.medium(sample).is_none())
     }
 }
 
@@ -257,11 +317,13 @@ impl Preconditioner for Inverse<'_> {
         let mut voltages = zeros(layout.len());
         edges.apply(&currents, &mut voltages);
         let electric = |edge: Sample| voltages[layout.offset(edge)] / equations.length(edge);
-        system.fill(residual, correction, |sample| match sample.component.field {
-            Field::Electric => electric(sample),
-            Field::Magnetic => {
-                let around = equations.length(sample) * system.circulation(sample, electric);
-                relaxed(sample) - around / system.eh_diagonal(sample)
+        system.fill(residual, correction, |sample| {
+            match sample.component.field {
+                Field::Electric => electric(sample),
+                Field::Magnetic => {
+                    let around = equations.length(sample) * system.circulation(sample, electric);
+                    relaxed(sample) - around / system.eh_diagonal(sample)
+                }
             }
         });
     }

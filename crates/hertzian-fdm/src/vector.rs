@@ -20,13 +20,18 @@ pub(crate) fn zeros(len: usize) -> Vec<Complex64> {
 
 /// The unconjugated product (4.41), and the product of the two norms that bounds it.
 pub(crate) fn dot(a: &[Complex64], b: &[Complex64]) -> (Complex64, f64) {
-    let [re, im, aa, bb] = sums(a, b, |a, b| [(a * b).re, (a * b).im, a.norm_sqr(), b.norm_sqr()]);
+    let [re, im, aa, bb] = sums(a, b, |a, b| {
+        [(a * b).re, (a * b).im, a.norm_sqr(), b.norm_sqr()]
+    });
     (Complex64::new(re, im), aa.sqrt() * bb.sqrt())
 }
 
 /// The Euclidean norm.
 pub(crate) fn norm(a: &[Complex64]) -> f64 {
-    sums(a, a, |a, _| [a.re * a.re, a.im * a.im]).iter().sum::<f64>().sqrt()
+    sums(a, a, |a, _| [a.re * a.re, a.im * a.im])
+        .iter()
+        .sum::<f64>()
+        .sqrt()
 }
 
 /// The sums of some terms over two vectors, in an order that depends on their length alone.
@@ -48,9 +53,18 @@ fn sums<const N: usize>(
                 }
             },
         );
-        a_rest.iter().zip(b_rest).map(|(&a, &b)| terms(a, b)).chain(lanes).fold([0.0; N], add)
+        a_rest
+            .iter()
+            .zip(b_rest)
+            .map(|(&a, &b)| terms(a, b))
+            .chain(lanes)
+            .fold([0.0; N], add)
     };
-    let parts: Vec<_> = a.par_chunks(CHUNK).zip(b.par_chunks(CHUNK)).map(part).collect();
+    let parts: Vec<_> = a
+        .par_chunks(CHUNK)
+        .zip(b.par_chunks(CHUNK))
+        .map(part)
+        .collect();
     parts.into_iter().fold([0.0; N], add)
 }
 
@@ -60,12 +74,14 @@ pub(crate) fn update<T: Copy + Sync>(
     x: &[T],
     combine: impl Fn(Complex64, T) -> Complex64 + Sync,
 ) {
-    y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(|(y, x)| {
-        vectorized(
-            #[inline(always)]
-            || y.iter_mut().zip(x).for_each(|(y, &x)| *y = combine(*y, x)),
-        );
-    });
+    y.par_chunks_mut(CHUNK)
+        .zip(x.par_chunks(CHUNK))
+        .for_each(|(y, x)| {
+            vectorized(
+                #[inline(always)]
+                || y.iter_mut().zip(x).for_each(|(y, &x)| *y = combine(*y, x)),
+            );
+        });
 }
 
 /// Well-mixed bits that depend on `n` alone: the finaliser of SplitMix64.

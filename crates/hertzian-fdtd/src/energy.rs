@@ -20,7 +20,8 @@ pub(crate) fn stored_energy(scheme: Scheme, get: impl Fn(Sample) -> f64) -> f64 
         }
         Some(now * next * site.volume())
     };
-    let samples =
-        Component::ALL.into_iter().flat_map(|c| discrete.interior(c).indices().map(move |index| c.at(index)));
+    let samples = Component::ALL
+        .into_iter()
+        .flat_map(|c| discrete.interior(c).indices().map(move |index| c.at(index)));
     0.5 * EPS0 * samples.filter_map(term).sum::<f64>()
 }

@@ -21,6 +21,10 @@ pub enum FdtdError {
 impl FdtdError {
     /// Whether the input is at fault, rather than the run.
     pub fn is_input_fault(&self) -> bool {
-        if let FdtdError::Step(error) = self { error.is_input_fault() } else { true }
+        if let FdtdError::Step(error) = self {
+            error.is_input_fault()
+        } else {
+            true
+        }
     }
 }

@@ -47,15 +47,30 @@ pub(crate) struct Plain {
 
 impl Plain {
     pub fn new(discrete: Arc<Discretization>, run: Run) -> Plain {
-        let scheme = Scheme { discrete: &discrete, step: run.time_step() };
+        let scheme = Scheme {
+            discrete: &discrete,
+            step: run.time_step(),
+        };
         let unknown = |sample: Sample| Unknown {
-            poles: vec![[0.0; 2]; discrete.medium(sample).map_or(0, |medium| medium.poles.len())],
+            poles: vec![
+                [0.0; 2];
+                discrete
+                    .medium(sample)
+                    .map_or(0, |medium| medium.poles.len())
+            ],
             ..Unknown::default()
         };
         let mut outer = FxHashMap::default();
-        for face in Face::ALL.into_iter().filter(|&face| wall(discrete.boundary(), face) == Wall::Absorbing) {
+        for face in Face::ALL
+            .into_iter()
+            .filter(|&face| wall(discrete.boundary(), face) == Wall::Absorbing)
+        {
             let (a, cells) = (face.axis.index(), discrete.grid().lines(face.axis).cells());
-            let [inside, outside] = if face.side == Side::Min { [0, usize::MAX] } else { [cells - 1, cells] };
+            let [inside, outside] = if face.side == Side::Min {
+                [0, usize::MAX]
+            } else {
+                [cells - 1, cells]
+            };
             for inner in discrete
                 .grid()
                 .samples(Field::Magnetic)
@@ -63,10 +78,18 @@ impl Plain {
             {
                 let mut beyond = inner;
                 beyond.index[a] = outside;
-                outer.insert(beyond, Outer { inner, factor: scheme.mur(face, inner), value: 0.0 });
+                outer.insert(
+                    beyond,
+                    Outer {
+                        inner,
+                        factor: scheme.mur(face, inner),
+                        value: 0.0,
+                    },
+                );
             }
         }
-        let zeros = |count: usize| vec![vec![Complex64::ZERO; count]; discrete.field_frequencies().len()];
+        let zeros =
+            |count: usize| vec![vec![Complex64::ZERO; count]; discrete.field_frequencies().len()];
         Plain {
             unknowns: Field::ALL.map(|field| discrete.grid().samples(field).map(unknown).collect()),
             updates: Field::ALL.map(|field| scheme.updates(field)),
@@ -84,7 +107,10 @@ impl Plain {
     }
 
     fn scheme(&self) -> Scheme<'_> {
-        Scheme { discrete: &self.discrete, step: self.run.time_step() }
+        Scheme {
+            discrete: &self.discrete,
+            step: self.run.time_step(),
+        }
     }
 
     fn number(&self, sample: Sample) -> usize {
@@ -106,29 +132,48 @@ impl Plain {
 
     /// The incident field at a sample, and a beam's correcting current, at a time in steps.
     fn incident(&self, sample: Sample, time: f64) -> [f64; 2] {
-        let lit = self.discrete.interior(sample.component).contains(sample.index);
-        let (Some(incident), Some(site), true) =
-            (&self.run.excitation().incident, self.discrete.grid().site(sample), lit)
-        else {
+        let lit = self
+            .discrete
+            .interior(sample.component)
+            .contains(sample.index);
+        let (Some(incident), Some(site), true) = (
+            &self.run.excitation().incident,
+            self.discrete.grid().site(sample),
+            lit,
+        ) else {
             return [0.0; 2];
         };
         incident.waves().fold([0.0; 2], |[field, current], wave| {
-            let level =
-                self.run.value(time * self.run.time_step(), self.run.delay(wave, site.position), wave.phase);
-            let amplitude = stored(sample.component.field) * wave.amplitude(sample.component, site.position);
-            [field + level * amplitude, current + level * wave.correction(sample.component, site.position)]
+            let level = self.run.value(
+                time * self.run.time_step(),
+                self.run.delay(wave, site.position),
+                wave.phase,
+            );
+            let amplitude =
+                stored(sample.component.field) * wave.amplitude(sample.component, site.position);
+            [
+                field + level * amplitude,
+                current + level * wave.correction(sample.component, site.position),
+            ]
         })
     }
 
     /// What the drives of one kind put on each edge at a time in steps.
     fn drives(&self, kind: DriveKind, time: f64) -> FxHashMap<Sample, f64> {
         let mut values = FxHashMap::default();
-        for drive in self.run.excitation().drives.iter().filter(|drive| drive.kind == kind) {
-            let level = self.run.value(time * self.run.time_step(), drive.delay, drive.phase);
-            drive
-                .terms
-                .iter()
-                .for_each(|&(edge, amplitude)| *values.entry(edge).or_default() += level * amplitude);
+        for drive in self
+            .run
+            .excitation()
+            .drives
+            .iter()
+            .filter(|drive| drive.kind == kind)
+        {
+            let level = self
+                .run
+                .value(time * self.run.time_step(), drive.delay, drive.phase);
+            drive.terms.iter().for_each(|&(edge, amplitude)| {
+                *values.entry(edge).or_default() += level * amplitude
+            });
         }
         values
     }
@@ -140,8 +185,11 @@ impl Plain {
         let derivative = |(pair, psi): (&[(Sample, Axis, f64)], &mut f64)| {
             let axis = pair[0].1.index();
             let slope = self.slopes[field.index()][axis][sample.index[axis]];
-            let plain =
-                slope.scale * pair.iter().map(|&(other, _, sign)| sign * self.read(other)).sum::<f64>();
+            let plain = slope.scale
+                * pair
+                    .iter()
+                    .map(|&(other, _, sign)| sign * self.read(other))
+                    .sum::<f64>();
             *psi = slope.decay * *psi + slope.feed * plain;
             plain + *psi
         };
@@ -152,18 +200,26 @@ impl Plain {
     fn half_step(&mut self, field: Field, steps: u64) -> Result<(), StepError> {
         let (discrete, time) = (self.discrete.clone(), clock(field, steps));
         let impress = self.scheme().impress(field);
-        let (currents, held) =
-            (self.drives(DriveKind::Current, time - 0.5), self.drives(DriveKind::Held, time));
-        for sample in
-            discrete.grid().samples(field).filter(|&sample| discrete.resolve(sample) == Some(sample))
+        let (currents, held) = (
+            self.drives(DriveKind::Current, time - 0.5),
+            self.drives(DriveKind::Held, time),
+        );
+        for sample in discrete
+            .grid()
+            .samples(field)
+            .filter(|&sample| discrete.resolve(sample) == Some(sample))
         {
             let mut unknown = std::mem::take(self.unknown(sample));
             let drain = self.scheme().drain(sample);
-            let in_wall = (drain > 0.0).then(|| self.scheme().update_at(sample)).flatten();
-            let in_medium = &self.updates[field.index()][discrete.medium_index(sample).unwrap_or(0)];
+            let in_wall = (drain > 0.0)
+                .then(|| self.scheme().update_at(sample))
+                .flatten();
+            let in_medium =
+                &self.updates[field.index()][discrete.medium_index(sample).unwrap_or(0)];
             let update = in_wall.as_ref().unwrap_or(in_medium);
             let [old, new] = [time - 1.0, time].map(|time| self.incident(sample, time)[0]);
-            let current = currents.get(&sample).unwrap_or(&0.0) + self.incident(sample, time - 0.5)[1];
+            let current =
+                currents.get(&sample).unwrap_or(&0.0) + self.incident(sample, time - 0.5)[1];
             let memories: Vec<f64> = update
                 .poles
                 .iter()
@@ -175,11 +231,21 @@ impl Plain {
                 - memories.iter().sum::<f64>();
             let before = unknown.value + old;
             let mut total = update.keep * before + update.gain * forcing + unknown.impressed;
-            if let Some(edge) = discrete.nonlinear_edges().iter().find(|edge| edge.edge == sample) {
-                let failed = || StepError::Nonlinear { element: edge.element.to_string(), step: steps };
-                total += nonlinear::correction(edge, total, update.gain * impress).ok_or_else(failed)?;
+            if let Some(edge) = discrete
+                .nonlinear_edges()
+                .iter()
+                .find(|edge| edge.edge == sample)
+            {
+                let failed = || StepError::Nonlinear {
+                    element: edge.element.to_string(),
+                    step: steps,
+                };
+                total +=
+                    nonlinear::correction(edge, total, update.gain * impress).ok_or_else(failed)?;
             }
-            for ((pole, [p, q]), memory) in update.poles.iter().zip(&mut unknown.poles).zip(memories) {
+            for ((pole, [p, q]), memory) in
+                update.poles.iter().zip(&mut unknown.poles).zip(memories)
+            {
                 let change = pole.drive * (total + before) + memory;
                 (*p, *q) = (*p + change, 2.0 * change - *q);
             }
@@ -195,16 +261,24 @@ impl Plain {
             .values_mut()
             .for_each(|outer| outer.value = self.read(outer.inner) - outer.factor * outer.value);
         self.half_step(Field::Magnetic, steps)?;
-        outer.values_mut().for_each(|outer| outer.value += outer.factor * self.read(outer.inner));
+        outer
+            .values_mut()
+            .for_each(|outer| outer.value += outer.factor * self.read(outer.inner));
         self.outer = outer;
         self.half_step(Field::Electric, steps)?;
         for (tap, signal) in self.discrete.taps().iter().zip(signals) {
             signal.values.push(
-                tap.terms.iter().map(|&(sample, weight)| weight * self.get(sample)).sum::<f64>()
+                tap.terms
+                    .iter()
+                    .map(|&(sample, weight)| weight * self.get(sample))
+                    .sum::<f64>()
                     / stored(tap.field),
             );
         }
-        if self.stride.is_some_and(|stride| steps.is_multiple_of(stride)) {
+        if self
+            .stride
+            .is_some_and(|stride| steps.is_multiple_of(stride))
+        {
             self.transform(steps);
         }
         Ok(())
@@ -252,12 +326,18 @@ impl Marcher for Plain {
     }
 
     fn release(&mut self) {
-        self.unknowns[0].iter_mut().for_each(|unknown| unknown.impressed = 0.0);
+        self.unknowns[0]
+            .iter_mut()
+            .for_each(|unknown| unknown.impressed = 0.0);
     }
 
     fn magnitudes(&self) -> [f64; 2] {
         let sum = |c: Component| {
-            self.discrete.interior_cells().indices().map(|n| self.get(c.at(n)).abs()).sum::<f64>()
+            self.discrete
+                .interior_cells()
+                .indices()
+                .map(|n| self.get(c.at(n)).abs())
+                .sum::<f64>()
         };
         Field::ALL.map(|field| field.components().into_iter().map(sum).sum())
     }
@@ -279,9 +359,13 @@ impl Marcher for Plain {
         }
         let mut outer: Vec<(&Sample, &mut Outer)> = self.outer.iter_mut().collect();
         outer.sort_unstable_by_key(|entry| *entry.0);
-        outer.into_iter().for_each(|(_, outer)| numbers(std::slice::from_mut(&mut outer.value)));
+        outer
+            .into_iter()
+            .for_each(|(_, outer)| numbers(std::slice::from_mut(&mut outer.value)));
         for sum in self.sums.iter_mut().flatten().flatten().flatten() {
-            [&mut sum.re, &mut sum.im].into_iter().for_each(|part| numbers(std::slice::from_mut(part)));
+            [&mut sum.re, &mut sum.im]
+                .into_iter()
+                .for_each(|part| numbers(std::slice::from_mut(part)));
         }
     }
 }

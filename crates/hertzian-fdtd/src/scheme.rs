@@ -86,7 +86,11 @@ impl Update {
 /// The wall on a face as the engines' arrays see it. `Absorbing` stands for Mur's wall alone: a matched wall is a
 /// magnetic one whose edges have a [drain](Scheme::drain).
 pub(crate) fn wall(boundary: &Boundary, face: Face) -> Wall {
-    if is_matched(boundary, face) { Wall::Pmc } else { boundary.wall(face) }
+    if is_matched(boundary, face) {
+        Wall::Pmc
+    } else {
+        boundary.wall(face)
+    }
 }
 
 pub(crate) fn is_matched(boundary: &Boundary, face: Face) -> bool {
@@ -101,20 +105,37 @@ impl Scheme<'_> {
 
     /// The update of a field in each of the model's media.
     pub fn updates(&self, field: Field) -> Vec<Update> {
-        self.discrete.media().iter().map(|medium| self.update(field, medium, 0.0)).collect()
+        self.discrete
+            .media()
+            .iter()
+            .map(|medium| self.update(field, medium, 0.0))
+            .collect()
     }
 
     /// The update of one sample, if this rank has it.
     pub fn update_at(&self, sample: Sample) -> Option<Update> {
-        Some(self.update(sample.component.field, self.discrete.medium(sample)?, self.drain(sample)))
+        Some(self.update(
+            sample.component.field,
+            self.discrete.medium(sample)?,
+            self.drain(sample),
+        ))
     }
 
     /// The update in a medium, with a further loss that only the scattered field suffers.
     pub fn update(&self, field: Field, medium: &Medium, drain: f64) -> Update {
         if medium.is_perfect() {
-            return Update { keep: 0.0, gain: 0.0, incident: [-1.0, 0.0], poles: Vec::new() };
+            return Update {
+                keep: 0.0,
+                gain: 0.0,
+                incident: [-1.0, 0.0],
+                poles: Vec::new(),
+            };
         }
-        let poles: Vec<Recursion<f64>> = medium.poles.iter().map(|pole| self.recursion(pole)).collect();
+        let poles: Vec<Recursion<f64>> = medium
+            .poles
+            .iter()
+            .map(|pole| self.recursion(pole))
+            .collect();
         let conduction = 0.5 * medium.conductivity * self.impress(field) / stored(field);
         let relative = medium.relative.max(conduction / STIFFEST);
         let loss = conduction + poles.iter().map(|pole| pole.drive).sum::<f64>();
@@ -122,7 +143,10 @@ impl Scheme<'_> {
         Update {
             keep: (relative - loss - drain) / total,
             gain: 1.0 / total,
-            incident: [(1.0 - relative - loss) / total, (relative - 1.0 - loss) / total],
+            incident: [
+                (1.0 - relative - loss) / total,
+                (relative - 1.0 - loss) / total,
+            ],
             poles,
         }
     }
@@ -137,31 +161,50 @@ impl Scheme<'_> {
                 && edge.index[a] == face.side.index() * lines.cells()
                 && is_matched(self.discrete.boundary(), face);
             let sides = within.then(|| edge.circulation())?;
-            let inner = sides.into_iter().filter(|side| side.1 == face.axis).nth(1 - face.side.index())?.0;
+            let inner = sides
+                .into_iter()
+                .filter(|side| side.1 == face.axis)
+                .nth(1 - face.side.index())?
+                .0;
             Some(
                 C0 * self.step * (self.relative(edge) / self.relative(inner)).sqrt()
                     / lines.widths()[inner.index[a]],
             )
         };
-        Face::ALL.into_iter().filter_map(sheet).filter(|drain| drain.is_finite()).sum()
+        Face::ALL
+            .into_iter()
+            .filter_map(sheet)
+            .filter(|drain| drain.is_finite())
+            .sum()
     }
 
     /// A sample's relative permittivity or permeability at high frequency.
     fn relative(&self, sample: Sample) -> f64 {
-        self.discrete.medium(sample).map_or(1.0, |medium| medium.relative)
+        self.discrete
+            .medium(sample)
+            .map_or(1.0, |medium| medium.relative)
     }
 
     fn recursion(&self, pole: &Pole) -> Recursion<f64> {
         let [a, b0, b1, b2] = pole.coefficients();
         let inertia = 2.0 * b2 / (self.step * self.step);
         let total = inertia + b1 / self.step + 0.5 * b0;
-        Recursion { drive: 0.5 * a / total, inertia: inertia / total, spring: b0 / total }
+        Recursion {
+            drive: 0.5 * a / total,
+            inertia: inertia / total,
+            spring: b0 / total,
+        }
     }
 
     /// The derivative along an axis in the update of a field: at each node for E, in each cell for H.
     pub fn slopes(&self, field: Field, axis: Axis) -> Vec<Slope<f64>> {
         let (lines, centered) = (self.discrete.grid().lines(axis), field == Field::Magnetic);
-        let mut widths = if centered { lines.widths() } else { lines.dual_widths() }.to_vec();
+        let mut widths = if centered {
+            lines.widths()
+        } else {
+            lines.dual_widths()
+        }
+        .to_vec();
         for side in Side::ALL.into_iter().filter(|_| !centered) {
             // Beyond these walls lies a sample of H; on a magnetic wall H is zero.
             let [end, other] = [side, side.opposite()].map(|side| side.index() * lines.cells());
@@ -171,27 +214,50 @@ impl Scheme<'_> {
                 _ => {}
             }
         }
-        let lowest =
-            self.discrete.frequencies().first().copied().or(self.discrete.model().band().map(|band| band[0]));
+        let lowest = self.discrete.frequencies().first().copied().or(self
+            .discrete
+            .model()
+            .band()
+            .map(|band| band[0]));
         let shift = TAU
             * SHIFT
-            * lowest.unwrap_or(f64::INFINITY).min(0.1 * C0 / self.discrete.grid().bounds().size().norm());
+            * lowest
+                .unwrap_or(f64::INFINITY)
+                .min(0.1 * C0 / self.discrete.grid().bounds().size().norm());
         let slope = |(&at, width): (&f64, f64)| {
             let rate = self.discrete.pml_rate(axis, at);
             // A backward difference gives the layer just the conductivity asked for. An exponential would give a
             // thin layer several times more.
-            let decay = if rate > 0.0 { 1.0 / (1.0 + (rate + shift) * self.step) } else { 0.0 };
-            Slope { scale: C0 * self.step / width, decay, feed: -rate * self.step * decay }
+            let decay = if rate > 0.0 {
+                1.0 / (1.0 + (rate + shift) * self.step)
+            } else {
+                0.0
+            };
+            Slope {
+                scale: C0 * self.step / width,
+                decay,
+                feed: -rate * self.step * decay,
+            }
         };
-        lines.coordinates(centered).iter().zip(widths).map(slope).collect()
+        lines
+            .coordinates(centered)
+            .iter()
+            .zip(widths)
+            .map(slope)
+            .collect()
     }
 
     /// The factor r in Mur's wall (3.20) for a tangential H just inside it:
     /// outer ← inner(old) + r·(inner(new) − outer).
     pub fn mur(&self, face: Face, inner: Sample) -> f64 {
-        let mut edges = inner.circulation().into_iter().filter(|side| side.1 == face.axis);
-        let square =
-            self.relative(inner) * edges.nth(face.side.index()).map_or(1.0, |side| self.relative(side.0));
+        let mut edges = inner
+            .circulation()
+            .into_iter()
+            .filter(|side| side.1 == face.axis);
+        let square = self.relative(inner)
+            * edges
+                .nth(face.side.index())
+                .map_or(1.0, |side| self.relative(side.0));
         let (path, width) = (
             C0 * self.step / square.sqrt(),
             self.discrete.grid().lines(face.axis).widths()[inner.index[face.axis.index()]],

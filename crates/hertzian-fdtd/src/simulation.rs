@@ -50,11 +50,25 @@ impl Simulation {
         time_step: f64,
     ) -> Simulation {
         for &(sample, value) in discrete.initial_values() {
-            marcher.set(sample, marcher.get(sample) + value * stored(sample.component.field));
+            marcher.set(
+                sample,
+                marcher.get(sample) + value * stored(sample.component.field),
+            );
         }
         let signal = |field: Field| Signal::new(clock(field, 1) * time_step, time_step, Vec::new());
-        let signals = discrete.taps().iter().map(|tap| signal(tap.field)).collect();
-        Simulation { discrete, marcher, time_step, steps: 0, stride: 1, signals }
+        let signals = discrete
+            .taps()
+            .iter()
+            .map(|tap| signal(tap.field))
+            .collect();
+        Simulation {
+            discrete,
+            marcher,
+            time_step,
+            steps: 0,
+            stride: 1,
+            signals,
+        }
     }
 
     /// The model on its grid.
@@ -74,10 +88,15 @@ impl Simulation {
     /// The sample is not an edge of the grid or is held, or the value is not finite.
     pub fn set_current(&mut self, edge: Sample, density: f64) -> Result<(), StepError> {
         if edge.component.field != Field::Electric {
-            return Err(StepError::OffGrid { location: format!("an electric current at {edge}") });
+            return Err(StepError::OffGrid {
+                location: format!("an electric current at {edge}"),
+            });
         }
         let (edge, update) = self.writable(edge, "the current density", density)?;
-        self.marcher.impress(edge, -update.gain * self.scheme().impress(Field::Electric) * density);
+        self.marcher.impress(
+            edge,
+            -update.gain * self.scheme().impress(Field::Electric) * density,
+        );
         Ok(())
     }
 
@@ -87,12 +106,20 @@ impl Simulation {
     }
 
     fn scheme(&self) -> Scheme<'_> {
-        Scheme { discrete: &self.discrete, step: self.time_step }
+        Scheme {
+            discrete: &self.discrete,
+            step: self.time_step,
+        }
     }
 
     fn resolve(&self, sample: Sample) -> Result<Sample, StepError> {
-        let found = self.discrete.resolve(sample).filter(|_| self.grid().contains(sample));
-        found.ok_or_else(|| StepError::OffGrid { location: sample.to_string() })
+        let found = self
+            .discrete
+            .resolve(sample)
+            .filter(|_| self.grid().contains(sample));
+        found.ok_or_else(|| StepError::OffGrid {
+            location: sample.to_string(),
+        })
     }
 
     /// The sample that takes a value, and its update. Zero may be written anywhere.
@@ -110,9 +137,15 @@ impl Simulation {
             });
         }
         let resolved = self.resolve(sample)?;
-        match self.scheme().update_at(resolved).filter(|update| value == 0.0 || !update.is_perfect()) {
+        match self
+            .scheme()
+            .update_at(resolved)
+            .filter(|update| value == 0.0 || !update.is_perfect())
+        {
             Some(update) => Ok((resolved, update)),
-            None => Err(StepError::Held { location: sample.to_string() }),
+            None => Err(StepError::Held {
+                location: sample.to_string(),
+            }),
         }
     }
 }
@@ -138,7 +171,10 @@ impl TimeStepper for Simulation {
     }
 
     fn mean_fields(&self) -> [f64; 2] {
-        let (sums, cells) = (self.marcher.magnitudes(), self.discrete.interior_cells().len() as f64);
+        let (sums, cells) = (
+            self.marcher.magnitudes(),
+            self.discrete.interior_cells().len() as f64,
+        );
         Field::ALL.map(|field| sums[field.index()] / (cells * stored(field)))
     }
 
@@ -148,7 +184,8 @@ impl TimeStepper for Simulation {
 
     fn set_field(&mut self, sample: Sample, value: f64) -> Result<(), StepError> {
         let (sample, _) = self.writable(sample, "the field", value)?;
-        self.marcher.set(sample, value * stored(sample.component.field));
+        self.marcher
+            .set(sample, value * stored(sample.component.field));
         Ok(())
     }
 
@@ -166,7 +203,9 @@ impl Recorder for Simulation {
                 expected: "at least 2",
             });
         }
-        let outcome = self.marcher.advance(self.steps, steps, &mut self.signals, team);
+        let outcome = self
+            .marcher
+            .advance(self.steps, steps, &mut self.signals, team);
         self.steps += steps;
         outcome
     }
@@ -182,11 +221,15 @@ impl Recorder for Simulation {
 
     fn into_transforms(self) -> Vec<RegionValues> {
         let mut regions = self.marcher.into_sums();
-        for (component, values) in
-            regions.iter_mut().flat_map(|region| hertzian_mesh::Component::ALL.into_iter().zip(region))
+        for (component, values) in regions
+            .iter_mut()
+            .flat_map(|region| hertzian_mesh::Component::ALL.into_iter().zip(region))
         {
             let scale = self.stride as f64 * self.time_step / stored(component.field);
-            values.iter_mut().flatten().for_each(|value| *value *= scale);
+            values
+                .iter_mut()
+                .flatten()
+                .for_each(|value| *value *= scale);
         }
         regions
     }
@@ -199,7 +242,10 @@ impl Resumable for Simulation {
 
     fn resume_at(&mut self, steps: u64, signals: Vec<Signal>) {
         self.steps = steps;
-        self.signals.iter_mut().zip(signals).for_each(|(own, saved)| *own = saved);
+        self.signals
+            .iter_mut()
+            .zip(signals)
+            .for_each(|(own, saved)| *own = saved);
     }
 }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use hertzian_core::checkpoint::Fingerprint;
 use hertzian_core::team::Team;
-use hertzian_core::{Observer, Precision, Solution, Solver, require_memory, require_memory_together};
+use hertzian_core::{
+    Observer, Precision, Solution, Solver, require_memory, require_memory_together,
+};
 use hertzian_kernel::pulp::Arch;
 use hertzian_model::discrete::{Discretization, Run};
 use hertzian_model::{Fault, Grid, Model, PartKind};
@@ -55,7 +57,10 @@ impl Fdtd {
     /// Sets the most threads that step the fields. 0 means one for each core.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Fdtd {
-        Fdtd { threads: NonZeroUsize::new(threads), ..self }
+        Fdtd {
+            threads: NonZeroUsize::new(threads),
+            ..self
+        }
     }
 
     /// Sets the engine.
@@ -103,7 +108,9 @@ impl Fdtd {
     ) -> Result<Solution, FdtdError> {
         let step = discrete.time_step(discrete.stability_limit())?;
         require_memory(self.memory(discrete))?;
-        discrete.solve_in_time(self.name(), step, observer, |run| self.simulation(discrete, run))
+        discrete.solve_in_time(self.name(), step, observer, |run| {
+            self.simulation(discrete, run)
+        })
     }
 
     /// Solves a model on the ranks of a team, which call this together with equal models and settings. The root
@@ -132,23 +139,44 @@ impl Fdtd {
         let mut print = Fingerprint::default();
         print.text(&format!(
             "{model:?} {:?}",
-            (self.precision, self.engine, self.split, self.instruction_set())
+            (
+                self.precision,
+                self.engine,
+                self.split,
+                self.instruction_set()
+            )
         ));
-        if team.collect(&print.value()).iter().any(|&other| other != print.value()) {
+        if team
+            .collect(&print.value())
+            .iter()
+            .any(|&other| other != print.value())
+        {
             let reason = "the ranks differ in their model, settings or instruction set";
-            return Err(PartKind::Model.part().fault(Fault::Conflict(reason.into())).into());
+            return Err(PartKind::Model
+                .part()
+                .fault(Fault::Conflict(reason.into()))
+                .into());
         }
         let grid = model.grid()?;
         let fields = grid.node_count().saturating_mul(6 * self.bytes());
         let cutting = self.cutting(team, model, &grid, fields);
-        require_memory_together(team, if cutting.is_some() { fields / team.size() as u64 } else { fields })?;
+        require_memory_together(
+            team,
+            if cutting.is_some() {
+                fields / team.size() as u64
+            } else {
+                fields
+            },
+        )?;
         let discrete = Arc::new(match cutting {
             Some(cutting) => model.discretize_slab(team, cutting.slab(team.rank()))?,
             None => model.discretize()?,
         });
         let step = discrete.time_step(discrete.stability_limit())?;
         require_memory_together(team, self.memory(&discrete))?;
-        discrete.solve_in_team(team, self.name(), step, observer, |run| self.simulation(&discrete, run))
+        discrete.solve_in_team(team, self.name(), step, observer, |run| {
+            self.simulation(&discrete, run)
+        })
     }
 
     /// How to cut the grid, unless it is better to deal out the ports.
@@ -183,14 +211,24 @@ impl Fdtd {
         discrete: &Arc<Discretization>,
         excitation: usize,
     ) -> Result<Simulation, FdtdError> {
-        let missing =
-            || PartKind::Port.nth(excitation, "").fault(Fault::Missing("there is no such port to drive"));
+        let missing = || {
+            PartKind::Port
+                .nth(excitation, "")
+                .fault(Fault::Missing("there is no such port to drive"))
+        };
         let excitation = discrete.excitations().get(excitation).ok_or_else(missing)?;
         require_memory(self.memory(discrete))?;
-        self.simulation(discrete, &discrete.run(excitation, discrete.time_step(discrete.stability_limit())?))
+        self.simulation(
+            discrete,
+            &discrete.run(excitation, discrete.time_step(discrete.stability_limit())?),
+        )
     }
 
-    fn simulation(&self, discrete: &Arc<Discretization>, run: &Run) -> Result<Simulation, FdtdError> {
+    fn simulation(
+        &self,
+        discrete: &Arc<Discretization>,
+        run: &Run,
+    ) -> Result<Simulation, FdtdError> {
         let (shared, step, run) = (discrete.clone(), run.time_step(), run.clone());
         let marcher: Box<dyn Marcher> = match (self.engine, self.precision) {
             (Engine::Plain, _) => Box::new(Plain::new(shared, run)),
@@ -201,14 +239,24 @@ impl Fdtd {
     }
 
     fn bytes(&self) -> u64 {
-        if self.precision == Precision::Single { 4 } else { 8 }
+        if self.precision == Precision::Single {
+            4
+        } else {
+            8
+        }
     }
 
     fn tuning(&self) -> Tuning {
-        let threads =
-            self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads = self
+            .threads
+            .or_else(|| std::thread::available_parallelism().ok())
+            .map_or(1, NonZeroUsize::get);
         Tuning {
-            arch: if self.engine == Engine::Tuned { Arch::new() } else { Arch::Scalar },
+            arch: if self.engine == Engine::Tuned {
+                Arch::new()
+            } else {
+                Arch::Scalar
+            },
             threads,
             tile: self.tile,
         }
@@ -224,7 +272,11 @@ impl Solver for Fdtd {
         "fdtd"
     }
 
-    fn solve_observed(&self, model: &Model, observer: &mut dyn Observer) -> Result<Solution, FdtdError> {
+    fn solve_observed(
+        &self,
+        model: &Model,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution, FdtdError> {
         self.solve_discretized(&self.discretize(model)?, observer)
     }
 }

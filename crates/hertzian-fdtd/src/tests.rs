@@ -22,21 +22,42 @@ fn outcome(simulation: Simulation) -> [Vec<f64>; 3] {
     let discrete = simulation.discretization();
     let lit = discrete.model().incident.is_some();
     let share = |sample: Sample| {
-        let face = discrete.medium(sample).filter(|_| lit && sample.component.field == Field::Magnetic);
+        let face = discrete
+            .medium(sample)
+            .filter(|_| lit && sample.component.field == Field::Magnetic);
         weight(sample.component.field) * face.map_or(1.0, |medium| medium.relative.min(1.0).sqrt())
     };
-    let samples = Field::ALL.into_iter().flat_map(|field| simulation.grid().samples(field));
-    let fields = samples.map(|sample| simulation.field(sample).unwrap() * share(sample)).collect();
-    let blocks = discrete.regions().iter().flat_map(|region| Component::ALL.map(|c| (c, region.block(c))));
-    let shares: Vec<Vec<f64>> =
-        blocks.map(|(c, block)| block.indices().map(|n| share(c.at(n))).collect()).collect();
-    let taps = simulation.discretization().taps().iter().zip(simulation.signals());
+    let samples = Field::ALL
+        .into_iter()
+        .flat_map(|field| simulation.grid().samples(field));
+    let fields = samples
+        .map(|sample| simulation.field(sample).unwrap() * share(sample))
+        .collect();
+    let blocks = discrete
+        .regions()
+        .iter()
+        .flat_map(|region| Component::ALL.map(|c| (c, region.block(c))));
+    let shares: Vec<Vec<f64>> = blocks
+        .map(|(c, block)| block.indices().map(|n| share(c.at(n))).collect())
+        .collect();
+    let taps = simulation
+        .discretization()
+        .taps()
+        .iter()
+        .zip(simulation.signals());
     let signals = taps.flat_map(|(tap, signal): (_, &Signal)| {
         let size: f64 = tap.terms.iter().map(|term| term.1.abs()).sum::<f64>() + 1e-30;
-        signal.values.iter().map(move |value| value * weight(tap.field) / size)
+        signal
+            .values
+            .iter()
+            .map(move |value| value * weight(tap.field) / size)
     });
     let (signals, step) = (signals.collect(), simulation.time_step());
-    let parts = simulation.into_transforms().into_iter().flatten().zip(&shares);
+    let parts = simulation
+        .into_transforms()
+        .into_iter()
+        .flatten()
+        .zip(&shares);
     let sums = parts.flat_map(|(values, shares)| {
         values
             .concat()
@@ -50,11 +71,15 @@ fn outcome(simulation: Simulation) -> [Vec<f64>; 3] {
 fn run(solver: &Fdtd, model: &Model, strides: &[u64]) -> [Vec<f64>; 3] {
     let mut simulation = solver.start(model).unwrap();
     simulation.start_transforms(2);
-    let edge = simulation.grid().nearest(Component::EY, simulation.grid().bounds().center());
+    let edge = simulation
+        .grid()
+        .nearest(Component::EY, simulation.grid().bounds().center());
     if simulation.set_current(edge, 40.0).is_ok() {
         simulation.set_field(edge, 3.0).unwrap();
     }
-    strides.iter().for_each(|&steps| simulation.advance(steps).unwrap());
+    strides
+        .iter()
+        .for_each(|&steps| simulation.advance(steps).unwrap());
     outcome(simulation)
 }
 

@@ -95,11 +95,17 @@ impl<T: Real> Marcher for Tiled<T> {
             }
             self.shared.meters.collect(steps as usize, signals);
             done += steps;
-            let failed =
-                self.shared.discrete.nonlinear_edges().get(self.shared.meters.failed.load(Ordering::Relaxed));
+            let failed = self
+                .shared
+                .discrete
+                .nonlinear_edges()
+                .get(self.shared.meters.failed.load(Ordering::Relaxed));
             if let Some(edge) = failed.filter(|_| outcome.is_ok()) {
                 // The other ranks do not know of it, and wait for the remaining exchanges.
-                outcome = Err(StepError::Nonlinear { element: edge.element.to_string(), step: from + done });
+                outcome = Err(StepError::Nonlinear {
+                    element: edge.element.to_string(),
+                    step: from + done,
+                });
             }
         }
         outcome
@@ -107,15 +113,20 @@ impl<T: Real> Marcher for Tiled<T> {
 
     fn get(&self, sample: Sample) -> f64 {
         let layout = &self.shared.layout;
-        layout.locate(sample).map_or(0.0, |(at, place)| self.fields[layout.start(at) + place].wide())
+        layout.locate(sample).map_or(0.0, |(at, place)| {
+            self.fields[layout.start(at) + place].wide()
+        })
     }
 
     fn set(&mut self, sample: Sample, value: f64) {
         let layout = &self.shared.layout;
-        let Some((at, place)) = layout.locate(sample) else { return };
-        let change =
-            T::of(value) - std::mem::replace(&mut self.fields[layout.start(at) + place], T::of(value));
-        if let Some(extras) = &mut self.rows[layout.number(at)].halves[sample.component.field.index()].extras
+        let Some((at, place)) = layout.locate(sample) else {
+            return;
+        };
+        let change = T::of(value)
+            - std::mem::replace(&mut self.fields[layout.start(at) + place], T::of(value));
+        if let Some(extras) =
+            &mut self.rows[layout.number(at)].halves[sample.component.field.index()].extras
         {
             extras.dispersion.shift(place, change);
         }
@@ -123,15 +134,21 @@ impl<T: Real> Marcher for Tiled<T> {
 
     fn impress(&mut self, edge: Sample, value: f64) {
         let layout = &self.shared.layout;
-        let Some((at, place)) = layout.locate(edge) else { return };
-        let impressed = &mut self.rows[layout.number(at)].extras(Field::Electric).impressed;
+        let Some((at, place)) = layout.locate(edge) else {
+            return;
+        };
+        let impressed = &mut self.rows[layout.number(at)]
+            .extras(Field::Electric)
+            .impressed;
         impressed.resize(3 * layout.stride, T::ZERO);
         impressed[place] = T::of(value);
     }
 
     fn release(&mut self) {
-        let extras =
-            self.rows.iter_mut().filter_map(|row| row.halves[Field::Electric.index()].extras.as_mut());
+        let extras = self
+            .rows
+            .iter_mut()
+            .filter_map(|row| row.halves[Field::Electric.index()].extras.as_mut());
         extras.for_each(|extras| extras.impressed.clear());
     }
 
@@ -144,7 +161,13 @@ impl<T: Real> Marcher for Tiled<T> {
     }
 
     fn into_sums(self: Box<Self>) -> Vec<RegionValues> {
-        let Tiled { fields, psi, rows, shared, .. } = *self;
+        let Tiled {
+            fields,
+            psi,
+            rows,
+            shared,
+            ..
+        } = *self;
         drop((fields, psi));
         monitors::gather(&shared.discrete, &shared.layout, &rows)
     }
@@ -157,12 +180,21 @@ impl<T: Real> Marcher for Tiled<T> {
             self.fields[start..start + 6 * layout.stride]
                 .chunks_mut(layout.stride)
                 .for_each(|line| numbers(&mut line[..layout.used()]));
-            for (half, profile) in
-                row.halves.iter_mut().zip(&self.shared.profiles).filter(|_| layout.is_solved(at))
+            for (half, profile) in row
+                .halves
+                .iter_mut()
+                .zip(&self.shared.profiles)
+                .filter(|_| layout.is_solved(at))
             {
-                profile.psi_ranges(layout, at).for_each(|range| numbers(&mut self.psi[half.psi..][range]));
-                half.extras.iter_mut().for_each(|extras| numbers(&mut extras.dispersion.state));
-                half.transform.iter_mut().for_each(|transform| numbers(&mut transform.sums));
+                profile
+                    .psi_ranges(layout, at)
+                    .for_each(|range| numbers(&mut self.psi[half.psi..][range]));
+                half.extras
+                    .iter_mut()
+                    .for_each(|extras| numbers(&mut extras.dispersion.state));
+                half.transform
+                    .iter_mut()
+                    .for_each(|transform| numbers(&mut transform.sums));
             }
         }
     }

@@ -30,11 +30,24 @@ pub(crate) fn modes(grid: &Grid, study: &Eigenmodes, job: &mut Job) -> Result<()
         job.report(iterations, share)
     };
     let target = TAU * study.target.unwrap_or(0.0);
-    let found = resonances(grid, study.phase_advance, target, study.count, &workers, &mut tick)?;
+    let found = resonances(
+        grid,
+        study.phase_advance,
+        target,
+        study.count,
+        &workers,
+        &mut tick,
+    )?;
     let surface = Surface::new(grid);
-    let modes = workers.map(&found, |mode| mode.describe(study, &surface, !is_standing(study.phase_advance)));
+    let modes = workers.map(&found, |mode| {
+        mode.describe(study, &surface, !is_standing(study.phase_advance))
+    });
     let warnings = &mut job.solution.warnings;
-    warnings.extend(modes.last().and_then(|mode| grid.resolution_warning("the mode", mode.frequency)));
+    warnings.extend(
+        modes
+            .last()
+            .and_then(|mode| grid.resolution_warning("the mode", mode.frequency)),
+    );
     warnings.extend(surface::sharp_corner(grid).map(|at| {
         format!(
             "the wall has a sharp edge at {}, so the peak electric field grows as the mesh is refined",
@@ -56,7 +69,10 @@ pub(crate) fn modes(grid: &Grid, study: &Eigenmodes, job: &mut Job) -> Result<()
 pub(crate) fn dispersion(grid: &Grid, study: &Dispersion, job: &mut Job) -> Result<(), FitError> {
     let (mut bands, mut iterations) = (vec![Band::default(); study.bands], 0);
     for phases in study.phases.chunks(job.workers.count()) {
-        job.report(iterations, bands[0].phases.len() as f64 / study.phases.len() as f64)?;
+        job.report(
+            iterations,
+            bands[0].phases.len() as f64 / study.phases.len() as f64,
+        )?;
         let solved = job.workers.map(phases, |&phase| {
             let mut taken = 0;
             let mut tick = |_| {
@@ -76,8 +92,13 @@ pub(crate) fn dispersion(grid: &Grid, study: &Dispersion, job: &mut Job) -> Resu
             }
         }
     }
-    let highest = bands.iter().flat_map(|band| band.frequencies.iter().copied()).fold(0.0, f64::max);
-    job.solution.warnings.extend(grid.resolution_warning("the highest band", highest));
+    let highest = bands
+        .iter()
+        .flat_map(|band| band.frequencies.iter().copied())
+        .fold(0.0, f64::max);
+    job.solution
+        .warnings
+        .extend(grid.resolution_warning("the highest band", highest));
     if grid.media.iter().any(|medium| medium.conductivity > 0.0) {
         job.solution
             .warnings
@@ -95,9 +116,15 @@ pub(crate) fn check_count(
     part: Part,
     field: &'static str,
 ) -> Result<(), FitError> {
-    let fault =
-        Fault::Range { value: count as f64, expected: "at most the number of cells; refine the mesh" };
-    if count <= grid.open_cells() { Ok(()) } else { Err(part.error(field, fault).into()) }
+    let fault = Fault::Range {
+        value: count as f64,
+        expected: "at most the number of cells; refine the mesh",
+    };
+    if count <= grid.open_cells() {
+        Ok(())
+    } else {
+        Err(part.error(field, fault).into())
+    }
 }
 
 /// Whether a phase advance is a multiple of π, which keeps the problem real.
@@ -113,17 +140,31 @@ fn resonances<'a>(
     workers: &Workers,
     tick: Tick,
 ) -> Result<Vec<Resonance<'a>>, FitError> {
-    fn with<'a, T: Scalar>(grid: &'a Grid, wrap: T, pairs: Vec<lanczos::Pair<T>>) -> Vec<Resonance<'a>> {
-        let mut modes: Vec<_> =
-            pairs.into_iter().map(|pair| Resonance::new(grid, &pair, wrap.into())).collect();
+    fn with<'a, T: Scalar>(
+        grid: &'a Grid,
+        wrap: T,
+        pairs: Vec<lanczos::Pair<T>>,
+    ) -> Vec<Resonance<'a>> {
+        let mut modes: Vec<_> = pairs
+            .into_iter()
+            .map(|pair| Resonance::new(grid, &pair, wrap.into()))
+            .collect();
         modes.sort_by(|a, b| a.omega.total_cmp(&b.omega));
         modes
     }
     if is_standing(phase) {
         let wrap = phase.cos().signum();
-        Ok(with(grid, wrap, lanczos::nearest(&Operator::new(grid, wrap), target, count, workers, tick)?))
+        Ok(with(
+            grid,
+            wrap,
+            lanczos::nearest(&Operator::new(grid, wrap), target, count, workers, tick)?,
+        ))
     } else {
         let wrap = Complex64::cis(phase);
-        Ok(with(grid, wrap, lanczos::nearest(&Operator::new(grid, wrap), target, count, workers, tick)?))
+        Ok(with(
+            grid,
+            wrap,
+            lanczos::nearest(&Operator::new(grid, wrap), target, count, workers, tick)?,
+        ))
     }
 }

@@ -39,7 +39,9 @@ impl GridEquations {
     /// The cavity is invalid, or its mesh would be too large.
     pub fn new(cavity: &Cavity) -> Result<GridEquations, FitError> {
         cavity.validate()?;
-        Ok(GridEquations { grid: Grid::new(cavity, cavity.ends)? })
+        Ok(GridEquations {
+            grid: Grid::new(cavity, cavity.ends)?,
+        })
     }
 
     /// The lines along z, with those of any absorbing layer.
@@ -59,7 +61,10 @@ impl GridEquations {
 
     /// The open cells, in the order of h.
     pub fn cells(&self) -> Vec<Site> {
-        self.grid.sites(Component::Hphi).filter(|&site| self.grid.path(site).is_some()).collect()
+        self.grid
+            .sites(Component::Hphi)
+            .filter(|&site| self.grid.path(site).is_some())
+            .collect()
     }
 
     /// Where a site lies, as `[z, r]`, if it is on the grid.
@@ -81,7 +86,11 @@ impl GridEquations {
     pub fn curl(&self) -> CsMat<f64> {
         let (cells, edges) = (self.cells(), self.edges());
         let key = |site: &Site| (site.component as usize, site.z, site.r);
-        let period = if self.grid.ends[0] == End::Periodic { self.grid.nz() } else { usize::MAX };
+        let period = if self.grid.ends[0] == End::Periodic {
+            self.grid.nz()
+        } else {
+            usize::MAX
+        };
         let mut matrix = TriMat::new((cells.len(), edges.len()));
         for (row, &Site { z, r, .. }) in cells.iter().enumerate() {
             let circuit = [
@@ -115,20 +124,34 @@ impl GridEquations {
 
     /// Mε, diagonal over the edges, F.
     pub fn capacitance(&self) -> CsMat<f64> {
-        diagonal(self.grid.links().map(|link| link.edge.capacitance).collect())
+        diagonal(
+            self.grid
+                .links()
+                .map(|link| link.edge.capacitance)
+                .collect(),
+        )
     }
 
     /// Mσ, diagonal over the edges, S. First-order absorbing ends are part of it.
     pub fn conductance(&self) -> CsMat<f64> {
         let links = self.grid.links();
         diagonal(
-            links.map(|link| link.edge.conductance + self.grid.absorbing_conductance(link.site)).collect(),
+            links
+                .map(|link| link.edge.conductance + self.grid.absorbing_conductance(link.site))
+                .collect(),
         )
     }
 
     /// Mμ, diagonal over the cells, H.
     pub fn inductance(&self) -> CsMat<f64> {
-        diagonal(self.grid.cells.iter().filter(|cell| cell.is_open()).map(|cell| cell.inductance).collect())
+        diagonal(
+            self.grid
+                .cells
+                .iter()
+                .filter(|cell| cell.is_open())
+                .map(|cell| cell.inductance)
+                .collect(),
+        )
     }
 
     /// The time step in seconds from which the leapfrog is unstable: 2/ω for the grid's highest mode.
@@ -144,5 +167,10 @@ impl GridEquations {
 
 fn diagonal(values: Vec<f64>) -> CsMat<f64> {
     let size = values.len();
-    CsMat::new((size, size), (0..=size).collect(), (0..size).collect(), values)
+    CsMat::new(
+        (size, size),
+        (0..=size).collect(),
+        (0..size).collect(),
+        values,
+    )
 }

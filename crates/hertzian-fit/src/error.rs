@@ -18,10 +18,14 @@ pub enum FitError {
     #[error(transparent)]
     Memory(#[from] MemoryError),
     /// The description has no study.
-    #[error("nothing is asked of the cavity: add eigenmodes, a dispersion diagram, a transient or a wake")]
+    #[error(
+        "nothing is asked of the cavity: add eigenmodes, a dispersion diagram, a transient or a wake"
+    )]
     NothingAsked,
     /// The time step asked for is unstable.
-    #[error("the time step is {time_step:e} s, but on this mesh it must be under {limit:e} s to be stable")]
+    #[error(
+        "the time step is {time_step:e} s, but on this mesh it must be under {limit:e} s to be stable"
+    )]
     Unstable {
         /// The step asked for, s.
         time_step: f64,
@@ -85,6 +89,10 @@ impl FitError {
 
 impl From<StepError> for FitError {
     fn from(error: StepError) -> FitError {
-        if let StepError::Cancelled { .. } = error { FitError::Cancelled } else { FitError::Step(error) }
+        if let StepError::Cancelled { .. } = error {
+            FitError::Cancelled
+        } else {
+            FitError::Step(error)
+        }
     }
 }

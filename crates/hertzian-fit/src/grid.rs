@@ -95,7 +95,11 @@ impl Grid {
         let z = z.extended(layer(ends[0]), layer(ends[1]))?;
         let cells = z.cells() as f64 * r.cells() as f64;
         if cells > MAX_CELLS as f64 {
-            return Err(MeshError::TooManyCells { cells, limit: MAX_CELLS }.into());
+            return Err(MeshError::TooManyCells {
+                cells,
+                limit: MAX_CELLS,
+            }
+            .into());
         }
         require_memory(cells as u64 * BYTES_PER_CELL)?;
         // Chords this short leave the wall's shape far more exact than the fields.
@@ -105,21 +109,44 @@ impl Grid {
             End::Pml { .. } => vec![[far, r], [far, 0.0]],
             _ => Vec::new(),
         };
-        chain.splice(0..0, closure(ends[0], outline.start, z.min()).into_iter().rev());
+        chain.splice(
+            0..0,
+            closure(ends[0], outline.start, z.min()).into_iter().rev(),
+        );
         chain.extend(closure(ends[1], outline.end(), z.max()));
         let cut = Cut::new([&z, &r], &chain);
         let warnings = cut.unresolved([&z, &r]).map(|at| {
-            format!("the wall has a feature no thicker than a cell near {}; refine the mesh there", Place(at))
+            format!(
+                "the wall has a feature no thicker than a cell near {}; refine the mesh there",
+                Place(at)
+            )
         });
-        let media =
-            [Region::new([0.0; 2], [0.0; 2])].into_iter().chain(cavity.regions.iter().copied()).collect();
+        let media = [Region::new([0.0; 2], [0.0; 2])]
+            .into_iter()
+            .chain(cavity.regions.iter().copied())
+            .collect();
         let (cells, axial, radial, wall) = Default::default();
         let warnings = warnings.into_iter().collect();
-        let mut grid = Grid { z, r, ends, outline, media, cells, axial, radial, wall, warnings };
+        let mut grid = Grid {
+            z,
+            r,
+            ends,
+            outline,
+            media,
+            cells,
+            axial,
+            radial,
+            wall,
+            warnings,
+        };
         grid.fill(&cut);
         grid.wall = cut.pieces;
         if !grid.axial.iter().any(Edge::is_open) {
-            return Err(FitError::conflict(Part::Mesh, "step", "is too coarse to leave any open cell"));
+            return Err(FitError::conflict(
+                Part::Mesh,
+                "step",
+                "is too coarse to leave any open cell",
+            ));
         }
         grid.warn_of_hidden_regions();
         Ok(grid)
@@ -129,8 +156,9 @@ impl Grid {
         let mut seen = vec![false; self.media.len()];
         self.cells.iter().for_each(|cell| seen[cell.medium] = true);
         let hidden = (1..seen.len()).filter(|&n| !seen[n]);
-        self.warnings
-            .extend(hidden.map(|n| format!("region {n} has no effect: metal or later regions cover it")));
+        self.warnings.extend(
+            hidden.map(|n| format!("region {n} has no effect: metal or later regions cover it")),
+        );
     }
 
     pub fn nz(&self) -> usize {
@@ -157,14 +185,25 @@ impl Grid {
 
     /// A cell; closed if it is beyond the grid.
     pub fn cell(&self, i: usize, j: usize) -> Cell {
-        if i < self.nz() && j < self.nr() { self.cells[i * self.nr() + j] } else { Cell::default() }
+        if i < self.nz() && j < self.nr() {
+            self.cells[i * self.nr() + j]
+        } else {
+            Cell::default()
+        }
     }
 
     /// An edge; closed if it is beyond the grid.
     pub fn edge(&self, component: Component, i: usize, j: usize) -> Edge {
-        let edges = if component == Component::Ez { &self.axial } else { &self.radial };
+        let edges = if component == Component::Ez {
+            &self.axial
+        } else {
+            &self.radial
+        };
         let on_grid = i <= self.nz() && j < self.nr();
-        on_grid.then(|| edges.get(i * self.nr() + j).copied()).flatten().unwrap_or_default()
+        on_grid
+            .then(|| edges.get(i * self.nr() + j).copied())
+            .flatten()
+            .unwrap_or_default()
     }
 
     /// The material of a cell.
@@ -174,16 +213,23 @@ impl Grid {
 
     /// The conductance of an open radial edge in an end plane, if that were a sheet matched to a plane wave.
     pub fn matched_conductance(&self, i: usize, j: usize) -> f64 {
-        let (edge, medium) = (self.edge(Component::Er, i, j), self.medium(i.min(self.nz() - 1), j));
+        let (edge, medium) = (
+            self.edge(Component::Er, i, j),
+            self.medium(i.min(self.nz() - 1), j),
+        );
         TAU * edge.radius / (edge.length * Z0 * (medium.permeability / medium.permittivity).sqrt())
     }
 
     /// What an absorbing end adds to the conductance of an edge.
     pub fn absorbing_conductance(&self, Site { component, z, r }: Site) -> f64 {
-        let absorbs =
-            (z == 0 && self.ends[0] == End::Absorbing) || (z == self.nz() && self.ends[1] == End::Absorbing);
+        let absorbs = (z == 0 && self.ends[0] == End::Absorbing)
+            || (z == self.nz() && self.ends[1] == End::Absorbing);
         let open = absorbs && component == Component::Er && self.edge(component, z, r).is_open();
-        if open { self.matched_conductance(z, r) } else { 0.0 }
+        if open {
+            self.matched_conductance(z, r)
+        } else {
+            0.0
+        }
     }
 
     /// The cells that share an open edge with a cell, not counting across periodic ends.
@@ -202,16 +248,27 @@ impl Grid {
 
     /// Ampère's law around an edge, if that is open.
     pub fn link(&self, site: Site) -> Option<Link> {
-        let Site { component, z: i, r: j } = site;
+        let Site {
+            component,
+            z: i,
+            r: j,
+        } = site;
         let edge = Some(self.edge(component, i, j)).filter(Edge::is_open)?;
-        let (n, wraps) =
-            (i * self.nr() + j, component == Component::Er && i == 0 && self.ends[0] == End::Periodic);
+        let (n, wraps) = (
+            i * self.nr() + j,
+            component == Component::Er && i == 0 && self.ends[0] == End::Periodic,
+        );
         let cells = match component {
             Component::Ez => [Some(n), (j > 0).then(|| n - 1)],
             _ if wraps => [Some(self.cells.len() - self.nr() + j), Some(n)],
             _ => [n.checked_sub(self.nr()), (i < self.nz()).then_some(n)],
         };
-        Some(Link { site, edge, cells, wraps })
+        Some(Link {
+            site,
+            edge,
+            cells,
+            wraps,
+        })
     }
 
     /// The open edges: the axial ones, then the radial ones.
@@ -232,14 +289,19 @@ impl Grid {
     pub fn path(&self, Site { component, z, r }: Site) -> Option<f64> {
         match component {
             Component::Hphi => self.cell(z, r).is_open().then(|| TAU * self.r.centers()[r]),
-            _ => Some(self.edge(component, z, r)).filter(Edge::is_open).map(|edge| edge.length),
+            _ => Some(self.edge(component, z, r))
+                .filter(Edge::is_open)
+                .map(|edge| edge.length),
         }
     }
 
     /// Where a site lies, if it is on the grid.
     pub fn position(&self, Site { component, z, r }: Site) -> Option<[f64; 2]> {
         let along_z = self.z.coordinates(component != Component::Er).get(z)?;
-        Some([*along_z, *self.r.coordinates(component != Component::Ez).get(r)?])
+        Some([
+            *along_z,
+            *self.r.coordinates(component != Component::Ez).get(r)?,
+        ])
     }
 
     /// The open site of a component that is nearest to a point between the ends, if one is within a cell or so.
@@ -251,13 +313,23 @@ impl Grid {
             self.r.nearest(at[1], component != Component::Ez),
         ];
         let around = |n: usize| [n, n.saturating_sub(1), n + 1];
-        let sites = around(z).into_iter().flat_map(|z| around(r).map(|r| Site { component, z, r }));
+        let sites = around(z)
+            .into_iter()
+            .flat_map(|z| around(r).map(|r| Site { component, z, r }));
         let open = sites.filter(|&site| columns.contains(&site.z) && self.path(site).is_some());
-        let distances =
-            open.filter_map(|site| self.position(site).map(|[z, r]| (site, (z - at[0]).hypot(r - at[1]))));
+        let distances = open.filter_map(|site| {
+            self.position(site)
+                .map(|[z, r]| (site, (z - at[0]).hypot(r - at[1])))
+        });
         // Rounding in the coordinates must not decide a tie.
         distances
-            .reduce(|best, next| if next.1 < best.1 * (1.0 - 1e-9) { next } else { best })
+            .reduce(|best, next| {
+                if next.1 < best.1 * (1.0 - 1e-9) {
+                    next
+                } else {
+                    best
+                }
+            })
             .map(|best| best.0)
     }
 
@@ -269,28 +341,49 @@ impl Grid {
         };
         // A flat wall holds the field along it at zero. In a cut cell, a closed edge lies inside the metal.
         let mean = |sides: [Option<f64>; 2], whole: bool| {
-            let count = if whole { 2 } else { sides.iter().flatten().count().max(1) };
+            let count = if whole {
+                2
+            } else {
+                sides.iter().flatten().count().max(1)
+            };
             sides.iter().flatten().sum::<f64>() / count as f64
         };
         FieldMap::from_fn([self.interior().len(), self.nr()], |i, j| {
             let i = i + self.interior().start;
-            let Some(h) = field(Component::Hphi, i, j) else { return [0.0; 3] };
+            let Some(h) = field(Component::Hphi, i, j) else {
+                return [0.0; 3];
+            };
             let whole = self.cell(i, j).is_whole();
             let next = if self.ends[0] == End::Periodic && i + 1 == self.nz() {
-                self.path(Site { component: Component::Er, z: 0, r: j })
-                    .map(|path| unknown(Site { component: Component::Er, z: i + 1, r: j }) / path)
+                self.path(Site {
+                    component: Component::Er,
+                    z: 0,
+                    r: j,
+                })
+                .map(|path| {
+                    unknown(Site {
+                        component: Component::Er,
+                        z: i + 1,
+                        r: j,
+                    }) / path
+                })
             } else {
                 field(Component::Er, i + 1, j)
             };
-            let ez = mean([field(Component::Ez, i, j), field(Component::Ez, i, j + 1)], whole);
+            let ez = mean(
+                [field(Component::Ez, i, j), field(Component::Ez, i, j + 1)],
+                whole,
+            );
             [ez, mean([field(Component::Er, i, j), next], whole), h]
         })
     }
 
     /// A warning if a frequency has few cells to a wavelength.
     pub fn resolution_warning(&self, what: &str, frequency: f64) -> Option<String> {
-        let size =
-            self.sites(Component::Hphi).filter(|site| self.cell(site.z, site.r).is_open()).map(|site| {
+        let size = self
+            .sites(Component::Hphi)
+            .filter(|site| self.cell(site.z, site.r).is_open())
+            .map(|site| {
                 let medium = self.medium(site.z, site.r);
                 self.z.widths()[site.z].max(self.r.widths()[site.r])
                     * (medium.permittivity * medium.permeability).sqrt()
@@ -307,7 +400,11 @@ impl Grid {
 
 /// The cells of an end's absorbing layer.
 fn layer(end: End) -> usize {
-    if let End::Pml { cells } = end { cells } else { 0 }
+    if let End::Pml { cells } = end {
+        cells
+    } else {
+        0
+    }
 }
 
 impl Cell {

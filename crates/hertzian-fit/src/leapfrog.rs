@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use hertzian_cavity::{Component, Drive, End, FieldMap, Part, Probe, Profile, Quantity, Source, Transient};
+use hertzian_cavity::{
+    Component, Drive, End, FieldMap, Part, Probe, Profile, Quantity, Source, Transient,
+};
 use hertzian_core::{Precision, Resumable, Signal, StepError, TimeStepper};
 
 use crate::grid::Grid;
@@ -62,7 +64,11 @@ impl Leapfrog {
         if let Some(study) = study {
             stepper.add_drives(&study.drives)?;
             stepper.add_outflows();
-            study.probes.iter().enumerate().try_for_each(|(n, probe)| stepper.add_probe(n, probe))?;
+            study
+                .probes
+                .iter()
+                .enumerate()
+                .try_for_each(|(n, probe)| stepper.add_probe(n, probe))?;
         }
         Ok(stepper)
     }
@@ -127,20 +133,45 @@ impl Leapfrog {
         let (z, measure, at, start) = match probe.quantity {
             Quantity::Field { component, at } => {
                 let site = grid.nearest(component, at);
-                let found = site.and_then(|site| Some((site, grid.path(site)?, grid.position(site)?)));
+                let found =
+                    site.and_then(|site| Some((site, grid.path(site)?, grid.position(site)?)));
                 let (site, path, at) = found.ok_or(FitError::conflict(part, "at", NO_SITE))?;
-                let start = if component == Component::Hphi { 0.5 } else { 1.0 };
-                (site.z, Measure::Sum(component, vec![(site.r, 1.0 / path)]), at, start)
+                let start = if component == Component::Hphi {
+                    0.5
+                } else {
+                    1.0
+                };
+                (
+                    site.z,
+                    Measure::Sum(component, vec![(site.r, 1.0 / path)]),
+                    at,
+                    start,
+                )
             }
             Quantity::Power { z } if grid.nz() > 1 => {
                 let line = grid.z.nearest(z, false).clamp(1, grid.nz() - 1);
                 let share = 0.5 * grid.z.widths()[line] / grid.z.dual_widths()[line];
-                (line, Measure::Flux([share, 1.0 - share]), [grid.z.nodes()[line], 0.0], 0.5)
+                (
+                    line,
+                    Measure::Flux([share, 1.0 - share]),
+                    [grid.z.nodes()[line], 0.0],
+                    0.5,
+                )
             }
-            _ => return Err(FitError::conflict(part, "quantity", "cannot be measured on this mesh")),
+            _ => {
+                return Err(FitError::conflict(
+                    part,
+                    "quantity",
+                    "cannot be measured on this mesh",
+                ));
+            }
         };
         self.tap(z, measure, self.signals.len());
-        self.signals.push(Signal::new(start * self.time_step, self.time_step, Vec::new()));
+        self.signals.push(Signal::new(
+            start * self.time_step,
+            self.time_step,
+            Vec::new(),
+        ));
         self.probe_places.push(at);
         Ok(())
     }
@@ -168,7 +199,9 @@ impl Leapfrog {
     fn path(&self, site: Site) -> Result<Option<f64>, StepError> {
         match self.grid().position(site) {
             Some(_) => Ok(self.grid().path(site)),
-            None => Err(StepError::OffGrid { location: site.to_string() }),
+            None => Err(StepError::OffGrid {
+                location: site.to_string(),
+            }),
         }
     }
 }
@@ -179,31 +212,62 @@ const NO_SITE: &str = "has no open edge or cell of the mesh near it; move it or 
 fn feed(grid: &Grid, drive: &Drive, part: Part) -> Result<(usize, Feed), FitError> {
     let (z, component, currents) = match drive.source {
         Source::Current { at } => {
-            let site = grid.nearest(Component::Ez, at).ok_or(FitError::conflict(part, "at", NO_SITE))?;
+            let site = grid
+                .nearest(Component::Ez, at)
+                .ok_or(FitError::conflict(part, "at", NO_SITE))?;
             (site.z, Component::Ez, vec![(site.r, -1.0)])
         }
-        Source::End { side, profile: profile @ (Profile::Uniform | Profile::Tm01) } => {
-            let (z, radius) =
-                (grid.end_planes()[side.index()], [grid.outline.start, grid.outline.end()][side.index()][1]);
+        Source::End {
+            side,
+            profile: profile @ (Profile::Uniform | Profile::Tm01),
+        } => {
+            let (z, radius) = (
+                grid.end_planes()[side.index()],
+                [grid.outline.start, grid.outline.end()][side.index()][1],
+            );
             let edges = (0..grid.nr())
                 .map(|j| (j, grid.edge(Component::Er, z, j)))
                 .filter(|(_, edge)| edge.is_open());
             let currents = edges.map(|(j, edge)| {
-                let field = if profile == Profile::Tm01 { tm01(edge.radius / radius) } else { 1.0 };
-                (j, 2.0 * grid.matched_conductance(z, j) * field * edge.length)
+                let field = if profile == Profile::Tm01 {
+                    tm01(edge.radius / radius)
+                } else {
+                    1.0
+                };
+                (
+                    j,
+                    2.0 * grid.matched_conductance(z, j) * field * edge.length,
+                )
             });
             (z, Component::Er, currents.collect())
         }
-        _ => return Err(FitError::conflict(part, "source", "is of a kind that this solver does not have")),
+        _ => {
+            return Err(FitError::conflict(
+                part,
+                "source",
+                "is of a kind that this solver does not have",
+            ));
+        }
     };
-    Ok((z, Feed { drive: drive.clone(), component, currents }))
+    Ok((
+        z,
+        Feed {
+            drive: drive.clone(),
+            component,
+            currents,
+        },
+    ))
 }
 
 /// J₁(2.405 x) over its peak, by its power series.
 fn tm01(x: f64) -> f64 {
     let half = 0.5 * 2.404_825_557_695_773 * x;
-    let terms = (1..16)
-        .scan(half, |term, n| Some(std::mem::replace(term, -*term * half * half / f64::from(n * (n + 1)))));
+    let terms = (1..16).scan(half, |term, n| {
+        Some(std::mem::replace(
+            term,
+            -*term * half * half / f64::from(n * (n + 1)),
+        ))
+    });
     terms.sum::<f64>() / 0.581_865_224_281_596
 }
 
@@ -220,9 +284,16 @@ impl TimeStepper for Leapfrog {
 
     fn advance(&mut self, steps: u64) -> Result<(), StepError> {
         // The records grow once, here, so that the steps themselves allocate nothing.
-        let recorded = if self.taps.is_empty() { &mut [] } else { &mut self.signals[..] };
+        let recorded = if self.taps.is_empty() {
+            &mut []
+        } else {
+            &mut self.signals[..]
+        };
         let count = usize::try_from(steps).unwrap_or(usize::MAX);
-        if recorded.iter_mut().any(|signal| signal.values.try_reserve(count).is_err()) {
+        if recorded
+            .iter_mut()
+            .any(|signal| signal.values.try_reserve(count).is_err())
+        {
             let expected = "few enough for the probes' records to fit in memory";
             return Err(StepError::InvalidValue {
                 quantity: "the number of steps",
@@ -230,7 +301,9 @@ impl TimeStepper for Leapfrog {
                 expected,
             });
         }
-        recorded.iter_mut().for_each(|signal| signal.values.resize(signal.values.len() + count, 0.0));
+        recorded
+            .iter_mut()
+            .for_each(|signal| signal.values.resize(signal.values.len() + count, 0.0));
         let last = self.steps.saturating_add(steps);
         while self.steps < last {
             let depth = (last - self.steps).min(self.engine.depth() as u64) as usize;
@@ -239,7 +312,10 @@ impl TimeStepper for Leapfrog {
                 let values = &mut self.signals[signal].values;
                 let from = values.len() - (last - self.steps) as usize;
                 let record = &mut values[from..from + depth];
-                record.iter_mut().zip(self.engine.tapped(tap)).for_each(|(sum, value)| *sum += value);
+                record
+                    .iter_mut()
+                    .zip(self.engine.tapped(tap))
+                    .for_each(|(sum, value)| *sum += value);
             }
             self.steps += depth as u64;
         }
@@ -256,7 +332,8 @@ impl TimeStepper for Leapfrog {
                 };
                 let curl = ez[j] - ez[j + 1] + next[j] - er[j];
                 let magnetic = h[j] * (grid.cell(i, j).inductance * h[j] - self.time_step * curl);
-                energy += 0.5 * (electric(Component::Ez, ez[j]) + electric(Component::Er, er[j]) + magnetic);
+                energy += 0.5
+                    * (electric(Component::Ez, ez[j]) + electric(Component::Er, er[j]) + magnetic);
             }
         });
         energy
@@ -265,10 +342,16 @@ impl TimeStepper for Leapfrog {
     /// The means over the open cells of |Ez| + |Er| and of |Hφ|.
     fn mean_fields(&self) -> [f64; 2] {
         let (grid, mut sums, mut cells) = (self.grid(), [0.0; 2], 0_usize);
-        let inverse =
-            |lengths: &[f64], factor: f64| lengths.iter().map(|x| 1.0 / (factor * x)).collect::<Vec<f64>>();
-        let (per_height, per_ring) =
-            (inverse(grid.r.widths(), 1.0), inverse(grid.r.centers(), std::f64::consts::TAU));
+        let inverse = |lengths: &[f64], factor: f64| {
+            lengths
+                .iter()
+                .map(|x| 1.0 / (factor * x))
+                .collect::<Vec<f64>>()
+        };
+        let (per_height, per_ring) = (
+            inverse(grid.r.widths(), 1.0),
+            inverse(grid.r.centers(), std::f64::consts::TAU),
+        );
         self.for_each_column(|i, [ez, er, h, _]| {
             let per_width = 1.0 / grid.z.widths()[i.min(grid.nz() - 1)];
             for j in 0..grid.nr() {
@@ -281,11 +364,15 @@ impl TimeStepper for Leapfrog {
     }
 
     fn field(&self, site: Site) -> Result<f64, StepError> {
-        Ok(self.path(site)?.map_or(0.0, |path| self.engine.get(site) / path))
+        Ok(self
+            .path(site)?
+            .map_or(0.0, |path| self.engine.get(site) / path))
     }
 
     fn set_field(&mut self, site: Site, value: f64) -> Result<(), StepError> {
-        let path = self.path(site)?.ok_or_else(|| StepError::Held { location: site.to_string() })?;
+        let path = self.path(site)?.ok_or_else(|| StepError::Held {
+            location: site.to_string(),
+        })?;
         if !(value as f32).is_finite() {
             return Err(StepError::InvalidValue {
                 quantity: "the field",
@@ -309,7 +396,10 @@ impl Resumable for Leapfrog {
 
     fn resume_at(&mut self, steps: u64, signals: Vec<Signal>) {
         self.steps = steps;
-        self.signals[POWERS..].iter_mut().zip(signals).for_each(|(own, saved)| *own = saved);
+        self.signals[POWERS..]
+            .iter_mut()
+            .zip(signals)
+            .for_each(|(own, saved)| *own = saved);
     }
 }
 

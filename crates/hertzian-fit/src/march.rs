@@ -40,8 +40,15 @@ impl<'a> Marches<'a> {
         job: &mut Job,
     ) -> Result<Marches<'a>, StepError> {
         let pause = (UPDATES / grid.cells.len()).clamp(64, 2048) as u64 / 32 * 32;
-        let mut marches = Marches { transient, wake, fingerprint: 0, pause };
-        let Some(keeper) = job.observer.keeper() else { return Ok(marches) };
+        let mut marches = Marches {
+            transient,
+            wake,
+            fingerprint: 0,
+            pause,
+        };
+        let Some(keeper) = job.observer.keeper() else {
+            return Ok(marches);
+        };
         marches.fingerprint = fingerprint(cavity, grid, job.precision);
         if let Some(mut input) = keeper.load()? {
             if u64::read(&mut input).map_err(CheckpointError::from)? != marches.fingerprint {
@@ -59,7 +66,9 @@ impl<'a> Marches<'a> {
 
     /// Does nothing if the observer has no keeper.
     pub fn save(&mut self, job: &mut Job) -> Result<(), CheckpointError> {
-        let Some(keeper) = job.observer.keeper() else { return Ok(()) };
+        let Some(keeper) = job.observer.keeper() else {
+            return Ok(());
+        };
         keeper.save(&mut |out| {
             self.fingerprint.write(out)?;
             self.each().try_for_each(|run| run.save(out))
@@ -70,8 +79,15 @@ impl<'a> Marches<'a> {
     pub fn run(&mut self, job: &mut Job) -> Result<(), FitError> {
         let (first, pause, mut unsaved) = (job.progress.run, self.pause, None);
         loop {
-            let Some((n, run)) = self.each().enumerate().find(|(_, run)| !run.is_over()) else { break };
-            let Progress { steps, fraction, residual, .. } = run.advance(pause)?;
+            let Some((n, run)) = self.each().enumerate().find(|(_, run)| !run.is_over()) else {
+                break;
+            };
+            let Progress {
+                steps,
+                fraction,
+                residual,
+                ..
+            } = run.advance(pause)?;
             (job.progress.run, job.progress.residual) = (first + n, residual);
             job.report(steps, fraction)?;
             if job.observer.keeper().is_some_and(|keeper| keeper.is_due()) {
@@ -79,9 +95,14 @@ impl<'a> Marches<'a> {
                 unsaved = self.save(job).err().or(unsaved);
             }
         }
-        self.transient.take().into_iter().for_each(|run| run.finish(job));
+        self.transient
+            .take()
+            .into_iter()
+            .for_each(|run| run.finish(job));
         self.wake.take().into_iter().for_each(|run| run.finish(job));
-        job.solution.warnings.extend(unsaved.map(|error| error.to_string()));
+        job.solution
+            .warnings
+            .extend(unsaved.map(|error| error.to_string()));
         Ok(())
     }
 }
@@ -95,18 +116,37 @@ fn fingerprint(cavity: &Cavity, grid: &Grid, precision: Precision) -> u64 {
     print.reals(grid.cells.iter().map(|cell| cell.inductance));
     for (i, j) in (0..=grid.nz()).flat_map(|i| (0..grid.nr()).map(move |j| (i, j))) {
         let edges = [Component::Ez, Component::Er].map(|component| grid.edge(component, i, j));
-        print.reals(edges.iter().flat_map(|edge| [edge.capacitance, edge.conductance]));
+        print.reals(
+            edges
+                .iter()
+                .flat_map(|edge| [edge.capacitance, edge.conductance]),
+        );
     }
     if let Some(study) = &cavity.transient {
         let quantities: Vec<_> = study.probes.iter().map(|probe| probe.quantity).collect();
         let sources: Vec<Source> = study.drives.iter().map(|drive| drive.source).collect();
-        print.text(&format!("{:?} {:?} {quantities:?} {sources:?}", study.stop, study.time_step));
+        print.text(&format!(
+            "{:?} {:?} {quantities:?} {sources:?}",
+            study.stop, study.time_step
+        ));
         print.reals(study.snapshots.iter().copied());
         for drive in &study.drives {
             let span = drive.finish().unwrap_or(0.0).max(drive.waveform.duration());
             let span = span + drive.waveform.frequency().map_or(0.0, f64::recip);
-            print.reals((0..=257).map(|n| drive.value(span * f64::from(n) / 257.0)).chain([span]));
+            print.reals(
+                (0..=257)
+                    .map(|n| drive.value(span * f64::from(n) / 257.0))
+                    .chain([span]),
+            );
         }
     }
-    print.text("wake").reals(cavity.wake.iter().flat_map(|study| [study.sigma, study.length])).value()
+    print
+        .text("wake")
+        .reals(
+            cavity
+                .wake
+                .iter()
+                .flat_map(|study| [study.sigma, study.length]),
+        )
+        .value()
 }

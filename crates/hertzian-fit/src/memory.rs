@@ -26,25 +26,44 @@ pub(crate) fn estimate(
     threads: usize,
 ) -> u64 {
     let (all, open) = (grid.cells.len() as f64, grid.open_cells() as f64);
-    let fields = all * if precision == Precision::Single { 26.0 } else { 52.0 };
+    let fields = all
+        * if precision == Precision::Single {
+            26.0
+        } else {
+            52.0
+        };
     let modes = cavity.eigenmodes.map(|study| {
         let travels = !is_standing(study.phase_advance);
         let maps = all * MAP * (study.count << u8::from(travels)) as f64;
-        (search(open, study.count, travels).max(maps + all * MODE * study.count as f64), maps)
+        (
+            search(open, study.count, travels).max(maps + all * MODE * study.count as f64),
+            maps,
+        )
     });
     let (searching, maps) = modes.unwrap_or_default();
     let bands = cavity.dispersion.as_ref().map_or(0.0, |study| {
         let each = |&phase: &f64| {
             search(open, study.bands, !is_standing(phase)).max(all * MODE * study.bands as f64)
         };
-        let together =
-            study.phases.chunks(threads).map(|phases| phases.iter().map(each).sum()).fold(0.0, f64::max);
-        together + if cavity.ends[0] == End::Periodic { 0.0 } else { all * GRID }
+        let together = study
+            .phases
+            .chunks(threads)
+            .map(|phases| phases.iter().map(each).sum())
+            .fold(0.0, f64::max);
+        together
+            + if cavity.ends[0] == End::Periodic {
+                0.0
+            } else {
+                all * GRID
+            }
     });
     // The steppers are made before any study, and that of the transient has a grid of its own.
     let driven = cavity.transient.as_ref().zip(time_step);
-    let (copy, records) = driven.map_or((0.0, 0.0), |(study, step)| (all * GRID, records(study, step, all)));
-    let steppers = copy + fields * f64::from(u8::from(driven.is_some()) + u8::from(cavity.wake.is_some()));
+    let (copy, records) = driven.map_or((0.0, 0.0), |(study, step)| {
+        (all * GRID, records(study, step, all))
+    });
+    let steppers =
+        copy + fields * f64::from(u8::from(driven.is_some()) + u8::from(cavity.wake.is_some()));
     let phases = [
         (steppers - fields).max(0.0) + all * STABILITY,
         steppers + searching,
@@ -63,6 +82,11 @@ fn search(cells: f64, count: usize, complex: bool) -> f64 {
 /// The snapshots, and the signals with their copies in the solution. A run that ends by a criterion is of unknown
 /// length, and its signals are left out.
 fn records(study: &Transient, time_step: f64, cells: f64) -> f64 {
-    let steps = if study.stop.criterion == Criterion::Never { study.stop.step_limit(time_step) } else { 0 };
-    cells * MAP * study.snapshots.len() as f64 + 8.0 * steps as f64 * (5 + 2 * study.probes.len()) as f64
+    let steps = if study.stop.criterion == Criterion::Never {
+        study.stop.step_limit(time_step)
+    } else {
+        0
+    };
+    cells * MAP * study.snapshots.len() as f64
+        + 8.0 * steps as f64 * (5 + 2 * study.probes.len()) as f64
 }

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use hertzian_cavity::{Cavity, CavitySolution, End, Part};
-use hertzian_core::{Observer, Precision, Progress, Solver, StepError, TimeStepper, require_memory};
+use hertzian_core::{
+    Observer, Precision, Progress, Solver, StepError, TimeStepper, require_memory,
+};
 
 use crate::grid::Grid;
 use crate::march::Marches;
@@ -83,10 +85,19 @@ impl Fit {
     pub fn stepper(&self, cavity: &Cavity) -> Result<Leapfrog, FitError> {
         cavity.validate()?;
         if cavity.ends[0] == End::Periodic {
-            return Err(FitError::conflict(Part::Cavity, "ends", "cannot be periodic for time stepping"));
+            return Err(FitError::conflict(
+                Part::Cavity,
+                "ends",
+                "cannot be periodic for time stepping",
+            ));
         }
         let grid = Grid::new(cavity, cavity.ends)?;
-        Leapfrog::new(grid, cavity.transient.as_ref(), self.precision, &Workers::new(self.threads)?)
+        Leapfrog::new(
+            grid,
+            cavity.transient.as_ref(),
+            self.precision,
+            &Workers::new(self.threads)?,
+        )
     }
 
     /// Checks and meshes a cavity without solving it.
@@ -95,13 +106,28 @@ impl Fit {
     /// Any that [`Solver::solve`] would lay to the input.
     pub fn plan(&self, cavity: &Cavity) -> Result<Plan, FitError> {
         let prepared = self.prepare(cavity, &Workers::SERIAL)?;
-        let (memory, Prepared { grid, stepper, schedule, warnings }) =
-            (self.memory(cavity, &prepared), prepared);
+        let (
+            memory,
+            Prepared {
+                grid,
+                stepper,
+                schedule,
+                warnings,
+            },
+        ) = (self.memory(cavity, &prepared), prepared);
         let driven = stepper.zip(cavity.transient.as_ref());
-        let driven =
-            driven.map(|(stepper, study)| (stepper.time_step(), study.stop.step_limit(stepper.time_step())));
-        let runs = driven.into_iter().chain(schedule.map(|schedule| (schedule.time_step, schedule.steps)));
-        let CavitySolution { z_lines, r_lines, .. } = blank_solution(&grid);
+        let driven = driven.map(|(stepper, study)| {
+            (
+                stepper.time_step(),
+                study.stop.step_limit(stepper.time_step()),
+            )
+        });
+        let runs = driven
+            .into_iter()
+            .chain(schedule.map(|schedule| (schedule.time_step, schedule.steps)));
+        let CavitySolution {
+            z_lines, r_lines, ..
+        } = blank_solution(&grid);
         Ok(Plan {
             z_lines,
             r_lines,
@@ -129,25 +155,54 @@ impl Fit {
         cavity.transient.iter().try_for_each(transient::check)?;
         let stepper = |study| Leapfrog::new(grid.clone(), Some(study), self.precision, workers);
         let stepper = cavity.transient.as_ref().map(stepper).transpose()?;
-        let schedule = cavity.wake.as_ref().map(|study| Schedule::new(&grid, study)).transpose()?;
+        let schedule = cavity
+            .wake
+            .as_ref()
+            .map(|study| Schedule::new(&grid, study))
+            .transpose()?;
         let mut warnings = grid.warnings.clone();
-        warnings.extend(cavity.wake.as_ref().and_then(|study| wake::warning(&grid, study)));
-        Ok(Prepared { grid, stepper, schedule, warnings })
+        warnings.extend(
+            cavity
+                .wake
+                .as_ref()
+                .and_then(|study| wake::warning(&grid, study)),
+        );
+        Ok(Prepared {
+            grid,
+            stepper,
+            schedule,
+            warnings,
+        })
     }
 
     fn memory(&self, cavity: &Cavity, prepared: &Prepared) -> u64 {
-        let threads = if self.threads == 0 { rayon::current_num_threads() } else { self.threads };
+        let threads = if self.threads == 0 {
+            rayon::current_num_threads()
+        } else {
+            self.threads
+        };
         let time_step = prepared.stepper.as_ref().map(Leapfrog::time_step);
         memory::estimate(cavity, &prepared.grid, time_step, self.precision, threads)
     }
 }
 
 fn studies(cavity: &Cavity) -> usize {
-    let Cavity { eigenmodes, dispersion, transient, wake, .. } = cavity;
-    [eigenmodes.is_some(), dispersion.is_some(), transient.is_some(), wake.is_some()]
-        .map(usize::from)
-        .iter()
-        .sum()
+    let Cavity {
+        eigenmodes,
+        dispersion,
+        transient,
+        wake,
+        ..
+    } = cavity;
+    [
+        eigenmodes.is_some(),
+        dispersion.is_some(),
+        transient.is_some(),
+        wake.is_some(),
+    ]
+    .map(usize::from)
+    .iter()
+    .sum()
 }
 
 impl Solver for Fit {
@@ -167,19 +222,33 @@ impl Solver for Fit {
         let (started, workers) = (Instant::now(), Workers::new(self.threads)?);
         let prepared = self.prepare(cavity, &workers)?;
         require_memory(self.memory(cavity, &prepared))?;
-        let Prepared { grid, stepper, schedule, warnings } = prepared;
+        let Prepared {
+            grid,
+            stepper,
+            schedule,
+            warnings,
+        } = prepared;
         let mut solution = blank_solution(&grid);
         (solution.solver, solution.warnings) = (self.name().into(), warnings);
         solution.statistics.setup_seconds = started.elapsed().as_secs_f64();
         let started = Instant::now();
-        let mut job =
-            Job { observer, progress: Progress::default(), workers, precision: self.precision, solution };
+        let mut job = Job {
+            observer,
+            progress: Progress::default(),
+            workers,
+            precision: self.precision,
+            solution,
+        };
         job.progress.runs = studies(cavity);
         let transient = cavity.transient.as_ref().zip(stepper);
-        let transient =
-            transient.map(|(study, stepper)| transient::Run::new(stepper, study, &job)).transpose()?;
-        let wake =
-            cavity.wake.as_ref().zip(schedule).map(|(study, plan)| wake::Run::new(&grid, study, plan, &job));
+        let transient = transient
+            .map(|(study, stepper)| transient::Run::new(stepper, study, &job))
+            .transpose()?;
+        let wake = cavity
+            .wake
+            .as_ref()
+            .zip(schedule)
+            .map(|(study, plan)| wake::Run::new(&grid, study, plan, &job));
         let mut marches = Marches::new(cavity, &grid, (transient, wake), &mut job)?;
         let outcome = resonances(cavity, &grid, &mut job).and_then(|()| marches.run(&mut job));
         if outcome == Err(FitError::Cancelled) {
@@ -195,7 +264,9 @@ fn resonances(cavity: &Cavity, grid: &Grid, job: &mut Job) -> Result<(), FitErro
     if let Some(study) = &cavity.eigenmodes {
         eigen::modes(grid, study, job)?;
     }
-    let Some(study) = &cavity.dispersion else { return Ok(()) };
+    let Some(study) = &cavity.dispersion else {
+        return Ok(());
+    };
     let joined = match cavity.ends[0] {
         End::Periodic => Cow::Borrowed(grid),
         _ => Cow::Owned(Grid::new(cavity, [End::Periodic; 2])?),
@@ -219,7 +290,11 @@ impl Job<'_> {
     /// Tells the observer how far the present study has come.
     pub fn report(&mut self, steps: u64, fraction: f64) -> Result<(), FitError> {
         (self.progress.steps, self.progress.fraction) = (steps, fraction);
-        if self.observer.progress(&self.progress).is_break() { Err(FitError::Cancelled) } else { Ok(()) }
+        if self.observer.progress(&self.progress).is_break() {
+            Err(FitError::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Closes a study that iterated.

@@ -14,9 +14,15 @@ const MARGIN: f64 = 0.995;
 /// The step asked for if it is stable, or else by default one just under the limit.
 pub(crate) fn time_step(grid: &Grid, asked: Option<f64>) -> Result<f64, FitError> {
     let safe = 2.0 / power_bound(&Operator::magnitudes(grid)).0.sqrt();
-    let Some(time_step) = asked else { return Ok(MARGIN * safe) };
+    let Some(time_step) = asked else {
+        return Ok(MARGIN * safe);
+    };
     let limit = if time_step < safe { safe } else { limit(grid)? };
-    if time_step < limit { Ok(time_step) } else { Err(FitError::Unstable { time_step, limit }) }
+    if time_step < limit {
+        Ok(time_step)
+    } else {
+        Err(FitError::Unstable { time_step, limit })
+    }
 }
 
 /// The limit itself, by Noda's inverse iteration, which tightens the upper bound quadratically.
@@ -32,8 +38,14 @@ pub(crate) fn limit(grid: &Grid) -> Result<f64, FitError> {
         let (shift, mut next) = (upper * (1.0 + 1e-11), vector.clone());
         shifted.factorize(shift, &Workers::SERIAL)?;
         shifted.solve(&mut next);
-        upper =
-            upper.min(shift - vector.iter().zip(&next).map(|(x, y)| -x / y).fold(f64::INFINITY, f64::min));
+        upper = upper.min(
+            shift
+                - vector
+                    .iter()
+                    .zip(&next)
+                    .map(|(x, y)| -x / y)
+                    .fold(f64::INFINITY, f64::min),
+        );
         let peak = next.iter().fold(0.0, |peak: f64, y| peak.min(*y));
         vector = next.iter().map(|y| (y / peak).max(1e-200)).collect();
     }
@@ -46,8 +58,15 @@ fn power_bound(operator: &Operator<f64>) -> (f64, Vec<f64>) {
     let mut image = vector.clone();
     for _ in 0..16 {
         operator.apply(&vector, &mut image);
-        bound = image.iter().zip(&vector).map(|(y, x)| y / x).fold(0.0, f64::max);
-        vector.iter_mut().zip(&image).for_each(|(x, y)| *x = (y / bound).max(1e-200));
+        bound = image
+            .iter()
+            .zip(&vector)
+            .map(|(y, x)| y / x)
+            .fold(0.0, f64::max);
+        vector
+            .iter_mut()
+            .zip(&image)
+            .for_each(|(x, y)| *x = (y / bound).max(1e-200));
     }
     (bound, vector)
 }

@@ -58,7 +58,11 @@ pub(crate) fn stepped_capacitance(edge: &Edge, time_step: f64) -> f64 {
         return edge.capacitance;
     }
     let x = 0.5 * edge.conductance * time_step / edge.capacitance;
-    if x < 1e-8 { edge.capacitance } else { edge.capacitance * x / x.tanh() }
+    if x < 1e-8 {
+        edge.capacitance
+    } else {
+        edge.capacitance * x / x.tanh()
+    }
 }
 
 /// Currents that charge edges of one column, in step with a drive.
@@ -116,7 +120,11 @@ impl Beam {
     /// The line density, with unit integral, at a distance from the centre.
     pub fn density(&self, distance: f64) -> f64 {
         let x = distance / self.sigma;
-        if x.abs() < Beam::REACH { (-0.5 * x * x).exp() / (self.sigma * TAU.sqrt()) } else { 0.0 }
+        if x.abs() < Beam::REACH {
+            (-0.5 * x * x).exp() / (self.sigma * TAU.sqrt())
+        } else {
+            0.0
+        }
     }
 
     fn current(&self, z: f64, time: f64) -> f64 {

@@ -48,19 +48,36 @@ impl Schedule {
         let time_step = stability::time_step(grid, None)?;
         let [first, last] = grid.end_planes().map(|i| grid.z.nodes()[i]);
         let (spacing, reach) = (C0 * time_step, Beam::REACH * study.sigma);
-        let (ahead, behind) = ((reach / spacing).floor(), (study.length.max(reach) / spacing).ceil());
-        let steps = behind + ((grid.z.max() - first + reach).max(last - first) / spacing).ceil() + 2.0;
-        let refuse =
-            |field, value, expected| Err(Part::Wake.error(field, Fault::Range { value, expected }).into());
+        let (ahead, behind) = (
+            (reach / spacing).floor(),
+            (study.length.max(reach) / spacing).ceil(),
+        );
+        let steps =
+            behind + ((grid.z.max() - first + reach).max(last - first) / spacing).ceil() + 2.0;
+        let refuse = |field, value, expected| {
+            Err(Part::Wake
+                .error(field, Fault::Range { value, expected })
+                .into())
+        };
         if study.sigma < grid.z.max_width() {
-            return refuse("sigma", study.sigma, "at least one cell, and should be five; refine the mesh");
+            return refuse(
+                "sigma",
+                study.sigma,
+                "at least one cell, and should be five; refine the mesh",
+            );
         }
         if steps > MAX_STEPS {
-            let (field, value) =
-                if study.length > reach { ("length", study.length) } else { ("sigma", study.sigma) };
+            let (field, value) = if study.length > reach {
+                ("length", study.length)
+            } else {
+                ("sigma", study.sigma)
+            };
             return refuse(field, value, "short enough to take under 1e8 steps");
         }
-        let beam = Beam { sigma: study.sigma, start: first - reach };
+        let beam = Beam {
+            sigma: study.sigma,
+            start: first - reach,
+        };
         Ok(Schedule {
             beam,
             time_step,
@@ -79,14 +96,29 @@ impl Schedule {
         component: Component,
         rows: Vec<(usize, f64)>,
     ) -> Term {
-        let first_step = if component == Component::Hphi { 0.5 } else { 1.0 };
+        let first_step = if component == Component::Hphi {
+            0.5
+        } else {
+            1.0
+        };
         let offset = self.ahead as f64 + first_step + (self.beam.start - z) / (C0 * self.time_step);
-        Term { tap: engine.add_tap(i, Measure::Sum(component, rows)), offset }
+        Term {
+            tap: engine.add_tap(i, Measure::Sum(component, rows)),
+            offset,
+        }
     }
 
     /// The terms along the axis and across the open ends.
     fn path(&self, grid: &Grid, engine: &mut dyn Engine) -> Vec<Term> {
-        let on_axis = |i: usize| self.term(engine, i, grid.z.centers()[i], Component::Ez, vec![(0, 1.0)]);
+        let on_axis = |i: usize| {
+            self.term(
+                engine,
+                i,
+                grid.z.centers()[i],
+                Component::Ez,
+                vec![(0, 1.0)],
+            )
+        };
         let mut terms: Vec<Term> = grid.interior().map(on_axis).collect();
         for (side, sign) in [(0, -1.0), (1, 1.0)] {
             let line = grid.end_planes()[side];
@@ -94,13 +126,19 @@ impl Schedule {
                 .map(|j| (j, grid.edge(Component::Er, line, j)))
                 .filter(|(_, edge)| edge.is_open());
             // On an absorbing end, Z₀Hφ is Er times the direction of the way out.
-            let factor = if grid.ends[side] == End::Absorbing { sign + 1.0 } else { sign };
+            let factor = if grid.ends[side] == End::Absorbing {
+                sign + 1.0
+            } else {
+                sign
+            };
             let rows = edges.clone().map(|(j, _)| (j, factor)).collect();
             terms.push(self.term(engine, line, grid.z.nodes()[line], Component::Er, rows));
             if let End::Pml { .. } = grid.ends[side] {
                 for i in [line - 1, line] {
-                    let rows =
-                        edges.clone().map(|(j, edge)| (j, 0.5 * sign * Z0 * aperture(&edge))).collect();
+                    let rows = edges
+                        .clone()
+                        .map(|(j, edge)| (j, 0.5 * sign * Z0 * aperture(&edge)))
+                        .collect();
                     terms.push(self.term(engine, i, grid.z.centers()[i], Component::Hphi, rows));
                 }
             }
@@ -114,20 +152,34 @@ impl Schedule {
     /// Z₀ [(w̄ − w₋) I₋ + (w₊ − w̄) I₊]. Ampère's law leaves the polarisation and conduction currents of regions.
     fn sources(&self, grid: &Grid, i: usize) -> Bunch {
         let faces = [i, i + 1].map(|line| grid.z.nodes()[line]);
-        let mut bunch = Bunch { beam: self.beam, faces, magnetic: Vec::new(), electric: Vec::new() };
+        let mut bunch = Bunch {
+            beam: self.beam,
+            faces,
+            magnetic: Vec::new(),
+            electric: Vec::new(),
+        };
         for j in (0..grid.nr()).filter(|&j| grid.cell(i, j).is_open()) {
             let edge = grid.edge(Component::Er, i, j);
-            let (before, after) = (aperture(&edge), aperture(&grid.edge(Component::Er, i + 1, j)));
+            let (before, after) = (
+                aperture(&edge),
+                aperture(&grid.edge(Component::Er, i + 1, j)),
+            );
             let mean = grid.cell(i, j).inductance / (MU0 * grid.z.widths()[i]);
             if (before - mean).abs().max((mean - after).abs()) > 1e-9 * mean {
-                bunch.magnetic.push((j, [Z0 * (before - mean), Z0 * (mean - after)]));
+                bunch
+                    .magnetic
+                    .push((j, [Z0 * (before - mean), Z0 * (mean - after)]));
             }
             let vacuum = EPS0 * grid.z.dual_widths()[i] / before;
-            if edge.is_open() && (edge.capacitance > vacuum * (1.0 + 1e-9) || edge.conductance > 0.0) {
-                let store = (step::stepped_capacitance(&edge, self.time_step) - vacuum) / self.time_step;
-                bunch
-                    .electric
-                    .push((j, [store, -store].map(|store| Z0 * before * (store - 0.5 * edge.conductance))));
+            if edge.is_open()
+                && (edge.capacitance > vacuum * (1.0 + 1e-9) || edge.conductance > 0.0)
+            {
+                let store =
+                    (step::stepped_capacitance(&edge, self.time_step) - vacuum) / self.time_step;
+                bunch.electric.push((
+                    j,
+                    [store, -store].map(|store| Z0 * before * (store - 0.5 * edge.conductance)),
+                ));
             }
         }
         bunch
@@ -136,7 +188,11 @@ impl Schedule {
 
 /// ∫ dr/(2πr) over the open part of a radial edge, as the grid has it.
 fn aperture(edge: &Edge) -> f64 {
-    if edge.is_open() { edge.length / (TAU * edge.radius) } else { 0.0 }
+    if edge.is_open() {
+        edge.length / (TAU * edge.radius)
+    } else {
+        0.0
+    }
 }
 
 /// The study under way.
@@ -159,8 +215,19 @@ impl<'a> Run<'a> {
                 engine.add_bunch(i, bunch);
             }
         }
-        let (terms, integral) = (schedule.path(grid, engine.as_mut()), vec![0.0; schedule.points]);
-        Run { grid, study, schedule, engine, terms, integral, steps: 0 }
+        let (terms, integral) = (
+            schedule.path(grid, engine.as_mut()),
+            vec![0.0; schedule.points],
+        );
+        Run {
+            grid,
+            study,
+            schedule,
+            engine,
+            terms,
+            integral,
+            steps: 0,
+        }
     }
 
     pub fn finish(self, job: &mut Job) {
@@ -170,7 +237,10 @@ impl<'a> Run<'a> {
 
     /// Takes one block of steps. Blocks always start at the same steps, so the terms add up in the same order.
     fn block(&mut self) -> Result<(), StepError> {
-        let depth = self.engine.depth().min((self.schedule.steps - self.steps) as usize);
+        let depth = self
+            .engine
+            .depth()
+            .min((self.schedule.steps - self.steps) as usize);
         self.engine.advance(self.steps, depth);
         let mut last = 0.0;
         for term in &self.terms {
@@ -201,12 +271,16 @@ impl March for Run<'_> {
         while self.steps < pause && !self.is_over() {
             self.block()?;
         }
-        (progress.steps, progress.fraction) = (self.steps, self.steps as f64 / self.schedule.steps as f64);
+        (progress.steps, progress.fraction) =
+            (self.steps, self.steps as f64 / self.schedule.steps as f64);
         Ok(progress)
     }
 
     fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        let mut written = self.steps.write(out).and_then(|()| self.integral.write(out));
+        let mut written = self
+            .steps
+            .write(out)
+            .and_then(|()| self.integral.write(out));
         self.engine.visit_state(&mut |bytes| {
             written = std::mem::replace(&mut written, Ok(())).and_then(|()| out.write_all(bytes))
         });
@@ -226,20 +300,36 @@ impl March for Run<'_> {
 fn deposit(points: &mut [f64], offset: f64, values: &[f64]) {
     let share = offset - offset.floor();
     for (first, weight) in [(offset.floor(), 1.0 - share), (offset.floor() + 1.0, share)] {
-        let (points, values) = (points.get_mut(first as usize..), values.get(-first as usize..));
-        let pairs = points.unwrap_or_default().iter_mut().zip(values.unwrap_or_default());
+        let (points, values) = (
+            points.get_mut(first as usize..),
+            values.get(-first as usize..),
+        );
+        let pairs = points
+            .unwrap_or_default()
+            .iter_mut()
+            .zip(values.unwrap_or_default());
         pairs.for_each(|(point, value)| *point += weight * value);
     }
 }
 
 fn record(study: &Wake, schedule: &Schedule, integral: &[f64]) -> WakeRecord {
     let (mut record, spacing) = (WakeRecord::default(), C0 * schedule.time_step);
-    record.distances = (0..integral.len()).map(|n| (n as f64 - schedule.ahead as f64) * spacing).collect();
+    record.distances = (0..integral.len())
+        .map(|n| (n as f64 - schedule.ahead as f64) * spacing)
+        .collect();
     record.potential = integral.iter().map(|value| -value / Beam::CHARGE).collect();
-    record.bunch = record.distances.iter().map(|&s| schedule.beam.density(s)).collect();
-    record.loss_factor =
-        record.potential.iter().zip(&record.bunch).map(|(wake, density)| wake * density).sum::<f64>()
-            * spacing;
+    record.bunch = record
+        .distances
+        .iter()
+        .map(|&s| schedule.beam.density(s))
+        .collect();
+    record.loss_factor = record
+        .potential
+        .iter()
+        .zip(&record.bunch)
+        .map(|(wake, density)| wake * density)
+        .sum::<f64>()
+        * spacing;
     record.impedance = impedance(study, &record, schedule.time_step);
     record
 }
@@ -249,14 +339,27 @@ fn record(study: &Wake, schedule: &Schedule, integral: &[f64]) -> WakeRecord {
 fn impedance(study: &Wake, record: &WakeRecord, time_step: f64) -> Spectrum {
     let end = record.distances[record.distances.len() - 1];
     let from = 4.0 * study.sigma;
-    let taper = |s: f64| (FRAC_PI_2 * ((s - from) / (end - from)).max(0.0)).cos().powi(2);
-    let values = record.potential.iter().zip(&record.distances).map(|(wake, &s)| wake * taper(s)).collect();
+    let taper = |s: f64| {
+        (FRAC_PI_2 * ((s - from) / (end - from)).max(0.0))
+            .cos()
+            .powi(2)
+    };
+    let values = record
+        .potential
+        .iter()
+        .zip(&record.distances)
+        .map(|(wake, &s)| wake * taper(s))
+        .collect();
     let wake = Signal::new(record.distances[0] / C0, time_step, values);
     let mut frequencies = study.frequencies.clone();
     if frequencies.is_empty() {
         // Up to where the bunch's spectrum is 4% of its peak, with four points to the width of a line.
         let highest = 2.5 * C0 / (TAU * study.sigma);
-        frequencies = linspace(0.0, highest, ((4.0 * highest * end / C0) as usize).clamp(200, 8000) + 1);
+        frequencies = linspace(
+            0.0,
+            highest,
+            ((4.0 * highest * end / C0) as usize).clamp(200, 8000) + 1,
+        );
     }
     let bunch = |frequency: f64| (-0.5 * (wavenumber(frequency) * study.sigma).powi(2)).exp();
     frequencies
@@ -267,8 +370,10 @@ fn impedance(study: &Wake, record: &WakeRecord, time_step: f64) -> Spectrum {
 
 /// A warning if the mesh is too coarse for the bunch. Over a length L, short waves lag by about L (Δz/σ)².
 pub(crate) fn warning(grid: &Grid, study: &Wake) -> Option<String> {
-    let (width, length) =
-        (grid.z.max_width().max(grid.r.max_width()), grid.outline.end()[0] - grid.outline.start[0]);
+    let (width, length) = (
+        grid.z.max_width().max(grid.r.max_width()),
+        grid.outline.end()[0] - grid.outline.start[0],
+    );
     let wanted = (study.sigma / 5.0).min((study.sigma.powi(3) / length).sqrt());
     (width > wanted * (1.0 + 1e-9)).then(|| {
         format!(

@@ -14,16 +14,28 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub const SERIAL: Workers = Workers { count: 1, pool: None };
+    pub const SERIAL: Workers = Workers {
+        count: 1,
+        pool: None,
+    };
 
     /// Zero threads means those of the current pool.
     pub fn new(threads: usize) -> Result<Workers, FitError> {
         match threads {
-            0 => Ok(Workers { count: rayon::current_num_threads(), pool: None }),
+            0 => Ok(Workers {
+                count: rayon::current_num_threads(),
+                pool: None,
+            }),
             1 => Ok(Workers::SERIAL),
             _ => match ThreadPoolBuilder::new().num_threads(threads).build() {
-                Ok(pool) => Ok(Workers { count: threads, pool: Some(Arc::new(pool)) }),
-                Err(error) => Err(FitError::Threads { threads, reason: error.to_string() }),
+                Ok(pool) => Ok(Workers {
+                    count: threads,
+                    pool: Some(Arc::new(pool)),
+                }),
+                Err(error) => Err(FitError::Threads {
+                    threads,
+                    reason: error.to_string(),
+                }),
             },
         }
     }

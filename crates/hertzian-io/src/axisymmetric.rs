@@ -24,8 +24,10 @@ const ENDS: [(&str, End); 5] = [
     ("periodic", End::Periodic),
 ];
 
-const TURNS: [(&str, Turn); 2] =
-    [("clockwise", Turn::Clockwise), ("counterclockwise", Turn::Counterclockwise)];
+const TURNS: [(&str, Turn); 2] = [
+    ("clockwise", Turn::Clockwise),
+    ("counterclockwise", Turn::Counterclockwise),
+];
 
 const SIDES: [(&str, Side); 2] = [("z_min", Side::Min), ("z_max", Side::Max)];
 
@@ -68,12 +70,21 @@ impl CavityFile {
     /// cannot be read or is not TOML is not, and reading it as either kind tells why.
     pub fn recognizes(path: impl AsRef<Path>) -> bool {
         let has_section = |path: &Path| -> Result<bool, FileError> {
-            let text = table::plain_spaces(&text::decode(&text::read_bytes(path, ModelFile::MAX_BYTES)?)?);
+            let text = table::plain_spaces(&text::decode(&text::read_bytes(
+                path,
+                ModelFile::MAX_BYTES,
+            )?)?);
             let (root, document) = (table::parse(&text)?, table::Document::new(&text, path));
             let own = |key: &str| {
-                ["axisymmetric", "eigenmodes", "wake"].iter().any(|own| own.eq_ignore_ascii_case(key))
+                ["axisymmetric", "eigenmodes", "wake"]
+                    .iter()
+                    .any(|own| own.eq_ignore_ascii_case(key))
             };
-            Ok(document.root(&root).entries()?.iter().any(|entry| own(entry.key)))
+            Ok(document
+                .root(&root)
+                .entries()?
+                .iter()
+                .any(|entry| own(entry.key)))
         };
         path.as_ref().is_file() && has_section(path.as_ref()) == Ok(true)
     }
@@ -85,7 +96,10 @@ impl CavityFile {
     pub fn read(path: impl AsRef<Path>) -> Result<CavityFile, FileError> {
         let path = path.as_ref();
         let file = Self::from_toml(text::read_bytes(path, ModelFile::MAX_BYTES)?);
-        Ok(CavityFile { path: Some(path.to_owned()), ..file.map_err(|error| error.in_file(path))? })
+        Ok(CavityFile {
+            path: Some(path.to_owned()),
+            ..file.map_err(|error| error.in_file(path))?
+        })
     }
 
     /// Reads the contents of a file.
@@ -94,8 +108,15 @@ impl CavityFile {
     /// It has a fault.
     pub fn from_toml(contents: impl AsRef<[u8]>) -> Result<CavityFile, FileError> {
         let (text, mut places) = (text::decode(contents.as_ref())?, Places::new());
-        let file = CavityFile { cavity: read::parse(&text, &mut places)?, places, text, path: None };
-        file.cavity.validate().map_err(|error| file.locate(error.part, error.field, &error))?;
+        let file = CavityFile {
+            cavity: read::parse(&text, &mut places)?,
+            places,
+            text,
+            path: None,
+        };
+        file.cavity
+            .validate()
+            .map_err(|error| file.locate(error.part, error.field, &error))?;
         Ok(file)
     }
 
@@ -111,8 +132,14 @@ impl CavityFile {
 
     /// A fault that was found later, with the line of the field that has it, or else that of its part.
     pub fn locate(&self, part: Part, field: &str, message: impl Display) -> FileError {
-        let located = FileError { path: self.path.clone(), ..FileError::new(message) };
-        match [field, ""].iter().find_map(|&key| self.places.get(&(part, key.to_owned()))) {
+        let located = FileError {
+            path: self.path.clone(),
+            ..FileError::new(message)
+        };
+        match [field, ""]
+            .iter()
+            .find_map(|&key| self.places.get(&(part, key.to_owned())))
+        {
             Some(&line) => located.on_line(&self.text, line),
             None => located,
         }

@@ -40,7 +40,9 @@ struct Summed<W>(W, Hasher);
 
 impl<W: Write> Write for Summed<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&written| self.1.update(&bytes[..written]))
+        self.0
+            .write(bytes)
+            .inspect(|&written| self.1.update(&bytes[..written]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -51,19 +53,30 @@ impl<W: Write> Write for Summed<W> {
 impl CheckpointFile {
     /// A keeper with its file at `path`.
     pub fn new(path: impl Into<PathBuf>) -> CheckpointFile {
-        CheckpointFile { path: path.into(), interval: None, resume: false, last: Instant::now() }
+        CheckpointFile {
+            path: path.into(),
+            interval: None,
+            resume: false,
+            last: Instant::now(),
+        }
     }
 
     /// Saves whenever this much time has passed since the last save.
     #[must_use]
     pub fn with_interval(self, interval: Duration) -> CheckpointFile {
-        CheckpointFile { interval: Some(interval), ..self }
+        CheckpointFile {
+            interval: Some(interval),
+            ..self
+        }
     }
 
     /// Starts the solve from the file, which must exist.
     #[must_use]
     pub fn resuming(self) -> CheckpointFile {
-        CheckpointFile { resume: true, ..self }
+        CheckpointFile {
+            resume: true,
+            ..self
+        }
     }
 
     /// The file.
@@ -76,9 +89,16 @@ impl CheckpointFile {
     /// # Errors
     /// One exists and cannot be removed.
     pub fn remove(&self) -> io::Result<()> {
-        let gone =
-            |error: io::Error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) };
-        [&self.partial(), &self.path].into_iter().try_for_each(|path| fs::remove_file(path).or_else(gone))
+        let gone = |error: io::Error| {
+            if error.kind() == io::ErrorKind::NotFound {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        };
+        [&self.partial(), &self.path]
+            .into_iter()
+            .try_for_each(|path| fs::remove_file(path).or_else(gone))
     }
 
     /// Where the next checkpoint is written first. The name is fixed so that killed runs leave only one behind.
@@ -89,7 +109,10 @@ impl CheckpointFile {
     }
 
     fn write(&self, contents: Contents) -> io::Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 16, Summed(File::create(self.partial())?, Hasher::new()));
+        let mut out = BufWriter::with_capacity(
+            1 << 16,
+            Summed(File::create(self.partial())?, Hasher::new()),
+        );
         out.write_all(MAGIC)?;
         out.write_all(&FORMAT.to_le_bytes())?;
         contents(&mut out)?;
@@ -101,23 +124,32 @@ impl CheckpointFile {
 
     /// The contents, once the whole file has been found sound.
     fn open(&self) -> io::Result<impl Read + use<>> {
-        let (mut file, mut header, mut sum) = (File::open(&self.path)?, [0; HEADER as usize], [0; 4]);
+        let (mut file, mut header, mut sum) =
+            (File::open(&self.path)?, [0; HEADER as usize], [0; 4]);
         let len = file.metadata()?.len();
         if len < HEADER + 4 || file.read_exact(&mut header).is_err() || !header.starts_with(MAGIC) {
             return Err(io::Error::other("it is not a checkpoint"));
         }
         let mut summed = Summed(io::sink(), Hasher::new());
         summed.write_all(&header)?;
-        io::copy(&mut BufReader::with_capacity(1 << 16, (&file).take(len - HEADER - 4)), &mut summed)?;
+        io::copy(
+            &mut BufReader::with_capacity(1 << 16, (&file).take(len - HEADER - 4)),
+            &mut summed,
+        )?;
         file.read_exact(&mut sum)?;
         if summed.1.finalize().to_le_bytes() != sum {
-            return Err(io::Error::other("it is damaged or cut short: its checksum is wrong"));
+            return Err(io::Error::other(
+                "it is damaged or cut short: its checksum is wrong",
+            ));
         }
         if !header.ends_with(&FORMAT.to_le_bytes()) {
             return Err(io::Error::other("a later version of Hertzian wrote it"));
         }
         file.seek(SeekFrom::Start(HEADER))?;
-        Ok(BufReader::with_capacity(1 << 16, file.take(len - HEADER - 4)))
+        Ok(BufReader::with_capacity(
+            1 << 16,
+            file.take(len - HEADER - 4),
+        ))
     }
 
     fn describe(&self, error: &io::Error) -> String {
@@ -127,18 +159,22 @@ impl CheckpointFile {
 
 impl Keeper for CheckpointFile {
     fn is_due(&mut self) -> bool {
-        self.interval.is_some_and(|interval| self.last.elapsed() >= interval)
+        self.interval
+            .is_some_and(|interval| self.last.elapsed() >= interval)
     }
 
     fn save(&mut self, contents: Contents) -> Result<(), CheckpointError> {
-        let outcome = self.write(contents).inspect_err(|_| drop(fs::remove_file(self.partial())));
+        let outcome = self
+            .write(contents)
+            .inspect_err(|_| drop(fs::remove_file(self.partial())));
         self.last = Instant::now();
         outcome.map_err(|error| CheckpointError::Unwritable(self.describe(&error)))
     }
 
     fn load(&mut self) -> Result<Option<Box<dyn Read + '_>>, CheckpointError> {
         let opened = self.resume.then(|| self.open()).transpose();
-        let contents = opened.map_err(|error| CheckpointError::Unreadable(self.describe(&error)))?;
+        let contents =
+            opened.map_err(|error| CheckpointError::Unreadable(self.describe(&error)))?;
         Ok(contents.map(|contents| Box::new(contents) as Box<dyn Read>))
     }
 }

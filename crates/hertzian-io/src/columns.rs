@@ -68,7 +68,10 @@ impl Dialect {
     pub fn read(self, path: impl AsRef<Path>) -> Result<Columns, FileError> {
         let path = path.as_ref();
         let columns = self.parse(text::read_bytes(path, Columns::MAX_BYTES)?);
-        Ok(Columns { path: Some(path.to_owned()), ..columns.map_err(|error| error.in_file(path))? })
+        Ok(Columns {
+            path: Some(path.to_owned()),
+            ..columns.map_err(|error| error.in_file(path))?
+        })
     }
 
     /// [`Columns::parse`] in this dialect.
@@ -112,7 +115,10 @@ impl Columns {
 
     /// The title of a column without its unit, if it has a title.
     pub fn name(&self, column: usize) -> Option<&str> {
-        self.titles.get(column).map(|title| header::name_and_unit(title).0).filter(|name| !name.is_empty())
+        self.titles
+            .get(column)
+            .map(|title| header::name_and_unit(title).0)
+            .filter(|name| !name.is_empty())
     }
 
     /// The numbers in a column, if there is such a column.
@@ -131,21 +137,30 @@ impl Columns {
         }
         let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
             let named = |&n: &usize| {
-                self.name(n).is_some_and(|name| same(name, wanted) || same(&self.titles[n], wanted))
+                self.name(n)
+                    .is_some_and(|name| same(name, wanted) || same(&self.titles[n], wanted))
             };
             all.clone().filter(named).collect()
         };
         let exact = matching(|a, b| a == b);
-        let found =
-            if exact.is_empty() { matching(|a, b| a.to_lowercase() == b.to_lowercase()) } else { exact };
+        let found = if exact.is_empty() {
+            matching(|a, b| a.to_lowercase() == b.to_lowercase())
+        } else {
+            exact
+        };
         let names: Vec<&str> = all.clone().filter_map(|n| self.name(n)).collect();
         let (fault, help) = match found[..] {
             [column] => return Ok(column),
             [] if !names.is_empty() => ("no column is", shortened(&suggestion(wanted, &names))),
-            [] => ("no column is", format!("give its number, from 1 to {}", self.width())),
+            [] => (
+                "no column is",
+                format!("give its number, from 1 to {}", self.width()),
+            ),
             _ => ("several columns are", "give its number, from 1".to_owned()),
         };
-        Err(self.fault(format!("{fault} called `{}`", shortened(wanted))).help(help))
+        Err(self
+            .fault(format!("{fault} called `{}`", shortened(wanted)))
+            .help(help))
     }
 
     /// A column against time.
@@ -161,7 +176,8 @@ impl Columns {
     /// The columns that hold something other than times: all but that of the clock, and those at the left that
     /// only count the rows.
     pub fn signal_columns(&self, clock: Clock) -> Vec<usize> {
-        let counts = |&n: &usize| n + 1 < self.width() && clock::even_steps(&self.values[n]).is_ok();
+        let counts =
+            |&n: &usize| n + 1 < self.width() && clock::even_steps(&self.values[n]).is_ok();
         (0..self.width())
             .skip_while(|n| counts(n) && self.values[*n].len() > 2)
             .filter(|&n| !clock.reads(n))
@@ -169,13 +185,21 @@ impl Columns {
     }
 
     fn column(&self, column: usize) -> Result<&[f64], FileError> {
-        let missing =
-            || format!("there is no column {}; the last is {}", column.saturating_add(1), self.width());
+        let missing = || {
+            format!(
+                "there is no column {}; the last is {}",
+                column.saturating_add(1),
+                self.width()
+            )
+        };
         self.values(column).ok_or_else(|| self.fault(missing()))
     }
 
     fn fault(&self, message: impl std::fmt::Display) -> FileError {
-        FileError { path: self.path.clone(), ..FileError::new(message) }
+        FileError {
+            path: self.path.clone(),
+            ..FileError::new(message)
+        }
     }
 }
 
@@ -205,5 +229,9 @@ pub fn meters(text: &str) -> Result<f64, FileError> {
 
 fn quantity(given: &str, unit: Unit) -> Result<f64, FileError> {
     let given = given.trim();
-    if given.ends_with(char::is_alphabetic) { unit.parse(given) } else { text::number(given) }
+    if given.ends_with(char::is_alphabetic) {
+        unit.parse(given)
+    } else {
+        text::number(given)
+    }
 }

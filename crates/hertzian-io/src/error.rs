@@ -31,32 +31,59 @@ pub struct UnwritableError {
 
 impl FileError {
     pub(crate) fn new(message: impl fmt::Display) -> FileError {
-        FileError { path: None, line: None, message: message.to_string(), help: None }
+        FileError {
+            path: None,
+            line: None,
+            message: message.to_string(),
+            help: None,
+        }
     }
 
     /// Places the error on a line of a text, counted from 1.
     pub(crate) fn on_line(self, text: &str, number: usize) -> FileError {
-        let line = text.lines().nth(number.saturating_sub(1)).unwrap_or_default();
-        FileError { line: Some((number, shortened(line.trim()))), ..self }
+        let line = text
+            .lines()
+            .nth(number.saturating_sub(1))
+            .unwrap_or_default();
+        FileError {
+            line: Some((number, shortened(line.trim()))),
+            ..self
+        }
     }
 
     /// Places the error on the line that holds a byte of a text.
     pub(crate) fn at(self, text: &str, offset: usize) -> FileError {
-        self.on_line(text, 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count())
+        self.on_line(
+            text,
+            1 + text
+                .bytes()
+                .take(offset)
+                .filter(|&byte| byte == b'\n')
+                .count(),
+        )
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> FileError {
-        FileError { help: Some(help.into()), ..self }
+        FileError {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     pub(crate) fn in_file(self, path: &Path) -> FileError {
-        FileError { path: self.path.or_else(|| Some(path.to_owned())), ..self }
+        FileError {
+            path: self.path.or_else(|| Some(path.to_owned())),
+            ..self
+        }
     }
 }
 
 /// Text from a file, made fit to be shown in a terminal.
 pub(crate) fn shortened(text: &str) -> String {
-    let shown = text.chars().take(QUOTED).map(|c| if c.is_control() { ' ' } else { c });
+    let shown = text
+        .chars()
+        .take(QUOTED)
+        .map(|c| if c.is_control() { ' ' } else { c });
     shown.chain(text.chars().nth(QUOTED).map(|_| '…')).collect()
 }
 
@@ -64,7 +91,10 @@ pub(crate) fn shortened(text: &str) -> String {
 pub(crate) fn suggestion(word: &str, known: &[&str]) -> String {
     let word = shortened(word).to_lowercase();
     let likeness = |name: &str| strsim::jaro_winkler(&word, &name.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|best| likeness(best) > 0.8)
+    match known
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .filter(|best| likeness(best) > 0.8)
     {
         Some(best) => format!("did you mean `{best}`?"),
         None => format!("use one of: {}", known[..known.len().min(30)].join(", ")),
@@ -80,8 +110,12 @@ impl fmt::Display for FileError {
             (None, None) => {}
         }
         f.write_str(&self.message)?;
-        self.line.iter().try_for_each(|(number, text)| write!(f, "\n{number:>5} | {text}"))?;
-        self.help.iter().try_for_each(|help| write!(f, "\n help: {help}"))
+        self.line
+            .iter()
+            .try_for_each(|(number, text)| write!(f, "\n{number:>5} | {text}"))?;
+        self.help
+            .iter()
+            .try_for_each(|help| write!(f, "\n help: {help}"))
     }
 }
 

@@ -24,8 +24,11 @@ const WALLS: [(&str, Wall); 5] = [
     ("periodic", Wall::Periodic),
 ];
 
-const SAMPLINGS: [(&str, Sampling); 3] =
-    [("conformal", Sampling::Conformal), ("staircase", Sampling::Staircase), ("point", Sampling::Point)];
+const SAMPLINGS: [(&str, Sampling); 3] = [
+    ("conformal", Sampling::Conformal),
+    ("staircase", Sampling::Staircase),
+    ("point", Sampling::Point),
+];
 
 const POLARIZATIONS: [(&str, Polarization); 4] = [
     ("vertical", Polarization::Vertical),

@@ -30,7 +30,10 @@ pub struct OutputDir {
 }
 
 fn failure(path: impl Into<PathBuf>) -> impl FnOnce(io::Error) -> OutputError {
-    |cause| OutputError { path: path.into(), cause }
+    |cause| OutputError {
+        path: path.into(),
+        cause,
+    }
 }
 
 impl OutputDir {
@@ -39,7 +42,11 @@ impl OutputDir {
     /// # Errors
     /// It cannot.
     pub fn prepare(folder: impl Into<PathBuf>) -> Result<OutputDir, OutputError> {
-        let mut output = OutputDir { folder: folder.into(), staging: None, names: Vec::new() };
+        let mut output = OutputDir {
+            folder: folder.into(),
+            staging: None,
+            names: Vec::new(),
+        };
         fs::create_dir_all(&output.folder).map_err(failure(&output.folder))?;
         let trial = output.staging()?.join("trial");
         fs::write(trial, "0").map_err(failure(&output.folder))?;
@@ -113,7 +120,8 @@ impl OutputDir {
     fn staging(&mut self) -> Result<&Path, OutputError> {
         let staging = match self.staging.take() {
             Some(staging) => staging,
-            None => TempDir::with_prefix_in(".hertzian-", &self.folder).map_err(failure(&self.folder))?,
+            None => TempDir::with_prefix_in(".hertzian-", &self.folder)
+                .map_err(failure(&self.folder))?,
         };
         Ok(self.staging.insert(staging).path())
     }
@@ -122,13 +130,16 @@ impl OutputDir {
 fn is_plain(name: &str) -> bool {
     !name.is_empty()
         && !name.starts_with('.')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c))
+        && name
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c))
 }
 
 /// The files that an index lists, if it can be read.
 fn listed(index: &Path) -> Vec<String> {
-    let parsed: Option<serde_json::Value> =
-        fs::read(index).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    let parsed: Option<serde_json::Value> = fs::read(index)
+        .ok()
+        .and_then(|bytes| serde_json::from_slice(&bytes).ok());
     parsed
         .and_then(|mut index| serde_json::from_value(index.get_mut("files")?.take()).ok())
         .unwrap_or_default()

@@ -44,7 +44,9 @@ pub fn write_tables(
 ) -> Result<(), OutputError> {
     if let Some(network) = &figures.network {
         let name = format!("network.s{}p", network.ports().len());
-        output.write(&name, |file| file.write_all(touchstone(network, &model.title).as_bytes()))?;
+        output.write(&name, |file| {
+            file.write_all(touchstone(network, &model.title).as_bytes())
+        })?;
     }
     tables::write(output, solution, figures)?;
     fields::write(output, model, solution, &mut figures.warnings)
@@ -52,7 +54,11 @@ pub fn write_tables(
 
 /// The start of a file's name, with the driven port in it if there are several.
 pub(crate) fn file_stem(stem: &str, solution: &Solution, response: usize) -> String {
-    if solution.responses.len() > 1 { format!("{stem}_port{}", response + 1) } else { stem.to_owned() }
+    if solution.responses.len() > 1 {
+        format!("{stem}_port{}", response + 1)
+    } else {
+        stem.to_owned()
+    }
 }
 
 fn file_name(stem: &str, solution: &Solution, response: usize) -> String {

@@ -61,14 +61,29 @@ impl Saved {
     /// The writer fails, or the model holds a function of the caller's; leave it out then.
     pub fn write(file: impl Write, solution: &Solution, model: Option<&Model>) -> io::Result<()> {
         let (mut model, mut polyhedra) = (model.cloned(), Vec::new());
-        for (n, object) in model.iter_mut().flat_map(|model| &mut model.objects).enumerate() {
+        for (n, object) in model
+            .iter_mut()
+            .flat_map(|model| &mut model.objects)
+            .enumerate()
+        {
             if let Shape::Polyhedron(solid) = &object.shape {
-                polyhedra
-                    .push((n, solid.triangles().iter().flatten().flat_map(|p| [p.x, p.y, p.z]).collect()));
+                polyhedra.push((
+                    n,
+                    solid
+                        .triangles()
+                        .iter()
+                        .flatten()
+                        .flat_map(|p| [p.x, p.y, p.z])
+                        .collect(),
+                ));
                 object.shape = Shape::cuboid([0.0; 3], [1.0; 3]);
             }
         }
-        let text = model.as_ref().map(to_toml).transpose().map_err(io::Error::other)?;
+        let text = model
+            .as_ref()
+            .map(to_toml)
+            .transpose()
+            .map_err(io::Error::other)?;
         write(file, &text, &polyhedra, "solution", solution)
     }
 
@@ -81,7 +96,10 @@ impl Saved {
         solution: &CavitySolution,
         cavity: Option<&Cavity>,
     ) -> io::Result<()> {
-        let text = cavity.map(cavity_to_toml).transpose().map_err(io::Error::other)?;
+        let text = cavity
+            .map(cavity_to_toml)
+            .transpose()
+            .map_err(io::Error::other)?;
         write(file, &text, &Vec::new(), "cavity_solution", solution)
     }
 
@@ -90,9 +108,15 @@ impl Saved {
     /// # Errors
     /// It cannot be read, is no saved solution, is damaged, or is of a later version of the format.
     pub fn read(path: impl AsRef<Path>) -> Result<Saved, FileError> {
-        let path = if path.as_ref().is_dir() { &path.as_ref().join(Self::FILE) } else { path.as_ref() };
-        let file = File::open(path).map_err(|error| FileError::new(format!("cannot be read: {error}")));
-        file.and_then(Self::from_reader).map_err(|error| error.in_file(path))
+        let path = if path.as_ref().is_dir() {
+            &path.as_ref().join(Self::FILE)
+        } else {
+            path.as_ref()
+        };
+        let file =
+            File::open(path).map_err(|error| FileError::new(format!("cannot be read: {error}")));
+        file.and_then(Self::from_reader)
+            .map_err(|error| error.in_file(path))
     }
 
     /// Reads what [`Saved::write`] or [`Saved::write_cavity`] wrote.
@@ -120,15 +144,16 @@ impl Saved {
 
     fn body(file: &mut Checked<impl Read>, keys: usize) -> io::Result<Saved> {
         let mut saved = Saved::default();
-        Input(Decoder::from(&mut *file as &mut dyn Read)).fields(Header::Map(Some(keys)), |key, input| {
-            match key {
+        Input(Decoder::from(&mut *file as &mut dyn Read)).fields(
+            Header::Map(Some(keys)),
+            |key, input| match key {
                 "model" => input.fill(&mut saved.model),
                 "polyhedra" => input.fill(&mut saved.polyhedra),
                 "solution" => input.fill(&mut saved.solution),
                 "cavity_solution" => input.fill(&mut saved.cavity_solution),
                 _ => input.skip(),
-            }
-        })?;
+            },
+        )?;
         let sum = file.sum();
         match Input(Decoder::from(file as &mut dyn Read)).take::<u64>()? {
             stated if stated != u64::from(sum) => Err(damaged("its checksum is wrong")),
@@ -154,13 +179,20 @@ impl Saved {
     /// # Errors
     /// None was saved, or it uses keys of a later release.
     pub fn model(&self) -> Result<Model, FileError> {
-        let mut model = ModelFile::from_toml(self.text(self.solution.is_some(), "model")?)?.into_model();
+        let mut model =
+            ModelFile::from_toml(self.text(self.solution.is_some(), "model")?)?.into_model();
         for (n, coordinates) in &self.polyhedra {
-            let corners = coordinates.as_chunks::<3>().0.iter().map(|&corner| Point::from(corner));
+            let corners = coordinates
+                .as_chunks::<3>()
+                .0
+                .iter()
+                .map(|&corner| Point::from(corner));
             let solid = Polyhedron::new(corners.collect::<Vec<Point>>().as_chunks::<3>().0)
                 .map_err(FileError::new)?;
-            let object =
-                model.objects.get_mut(*n).ok_or(FileError::new("a saved polyhedron has no object"))?;
+            let object = model
+                .objects
+                .get_mut(*n)
+                .ok_or(FileError::new("a saved polyhedron has no object"))?;
             object.shape = Shape::Polyhedron(solid);
         }
         Ok(model)
@@ -171,7 +203,10 @@ impl Saved {
     /// # Errors
     /// As for [`Saved::model`].
     pub fn cavity(&self) -> Result<Cavity, FileError> {
-        Ok(CavityFile::from_toml(self.text(self.cavity_solution.is_some(), "cavity")?)?.into_cavity())
+        Ok(
+            CavityFile::from_toml(self.text(self.cavity_solution.is_some(), "cavity")?)?
+                .into_cavity(),
+        )
     }
 
     fn text(&self, of_that_kind: bool, kind: &str) -> Result<&str, FileError> {
@@ -193,7 +228,10 @@ fn write(
     output.0.push(Header::Map(Some(6)))?;
     output.field("format", &FORMAT.to_owned())?;
     output.field("version", &Saved::VERSION)?;
-    output.field("writer", &concat!("hertzian-io ", env!("CARGO_PKG_VERSION")).to_owned())?;
+    output.field(
+        "writer",
+        &concat!("hertzian-io ", env!("CARGO_PKG_VERSION")).to_owned(),
+    )?;
     output.field("model", model)?;
     output.field("polyhedra", polyhedra)?;
     output.field(key, solution)?;
@@ -203,7 +241,8 @@ fn write(
 
 /// Reads the first two keys, and returns the version and the number of keys that are left.
 fn version(input: &mut Input) -> io::Result<(u64, usize)> {
-    let (Header::Tag(SELF_DESCRIBED), Header::Map(Some(keys @ 2..))) = (input.header()?, input.header()?)
+    let (Header::Tag(SELF_DESCRIBED), Header::Map(Some(keys @ 2..))) =
+        (input.header()?, input.header()?)
     else {
         return Err(damaged("its start is wrong"));
     };

@@ -37,9 +37,14 @@ impl ModelFile {
     pub fn read(path: impl AsRef<Path>) -> Result<ModelFile, FileError> {
         let path = path.as_ref();
         let bytes = text::read_bytes(path, Self::MAX_BYTES)?;
-        let ofd = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ofd"));
+        let ofd = path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("ofd"));
         let file = Self::parse(&bytes, ofd, path.parent().unwrap_or(Path::new("")));
-        Ok(ModelFile { path: Some(path.to_owned()), ..file.map_err(|error| error.in_file(path))? })
+        Ok(ModelFile {
+            path: Some(path.to_owned()),
+            ..file.map_err(|error| error.in_file(path))?
+        })
     }
 
     /// Reads the contents of a TOML model. Paths in it are relative to the working directory.
@@ -67,12 +72,20 @@ impl ModelFile {
             // UTF-16 has zero bytes. Any other encoding that is not UTF-8 was guessed.
             if str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
                 let guess = "the file is not UTF-8, and was read as Shift-JIS or Windows-1252";
-                parsed.warnings.push(format!("{guess}; if its title or names look wrong, save it as UTF-8"));
+                parsed.warnings.push(format!(
+                    "{guess}; if its title or names look wrong, save it as UTF-8"
+                ));
             }
             parsed
         };
-        let file = ModelFile { parsed, text, path: None };
-        file.model().validate().map_err(|error| file.locate(&error))?;
+        let file = ModelFile {
+            parsed,
+            text,
+            path: None,
+        };
+        file.model()
+            .validate()
+            .map_err(|error| file.locate(&error))?;
         Ok(file)
     }
 
@@ -93,7 +106,10 @@ impl ModelFile {
 
     /// A fault that was found in the model later, with the line of the part that has it.
     pub fn locate(&self, error: &ModelError) -> FileError {
-        let located = FileError { path: self.path.clone(), ..FileError::new(error) };
+        let located = FileError {
+            path: self.path.clone(),
+            ..FileError::new(error)
+        };
         match self.parsed.places.get(&(error.part.kind, error.part.index)) {
             Some(&line) => located.on_line(&self.text, line),
             None => located,
@@ -108,7 +124,12 @@ fn a_guessed_encoding_draws_a_warning() {
             b"format = 1\nfrequency.sweep = [1e9]\nfeed = [{ at = [0, 0, 0], direction = 'z' }]\ntitle = ",
             title,
         ];
-        ModelFile::from_toml(text.concat()).unwrap().warnings().join("")
+        ModelFile::from_toml(text.concat())
+            .unwrap()
+            .warnings()
+            .join("")
     };
-    assert!(warnings(b"'caf\xe9'").contains("not UTF-8") && warnings("'café'".as_bytes()).is_empty());
+    assert!(
+        warnings(b"'caf\xe9'").contains("not UTF-8") && warnings("'café'".as_bytes()).is_empty()
+    );
 }

@@ -27,8 +27,12 @@ pub fn read_stl(path: impl AsRef<Path>, scale: f64) -> Result<Polyhedron, FileEr
     // A model file may name any path, and a pipe or a device would never end.
     if let Ok(found) = path.metadata() {
         let refusal = |reason: String| FileError::new(reason).in_file(path);
-        found.is_file().then_some(()).ok_or_else(|| refusal("is not a plain file".into()))?;
-        require_memory(found.len().min(MAX_BYTES) * SWELLING).map_err(|error| refusal(error.to_string()))?;
+        found
+            .is_file()
+            .then_some(())
+            .ok_or_else(|| refusal("is not a plain file".into()))?;
+        require_memory(found.len().min(MAX_BYTES) * SWELLING)
+            .map_err(|error| refusal(error.to_string()))?;
     }
     parse_stl(&text::read_bytes(path, MAX_BYTES)?, scale).map_err(|error| error.in_file(path))
 }
@@ -40,7 +44,9 @@ pub fn read_stl(path: impl AsRef<Path>, scale: f64) -> Result<Polyhedron, FileEr
 /// It is malformed, or its surface is not closed.
 pub fn parse_stl(bytes: &[u8], scale: f64) -> Result<Polyhedron, FileError> {
     if !(scale > 0.0 && scale.is_finite()) {
-        return Err(FileError::new(format!("the unit of length is {scale} m; it must be positive")));
+        return Err(FileError::new(format!(
+            "the unit of length is {scale} m; it must be positive"
+        )));
     }
     // Many binary files also start with "solid", so the length decides.
     let stated = bytes
@@ -49,16 +55,26 @@ pub fn parse_stl(bytes: &[u8], scale: f64) -> Result<Polyhedron, FileError> {
         .map(|count| u64::from(u32::from_le_bytes(*count)));
     let size = stated.map(|count| HEADER as u64 + RECORD as u64 * count);
     let text = || {
-        text::decode(bytes)
-            .ok()
-            .filter(|text| text.trim_start().get(..5).is_some_and(|word| word.eq_ignore_ascii_case("solid")))
+        text::decode(bytes).ok().filter(|text| {
+            text.trim_start()
+                .get(..5)
+                .is_some_and(|word| word.eq_ignore_ascii_case("solid"))
+        })
     };
     let triangles = match (size == Some(bytes.len() as u64), stated) {
-        (true, _) => bytes[HEADER..].as_chunks::<RECORD>().0.iter().map(binary).collect(),
+        (true, _) => bytes[HEADER..]
+            .as_chunks::<RECORD>()
+            .0
+            .iter()
+            .map(binary)
+            .collect(),
         (false, count) => ascii(&text().ok_or_else(|| neither(count, bytes.len()))?)?,
     };
     Polyhedron::new(
-        triangles.into_iter().map(|corners| corners.map(|corner| corner * scale)).collect::<Vec<_>>(),
+        triangles
+            .into_iter()
+            .map(|corners| corners.map(|corner| corner * scale))
+            .collect::<Vec<_>>(),
     )
     .map_err(FileError::new)
 }
@@ -83,7 +99,12 @@ fn ascii(text: &str) -> Result<Vec<[Point; 3]>, FileError> {
     for (number, line) in (1..).zip(text.lines()) {
         let fault = |message: String| Err(FileError::new(message).on_line(text, number));
         let mut words = line.split_whitespace();
-        match words.next().unwrap_or("solid").to_ascii_lowercase().as_str() {
+        match words
+            .next()
+            .unwrap_or("solid")
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "vertex" => {
                 let values: Result<Vec<f64>, FileError> = words.map(text::number).collect();
                 let [x, y, z] = values.map_err(|error| error.on_line(text, number))?[..] else {
@@ -93,7 +114,9 @@ fn ascii(text: &str) -> Result<Vec<[Point; 3]>, FileError> {
             }
             "endloop" => match <[Point; 3]>::try_from(std::mem::take(&mut corners)) {
                 Ok(triangle) => triangles.push(triangle),
-                Err(corners) => return fault(format!("a facet has {} vertices, not 3", corners.len())),
+                Err(corners) => {
+                    return fault(format!("a facet has {} vertices, not 3", corners.len()));
+                }
             },
             "solid" | "endsolid" | "facet" | "endfacet" | "outer" => {}
             other => return fault(format!("`{}` is no word of an STL file", shortened(other))),

@@ -11,29 +11,50 @@ use crate::error::shortened;
 
 /// The bytes of a file that is no larger than `limit`.
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
-    let failed = |error: std::io::Error| FileError::new(format!("cannot be read: {error}")).in_file(path);
-    let too_large =
-        || FileError::new(format!("is larger than the limit of {} MB", limit / 1_000_000)).in_file(path);
+    let failed =
+        |error: std::io::Error| FileError::new(format!("cannot be read: {error}")).in_file(path);
+    let too_large = || {
+        FileError::new(format!(
+            "is larger than the limit of {} MB",
+            limit / 1_000_000
+        ))
+        .in_file(path)
+    };
     let file = File::open(path).map_err(failed)?;
     if file.metadata().map_err(failed)?.len() > limit {
         return Err(too_large());
     }
     let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(failed)?;
+    if bytes.len() as u64 > limit {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Decodes UTF-8, UTF-16, Shift-JIS or Windows-1252, and ends every line with a line feed alone.
 ///
 /// The last two are guesses. They can only garble names and comments, as all that carries meaning is ASCII.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, FileError> {
-    let zeros =
-        |parity: usize| bytes.iter().take(200).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        bytes
+            .iter()
+            .take(200)
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let wide = [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
         .find(|&(parity, _)| 4 * zeros(parity) > bytes.len().min(200));
     let text = match (
-        Encoding::for_bom(bytes).map(|found| found.0).or(wide.map(|found| found.1)),
+        Encoding::for_bom(bytes)
+            .map(|found| found.0)
+            .or(wide.map(|found| found.1)),
         str::from_utf8(bytes),
     ) {
         (Some(encoding), _) => encoding.decode(bytes).0,
@@ -54,11 +75,16 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, FileError> {
 
 /// A finite number, with a Fortran exponent or a typographic minus if it has one.
 pub(crate) fn number(word: &str) -> Result<f64, FileError> {
-    let parse =
-        |word: &str| word.parse::<f64>().or_else(|_| word.replace(['d', 'D'], "e").replace('−', "-").parse());
+    let parse = |word: &str| {
+        word.parse::<f64>()
+            .or_else(|_| word.replace(['d', 'D'], "e").replace('−', "-").parse())
+    };
     match parse(word) {
         Ok(value) if value.is_finite() => Ok(value),
-        Ok(_) => Err(FileError::new(format!("`{}` is not a finite number", shortened(word)))),
+        Ok(_) => Err(FileError::new(format!(
+            "`{}` is not a finite number",
+            shortened(word)
+        ))),
         Err(_) => {
             let error = FileError::new(format!("`{}` is not a number", shortened(word)));
             let comma = parse(&word.replace(',', ".")).is_ok();
@@ -80,7 +106,11 @@ fn every_encoding_gives_the_same_text() {
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         SHIFT_JIS.encode(text).0.into(),
-        [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect(),
+        [0xfeff]
+            .into_iter()
+            .chain(units())
+            .flat_map(u16::to_be_bytes)
+            .collect(),
         units().flat_map(u16::to_le_bytes).collect(),
     ];
     assert!(saved.iter().all(|bytes| decode(bytes).unwrap() == text));

@@ -20,5 +20,9 @@ pub fn parse_length(given: &str) -> Result<f64, FileError> {
 }
 
 fn parse(unit: Unit, given: &str) -> Result<f64, FileError> {
-    if given.trim().ends_with(char::is_alphabetic) { unit.parse(given) } else { text::number(given.trim()) }
+    if given.trim().ends_with(char::is_alphabetic) {
+        unit.parse(given)
+    } else {
+        text::number(given.trim())
+    }
 }

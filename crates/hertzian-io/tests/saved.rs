@@ -17,8 +17,18 @@ fn resealed(mut body: Vec<u8>) -> Vec<u8> {
 
 /// A file with the first occurrence of some bytes replaced, and its checksum made good.
 fn edited(file: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
-    let at = file.windows(old.len()).position(|window| window == old).unwrap();
-    resealed([&file[..at], new, &file[at + old.len()..file.len() - TRAILER]].concat())
+    let at = file
+        .windows(old.len())
+        .position(|window| window == old)
+        .unwrap();
+    resealed(
+        [
+            &file[..at],
+            new,
+            &file[at + old.len()..file.len() - TRAILER],
+        ]
+        .concat(),
+    )
 }
 
 #[test]
@@ -27,14 +37,25 @@ fn the_first_format_opens() {
     let (solution, model) = (saved.solution().unwrap(), saved.model().unwrap());
     let response = &solution.responses[0];
     assert_eq!(
-        (solution.solver.as_str(), &solution.sweep[..], model.title.as_str()),
+        (
+            solution.solver.as_str(),
+            &solution.sweep[..],
+            model.title.as_str()
+        ),
         ("fdtd", &[2e9, 3e9][..], "Dipole")
     );
     let port = &response.ports[0].terminal;
     let impedance = port.voltage.at(2e9).unwrap() / port.current.at(2e9).unwrap();
-    assert!((impedance - hertzian_core::Complex64::new(44.804982, -137.402150)).norm() < 1e-5, "{impedance}");
+    assert!(
+        (impedance - hertzian_core::Complex64::new(44.804982, -137.402150)).norm() < 1e-5,
+        "{impedance}"
+    );
     assert_eq!(
-        (response.surface.0.len(), response.near_fields.len(), response.snapshots[0].frames.len()),
+        (
+            response.surface.0.len(),
+            response.near_fields.len(),
+            response.snapshots[0].frames.len()
+        ),
         (6, 1, 2)
     );
     assert!(saved.cavity().is_err());
@@ -54,11 +75,22 @@ fn the_first_format_opens() {
 fn every_key_of_the_first_format_is_still_written() {
     for file in [DIPOLE, PILLBOX] {
         let (saved, mut again) = (Saved::from_reader(file).unwrap(), Vec::new());
-        saved.solution().inspect(|solution| Saved::write(&mut again, solution, None).unwrap());
-        saved.cavity_solution().inspect(|solution| Saved::write_cavity(&mut again, solution, None).unwrap());
-        let start = file.windows(7).position(|window| window == b"\x66solver").unwrap();
+        saved
+            .solution()
+            .inspect(|solution| Saved::write(&mut again, solution, None).unwrap());
+        saved
+            .cavity_solution()
+            .inspect(|solution| Saved::write_cavity(&mut again, solution, None).unwrap());
+        let start = file
+            .windows(7)
+            .position(|window| window == b"\x66solver")
+            .unwrap();
         let mut rest = again.iter();
-        assert!(file[start..file.len() - TRAILER].iter().all(|byte| rest.any(|other| other == byte)));
+        assert!(
+            file[start..file.len() - TRAILER]
+                .iter()
+                .all(|byte| rest.any(|other| other == byte))
+        );
     }
 }
 
@@ -66,11 +98,22 @@ fn every_key_of_the_first_format_is_still_written() {
 fn keys_may_be_added_and_may_be_missing() {
     let original = Saved::from_reader(DIPOLE).unwrap();
     // The statistics gain "later": [{"a": -1}, h'00', 1.5].
-    let grown =
-        edited(DIPOLE, b"\xa6\x65cells", b"\xa7\x65later\x83\xa1\x61a\x20\x41\x00\xf9\x3e\x00\x65cells");
-    assert_eq!(Saved::from_reader(&grown[..]).unwrap().solution(), original.solution());
-    let without = Saved::from_reader(&edited(DIPOLE, b"\x69snapshots", b"\x69snapshotz")[..]).unwrap();
-    assert!(without.solution().unwrap().responses[0].snapshots.is_empty());
+    let grown = edited(
+        DIPOLE,
+        b"\xa6\x65cells",
+        b"\xa7\x65later\x83\xa1\x61a\x20\x41\x00\xf9\x3e\x00\x65cells",
+    );
+    assert_eq!(
+        Saved::from_reader(&grown[..]).unwrap().solution(),
+        original.solution()
+    );
+    let without =
+        Saved::from_reader(&edited(DIPOLE, b"\x69snapshots", b"\x69snapshotz")[..]).unwrap();
+    assert!(
+        without.solution().unwrap().responses[0]
+            .snapshots
+            .is_empty()
+    );
 }
 
 #[test]
@@ -79,9 +122,15 @@ fn other_files_are_refused_with_the_reason() {
     flipped[DIPOLE.len() - 40] ^= 1;
     let nested = [&b"\xa7\x61x"[..], &[0x81; 100_000], b"\x00\x65cells"].concat();
     for (file, words) in [
-        (edited(DIPOLE, b"version\x01", b"version\x02"), "saved in format 2"),
+        (
+            edited(DIPOLE, b"version\x01", b"version\x02"),
+            "saved in format 2",
+        ),
         (flipped, "damaged"),
-        (edited(DIPOLE, b"\xa6\x65cells", &nested), "nested too deeply"),
+        (
+            edited(DIPOLE, b"\xa6\x65cells", &nested),
+            "nested too deeply",
+        ),
         (DIPOLE[..DIPOLE.len() - 1].to_vec(), "cut short"),
         (b"format = 1".to_vec(), "not a saved solution"),
         (Vec::new(), "not a saved solution"),
@@ -99,10 +148,18 @@ fn no_changed_byte_is_missed_or_causes_a_panic() {
             changed[at] ^= [0x01, 0x1b, 0x80, 0xff][at % 4];
             assert!(Saved::from_reader(&changed[..]).is_err(), "{at}");
             changed.truncate(file.len() - TRAILER);
-            if let Some(solution) =
-                Saved::from_reader(&resealed(changed)[..]).ok().as_ref().and_then(Saved::solution)
+            if let Some(solution) = Saved::from_reader(&resealed(changed)[..])
+                .ok()
+                .as_ref()
+                .and_then(Saved::solution)
             {
-                assert_eq!(solution.responses.iter().find(|response| response.ports.len() > 1), None);
+                assert_eq!(
+                    solution
+                        .responses
+                        .iter()
+                        .find(|response| response.ports.len() > 1),
+                    None
+                );
             }
         }
     }

@@ -22,12 +22,19 @@ impl<T: Pod> Buffer<T> {
     /// # Errors
     /// The system refuses the memory.
     pub fn zeroed(len: usize) -> io::Result<Buffer<T>> {
-        let bytes = len.max(1).checked_mul(size_of::<T>()).ok_or(io::ErrorKind::OutOfMemory)?;
+        let bytes = len
+            .max(1)
+            .checked_mul(size_of::<T>())
+            .ok_or(io::ErrorKind::OutOfMemory)?;
         let map = MmapMut::map_anon(bytes)?;
         // Without huge pages the buffer is only slower.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Buffer { map, len, item: PhantomData })
+        Ok(Buffer {
+            map,
+            len,
+            item: PhantomData,
+        })
     }
 }
 

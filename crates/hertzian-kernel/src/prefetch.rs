@@ -10,7 +10,10 @@ const REACH: usize = 4096;
 /// Starts to bring a value, or the beginning of a long list, into the nearest cache. It changes no result.
 #[inline(always)]
 pub fn prefetch<T: ?Sized>(value: &T) {
-    let (start, bytes) = (std::ptr::from_ref(value).cast::<u8>(), size_of_val(value).min(REACH));
+    let (start, bytes) = (
+        std::ptr::from_ref(value).cast::<u8>(),
+        size_of_val(value).min(REACH),
+    );
     let mut line = start.wrapping_sub(start.addr() % LINE);
     while bytes > 0 && line < start.wrapping_add(bytes) {
         prefetch_line(line);
@@ -24,9 +27,9 @@ pub fn prefetch_line<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing, whatever the address, and every x86-64 processor has it.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::without_provenance(
-            address.addr(),
-        ));
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+            std::ptr::without_provenance(address.addr()),
+        );
     }
     let _ = address;
 }

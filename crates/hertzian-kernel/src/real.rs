@@ -99,19 +99,47 @@ macro_rules! real {
                 simd.$mul(a, b)
             }
             #[inline(always)]
-            fn times_plus<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
+            fn times_plus<S: Simd>(
+                simd: S,
+                a: S::$vector,
+                b: S::$vector,
+                c: S::$vector,
+            ) -> S::$vector {
                 simd.$fused(a, b, c)
             }
             #[inline(always)]
-            fn times_minus<S: Simd>(simd: S, a: S::$vector, b: S::$vector, c: S::$vector) -> S::$vector {
+            fn times_minus<S: Simd>(
+                simd: S,
+                a: S::$vector,
+                b: S::$vector,
+                c: S::$vector,
+            ) -> S::$vector {
                 simd.$fused(a, b, simd.$neg(c))
             }
         }
     };
 }
 
-real!(f32, f32s, splat_f32s, add_f32s, sub_f32s, mul_f32s, mul_add_e_f32s, neg_f32s);
-real!(f64, f64s, splat_f64s, add_f64s, sub_f64s, mul_f64s, mul_add_e_f64s, neg_f64s);
+real!(
+    f32,
+    f32s,
+    splat_f32s,
+    add_f32s,
+    sub_f32s,
+    mul_f32s,
+    mul_add_e_f32s,
+    neg_f32s
+);
+real!(
+    f64,
+    f64s,
+    splat_f64s,
+    add_f64s,
+    sub_f64s,
+    mul_f64s,
+    mul_add_e_f64s,
+    neg_f64s
+);
 
 /// The number of values of `T` in a vector of an instruction set.
 pub fn lanes<T: Real>(arch: Arch) -> usize {

@@ -76,21 +76,38 @@ pub struct Visit {
 impl Extent {
     /// Rows between two walls.
     pub const fn open(rows: usize) -> Extent {
-        Extent { rows, periodic: false }
+        Extent {
+            rows,
+            periodic: false,
+        }
     }
 
     /// Rows on a ring: the first follows the last.
     pub const fn periodic(rows: usize) -> Extent {
-        Extent { rows, periodic: true }
+        Extent {
+            rows,
+            periodic: true,
+        }
     }
 
     /// The unrolled rows of each half of a block's step.
     fn halves(self, t: usize) -> [Range<usize>; 2] {
-        [0, 1].map(|half| if self.periodic { t + half..t + half + self.rows } else { 0..self.rows })
+        [0, 1].map(|half| {
+            if self.periodic {
+                t + half..t + half + self.rows
+            } else {
+                0..self.rows
+            }
+        })
     }
 
     fn positions(self, depth: usize) -> usize {
-        self.rows + if self.periodic { 2 * depth - 1 } else { depth - 1 }
+        self.rows
+            + if self.periodic {
+                2 * depth - 1
+            } else {
+                depth - 1
+            }
     }
 }
 
@@ -102,7 +119,11 @@ impl Strip {
         self.js.clone().map(move |unrolled| {
             let j = next;
             next = if j + 1 == self.rows { 0 } else { j + 1 };
-            Visit { j, first: self.halves[0].contains(&unrolled), second: self.halves[1].contains(&unrolled) }
+            Visit {
+                j,
+                first: self.halves[0].contains(&unrolled),
+                second: self.halves[1].contains(&unrolled),
+            }
         })
     }
 }
@@ -110,13 +131,21 @@ impl Strip {
 impl Schedule {
     /// The schedule for a plane of rows that take `row_bytes` each, on at most `threads` threads.
     pub fn new(extents: [Extent; 2], row_bytes: usize, threads: usize) -> Schedule {
-        Schedule { extents, row_bytes: row_bytes.max(1), threads: threads.max(1), tile: None }
+        Schedule {
+            extents,
+            row_bytes: row_bytes.max(1),
+            threads: threads.max(1),
+            tile: None,
+        }
     }
 
     /// Fixes the rows across a tile and the steps in a block, and uses every thread however small the job.
     #[must_use]
     pub fn with_tile(self, width: usize, depth: usize) -> Schedule {
-        Schedule { tile: Some([width.max(1), depth.max(1)]), ..self }
+        Schedule {
+            tile: Some([width.max(1), depth.max(1)]),
+            ..self
+        }
     }
 
     /// Takes `steps` steps. Each thread calls `worker` once, and gives what it returns the strips to update.
@@ -129,18 +158,32 @@ impl Schedule {
 
     /// Takes a few steps on part of the plane, as one block: at step t, each half only on the rows along the first
     /// axis that `piece(t)` gives it. What those rows read must be ready, or be among them.
-    pub fn run_piece<W: FnMut(&Strip)>(&self, steps: usize, piece: Piece, worker: impl Fn() -> W + Sync) {
+    pub fn run_piece<W: FnMut(&Strip)>(
+        &self,
+        steps: usize,
+        piece: Piece,
+        worker: impl Fn() -> W + Sync,
+    ) {
         self.sweep(steps, Some(piece), worker);
     }
 
-    fn sweep<W: FnMut(&Strip)>(&self, steps: usize, piece: Option<Piece>, worker: impl Fn() -> W + Sync) {
+    fn sweep<W: FnMut(&Strip)>(
+        &self,
+        steps: usize,
+        piece: Option<Piece>,
+        worker: impl Fn() -> W + Sync,
+    ) {
         if steps == 0 || self.extents.iter().any(|extent| extent.rows == 0) {
             return;
         }
         let threads = self.useful_threads(steps);
         let [width, depth] = self.tile.unwrap_or_else(|| self.fitting_tile(threads));
-        let sweep =
-            Sweep::new(self.extents, piece, steps, [width, if piece.is_some() { steps } else { depth }]);
+        let sweep = Sweep::new(
+            self.extents,
+            piece,
+            steps,
+            [width, if piece.is_some() { steps } else { depth }],
+        );
         let work = || flushing_subnormals(|| sweep.work(&mut worker()));
         thread::scope(|scope| {
             // Should the system refuse a thread, the others take its share.
@@ -151,9 +194,17 @@ impl Schedule {
     }
 
     fn useful_threads(&self, steps: usize) -> usize {
-        let bytes = self.extents[0].rows.saturating_mul(self.extents[1].rows).saturating_mul(self.row_bytes);
-        let worth = (bytes / WORTH_A_THREAD[0]).min(bytes.saturating_mul(steps) / WORTH_A_THREAD[1]);
-        if self.tile.is_some() { self.threads } else { self.threads.min(worth).max(1) }
+        let bytes = self.extents[0]
+            .rows
+            .saturating_mul(self.extents[1].rows)
+            .saturating_mul(self.row_bytes);
+        let worth =
+            (bytes / WORTH_A_THREAD[0]).min(bytes.saturating_mul(steps) / WORTH_A_THREAD[1]);
+        if self.tile.is_some() {
+            self.threads
+        } else {
+            self.threads.min(worth).max(1)
+        }
     }
 
     fn fitting_tile(&self, threads: usize) -> [usize; 2] {
@@ -161,7 +212,12 @@ impl Schedule {
         let depth = (rows.isqrt() * 4 / 5).clamp(8, 24);
         // As many tiles for each thread, so that each tends to keep the rows that are in its own caches.
         let positions = self.extents[1].positions(depth);
-        [positions.div_ceil(positions.div_ceil(rows / depth).next_multiple_of(threads)).max(4), depth]
+        [
+            positions
+                .div_ceil(positions.div_ceil(rows / depth).next_multiple_of(threads))
+                .max(4),
+            depth,
+        ]
     }
 }
 
@@ -237,8 +293,14 @@ impl<'a> Sweep<'a> {
         let band = tile * self.width..(tile + 1) * self.width;
         let [along, across] = self.extents;
         // The previous block's last step lies `depth` positions further on. On a ring it may lie anywhere.
-        let reach = if across.periodic { self.tiles } else { (band.end + self.depth) / self.width };
-        let earlier = block.checked_sub(1).map(|block| block * self.tiles + reach.min(self.tiles - 1));
+        let reach = if across.periodic {
+            self.tiles
+        } else {
+            (band.end + self.depth) / self.width
+        };
+        let earlier = block
+            .checked_sub(1)
+            .map(|block| block * self.tiles + reach.min(self.tiles - 1));
         let mut known = [0; 2];
         for position in 0..along.positions(steps.len()) {
             if tile > 0 {
@@ -247,7 +309,11 @@ impl<'a> Sweep<'a> {
             if let Some(earlier) = earlier {
                 self.wait(
                     earlier,
-                    if along.periodic { usize::MAX } else { position + self.depth + 2 },
+                    if along.periodic {
+                        usize::MAX
+                    } else {
+                        position + self.depth + 2
+                    },
                     &mut known[1],
                 )?;
             }
@@ -260,7 +326,8 @@ impl<'a> Sweep<'a> {
                 let js = band.start.saturating_sub(t).max(all[0].start)
                     ..band.end.saturating_sub(t).min(all[1].end);
                 if due != [false; 2] && !js.is_empty() {
-                    let halves = [0, 1].map(|half| if due[half] { all[half].clone() } else { 0..0 });
+                    let halves =
+                        [0, 1].map(|half| if due[half] { all[half].clone() } else { 0..0 });
                     update(&Strip {
                         step: steps.start + t,
                         i: (position - t) % along.rows,
@@ -288,7 +355,9 @@ impl<'a> Sweep<'a> {
                 0 => {}
                 _ if self.abandoned.load(Ordering::Relaxed) => return None,
                 1..1000 => std::hint::spin_loop(),
-                _ if since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => thread::yield_now(),
+                _ if since.get_or_insert_with(Instant::now).elapsed() < PATIENCE => {
+                    thread::yield_now()
+                }
                 // The other thread has no core. Give it this one.
                 _ => thread::sleep(Duration::from_micros(50)),
             }
@@ -307,15 +376,20 @@ mod tests {
     #[test]
     fn every_row_sees_its_neighbours_at_the_right_time() {
         let extents = |rows: usize| [Extent::open(rows), Extent::periodic(rows)];
-        let planes = [1, 2, 7]
-            .into_iter()
-            .flat_map(extents)
-            .flat_map(|a| [1, 3, 13].into_iter().flat_map(extents).map(move |b| [a, b]));
+        let planes = [1, 2, 7].into_iter().flat_map(extents).flat_map(|a| {
+            [1, 3, 13]
+                .into_iter()
+                .flat_map(extents)
+                .map(move |b| [a, b])
+        });
         for (plane, [width, depth, threads]) in
             planes.flat_map(|p| [[1, 1, 1], [2, 5, 3], [5, 3, 2], [40, 4, 3]].map(|t| (p, t)))
         {
-            let counts = [0, 1]
-                .map(|_| (0..plane[0].rows * plane[1].rows).map(|_| AtomicUsize::new(0)).collect::<Vec<_>>());
+            let counts = [0, 1].map(|_| {
+                (0..plane[0].rows * plane[1].rows)
+                    .map(|_| AtomicUsize::new(0))
+                    .collect::<Vec<_>>()
+            });
             let count = |half: usize, [i, j]: [usize; 2]| &counts[half][i * plane[1].rows + j];
             let half_step = |half: usize, row: [usize; 2], step: usize| {
                 assert_eq!(count(1 - half, row).load(Ordering::Relaxed), step + half);
@@ -328,16 +402,23 @@ mod tests {
                 }
                 assert_eq!(count(half, row).fetch_add(1, Ordering::Relaxed), step);
             };
-            Schedule::new(plane, 1, threads).with_tile(width, depth).run(11, || {
-                |strip: &Strip| {
-                    for row in strip.rows() {
-                        (0..2)
-                            .filter(|&half| [row.first, row.second][half])
-                            .for_each(|half| half_step(half, [strip.i, row.j], strip.step));
+            Schedule::new(plane, 1, threads)
+                .with_tile(width, depth)
+                .run(11, || {
+                    |strip: &Strip| {
+                        for row in strip.rows() {
+                            (0..2)
+                                .filter(|&half| [row.first, row.second][half])
+                                .for_each(|half| half_step(half, [strip.i, row.j], strip.step));
+                        }
                     }
-                }
-            });
-            assert!(counts.iter().flatten().all(|count| count.load(Ordering::Relaxed) == 11));
+                });
+            assert!(
+                counts
+                    .iter()
+                    .flatten()
+                    .all(|count| count.load(Ordering::Relaxed) == 11)
+            );
         }
     }
 }

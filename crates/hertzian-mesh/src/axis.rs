@@ -105,7 +105,14 @@ impl Face {
     /// The face whose normal is +z.
     pub const Z_MAX: Face = Face::new(Axis::Z, Side::Max);
     /// All six, in the order of [`Face::index`].
-    pub const ALL: [Face; 6] = [Self::X_MIN, Self::X_MAX, Self::Y_MIN, Self::Y_MAX, Self::Z_MIN, Self::Z_MAX];
+    pub const ALL: [Face; 6] = [
+        Self::X_MIN,
+        Self::X_MAX,
+        Self::Y_MIN,
+        Self::Y_MAX,
+        Self::Z_MIN,
+        Self::Z_MAX,
+    ];
 
     /// The face at one end of an axis.
     pub const fn new(axis: Axis, side: Side) -> Face {

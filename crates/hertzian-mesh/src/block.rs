@@ -16,12 +16,18 @@ pub struct Block {
 impl Block {
     /// The block `0..shape`.
     pub const fn whole(shape: [usize; 3]) -> Block {
-        Block { start: [0; 3], end: shape }
+        Block {
+            start: [0; 3],
+            end: shape,
+        }
     }
 
     /// The block with the given range along each axis.
     pub fn from_ranges(ranges: [Range<usize>; 3]) -> Block {
-        Block { start: ranges.each_ref().map(|r| r.start), end: ranges.each_ref().map(|r| r.end) }
+        Block {
+            start: ranges.each_ref().map(|r| r.start),
+            end: ranges.each_ref().map(|r| r.end),
+        }
     }
 
     /// The indices along one axis.
@@ -53,13 +59,16 @@ impl Block {
 
     /// Whether the block holds an index.
     pub fn contains(&self, index: [usize; 3]) -> bool {
-        Axis::ALL.iter().all(|&axis| self.range(axis).contains(&index[axis.index()]))
+        Axis::ALL
+            .iter()
+            .all(|&axis| self.range(axis).contains(&index[axis.index()]))
     }
 
     /// The place of an index in an array over the block, if the block holds it.
     pub fn offset(&self, index: [usize; 3]) -> Option<usize> {
         let shape = self.shape();
-        self.contains(index).then(|| (0..3).fold(0, |sum, a| sum * shape[a] + index[a] - self.start[a]))
+        self.contains(index)
+            .then(|| (0..3).fold(0, |sum, a| sum * shape[a] + index[a] - self.start[a]))
     }
 
     /// Every index, in array order.

@@ -16,7 +16,10 @@ pub struct Bounds {
 impl Bounds {
     /// The box from `min` to `max`, as given: see [`Bounds::is_valid`].
     pub fn new(min: impl Into<Point>, max: impl Into<Point>) -> Bounds {
-        Bounds { min: min.into(), max: max.into() }
+        Bounds {
+            min: min.into(),
+            max: max.into(),
+        }
     }
 
     /// The box with two opposite corners, given in either order.
@@ -38,7 +41,9 @@ impl Bounds {
 
     /// Whether the corners are finite and in order.
     pub fn is_valid(&self) -> bool {
-        self.size().iter().all(|extent| extent.is_finite() && *extent >= 0.0)
+        self.size()
+            .iter()
+            .all(|extent| extent.is_finite() && *extent >= 0.0)
     }
 
     /// The extent along each axis.
@@ -71,7 +76,11 @@ impl Bounds {
     /// This box with one face moved to `coordinate`.
     #[must_use]
     pub fn with_coordinate(mut self, face: Face, coordinate: f64) -> Bounds {
-        let corner = if face.side == Side::Min { &mut self.min } else { &mut self.max };
+        let corner = if face.side == Side::Min {
+            &mut self.min
+        } else {
+            &mut self.max
+        };
         corner[face.axis.index()] = coordinate;
         self
     }
@@ -79,18 +88,27 @@ impl Bounds {
     /// This box with every face moved outwards by `margin`.
     #[must_use]
     pub fn grown(&self, margin: f64) -> Bounds {
-        Bounds { min: self.min - Vector::repeat(margin), max: self.max + Vector::repeat(margin) }
+        Bounds {
+            min: self.min - Vector::repeat(margin),
+            max: self.max + Vector::repeat(margin),
+        }
     }
 
     /// The smallest box that holds both.
     #[must_use]
     pub fn union(&self, other: &Bounds) -> Bounds {
-        Bounds { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+        Bounds {
+            min: self.min.inf(&other.min),
+            max: self.max.sup(&other.max),
+        }
     }
 
     /// The part common to both, if they touch.
     pub fn intersection(&self, other: &Bounds) -> Option<Bounds> {
-        self.touches(other).then(|| Bounds { min: self.min.sup(&other.min), max: self.max.inf(&other.max) })
+        self.touches(other).then(|| Bounds {
+            min: self.min.sup(&other.min),
+            max: self.max.inf(&other.max),
+        })
     }
 
     /// Whether the boxes share a point.

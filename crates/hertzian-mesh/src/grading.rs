@@ -42,7 +42,11 @@ impl Grading {
         Grading {
             ends: [min, max],
             fixed: Vec::new(),
-            limits: vec![Limit { from: min, to: max, size }],
+            limits: vec![Limit {
+                from: min,
+                to: max,
+                size,
+            }],
             ratio: 1.4,
         }
     }
@@ -76,18 +80,31 @@ impl Grading {
     pub fn lines(&self) -> Result<Lines, MeshError> {
         self.validate()?;
         let [min, max] = self.ends;
-        let fixed = rising(self.fixed.iter().copied().filter(|x| (min..max).contains(x)).chain(self.ends));
+        let fixed = rising(
+            self.fixed
+                .iter()
+                .copied()
+                .filter(|x| (min..max).contains(x))
+                .chain(self.ends),
+        );
         // A short gap gets cells well below the wanted size. Its neighbours should grow from those.
         let mut limits = self.limits.clone();
         for (gap, ends) in self.gaps(&fixed, &limits).iter().zip(fixed.windows(2)) {
             if gap.count() <= 3.0 {
                 let size = (ends[1] - ends[0]) / gap.count();
-                limits.push(Limit { from: ends[0], to: ends[1], size });
+                limits.push(Limit {
+                    from: ends[0],
+                    to: ends[1],
+                    size,
+                });
             }
         }
         let gaps = self.gaps(&fixed, &limits);
         Lines::check_count(gaps.iter().map(Gap::count).sum())?;
-        let mut pieces: Vec<Vec<f64>> = gaps.iter().map(|gap| gap.divide(gap.count() as usize)).collect();
+        let mut pieces: Vec<Vec<f64>> = gaps
+            .iter()
+            .map(|gap| gap.divide(gap.count() as usize))
+            .collect();
         self.balance(&gaps, &mut pieces)?;
         Lines::new(rising(pieces.into_iter().flatten()))
     }
@@ -95,15 +112,38 @@ impl Grading {
     fn validate(&self) -> Result<(), MeshError> {
         Lines::new(self.ends)?;
         let check = |ok: bool, quantity: &'static str, value: f64, expected: &'static str| {
-            if ok { Ok(()) } else { Err(MeshError::InvalidGrading { quantity, value, expected }) }
+            if ok {
+                Ok(())
+            } else {
+                Err(MeshError::InvalidGrading {
+                    quantity,
+                    value,
+                    expected,
+                })
+            }
         };
-        check((1.05..=100.0).contains(&self.ratio), "the grading ratio", self.ratio, "from 1.05 to 100")?;
+        check(
+            (1.05..=100.0).contains(&self.ratio),
+            "the grading ratio",
+            self.ratio,
+            "from 1.05 to 100",
+        )?;
         for &x in &self.fixed {
             check(x.is_finite(), "a fixed line", x, "finite")?;
         }
         for &Limit { from, to, size } in &self.limits {
-            check(size > 0.0 && size.is_finite(), "a cell size", size, "positive and finite")?;
-            check(from <= to, "the end of a size limit", to, "at or beyond its start")?;
+            check(
+                size > 0.0 && size.is_finite(),
+                "a cell size",
+                size,
+                "positive and finite",
+            )?;
+            check(
+                from <= to,
+                "the end of a size limit",
+                to,
+                "at or beyond its start",
+            )?;
         }
         Ok(())
     }
@@ -112,28 +152,44 @@ impl Grading {
     fn gaps(&self, fixed: &[f64], limits: &[Limit]) -> Vec<Gap> {
         let [min, max] = self.ends;
         let slope = 0.9 * self.ratio.ln();
-        let limits = limits.iter().filter(|limit| limit.to >= min && limit.from <= max);
-        let ends = limits.clone().flat_map(|limit| [limit.from.max(min), limit.to.min(max)]);
+        let limits = limits
+            .iter()
+            .filter(|limit| limit.to >= min && limit.from <= max);
+        let ends = limits
+            .clone()
+            .flat_map(|limit| [limit.from.max(min), limit.to.min(max)]);
         let xs = rising(ends.chain(fixed.iter().copied()));
         let (mut sizes, mut caps) = (vec![f64::INFINITY; xs.len()], vec![f64::INFINITY; xs.len()]);
         for limit in limits {
-            let covered = xs.partition_point(|&x| x < limit.from)..xs.partition_point(|&x| x <= limit.to);
-            caps[covered.start..covered.end - 1].iter_mut().for_each(|cap| *cap = cap.min(limit.size));
-            sizes[covered].iter_mut().for_each(|size| *size = size.min(limit.size));
+            let covered =
+                xs.partition_point(|&x| x < limit.from)..xs.partition_point(|&x| x <= limit.to);
+            caps[covered.start..covered.end - 1]
+                .iter_mut()
+                .for_each(|cap| *cap = cap.min(limit.size));
+            sizes[covered]
+                .iter_mut()
+                .for_each(|size| *size = size.min(limit.size));
         }
-        for (from, to) in (1..xs.len()).map(|i| (i - 1, i)).chain((1..xs.len()).rev().map(|i| (i, i - 1))) {
+        for (from, to) in (1..xs.len())
+            .map(|i| (i - 1, i))
+            .chain((1..xs.len()).rev().map(|i| (i, i - 1)))
+        {
             sizes[to] = sizes[to].min(sizes[from] + slope * (xs[to] - xs[from]).abs());
         }
         let mut gaps = Vec::new();
         let mut corners = vec![[xs[0], sizes[0]]];
         for i in 1..xs.len() {
             // Between two knots the size climbs from both ends to a peak, or to the cap.
-            let top = caps[i - 1].min(0.5 * (sizes[i - 1] + sizes[i] + slope * (xs[i] - xs[i - 1])));
+            let top =
+                caps[i - 1].min(0.5 * (sizes[i - 1] + sizes[i] + slope * (xs[i] - xs[i - 1])));
             let climb = (xs[i - 1] + (top - sizes[i - 1]) / slope).clamp(xs[i - 1], xs[i]);
             let descend = (xs[i] - (top - sizes[i]) / slope).clamp(climb, xs[i]);
             corners.extend([[climb, top], [descend, top], [xs[i], sizes[i]]]);
             if xs[i] == fixed[gaps.len() + 1] {
-                gaps.push(Gap(std::mem::replace(&mut corners, vec![[xs[i], sizes[i]]])));
+                gaps.push(Gap(std::mem::replace(
+                    &mut corners,
+                    vec![[xs[i], sizes[i]]],
+                )));
             }
         }
         gaps
@@ -166,11 +222,27 @@ impl Grading {
 impl Gap {
     /// Each linear piece's start, size there, slope, and the number of cells it wants: ∫ dx / size.
     fn pieces(&self) -> impl Iterator<Item = [f64; 4]> {
-        self.0.windows(2).filter(|pair| pair[1][0] > pair[0][0]).map(|pair| {
-            let ([x0, h0], [x1, h1]) = (pair[0], pair[1]);
-            let slope = if (h1 - h0).abs() < 1e-12 * h0 { 0.0 } else { (h1 - h0) / (x1 - x0) };
-            [x0, h0, slope, if slope == 0.0 { (x1 - x0) / h0 } else { ((h1 - h0) / h0).ln_1p() / slope }]
-        })
+        self.0
+            .windows(2)
+            .filter(|pair| pair[1][0] > pair[0][0])
+            .map(|pair| {
+                let ([x0, h0], [x1, h1]) = (pair[0], pair[1]);
+                let slope = if (h1 - h0).abs() < 1e-12 * h0 {
+                    0.0
+                } else {
+                    (h1 - h0) / (x1 - x0)
+                };
+                [
+                    x0,
+                    h0,
+                    slope,
+                    if slope == 0.0 {
+                        (x1 - x0) / h0
+                    } else {
+                        ((h1 - h0) / h0).ln_1p() / slope
+                    },
+                ]
+            })
     }
 
     fn demand(&self) -> f64 {
@@ -188,7 +260,14 @@ impl Gap {
         for [x, size, slope, demand] in self.pieces() {
             while nodes.len() < cells && nodes.len() as f64 * share <= passed + demand {
                 let within = nodes.len() as f64 * share - passed;
-                nodes.push(x + size * if slope == 0.0 { within } else { (slope * within).exp_m1() / slope });
+                nodes.push(
+                    x + size
+                        * if slope == 0.0 {
+                            within
+                        } else {
+                            (slope * within).exp_m1() / slope
+                        },
+                );
             }
             passed += demand;
         }

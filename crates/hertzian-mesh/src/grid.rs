@@ -39,7 +39,10 @@ impl Grid {
         let grid = Grid { lines };
         match grid.cell_count() {
             cells if cells <= Self::MAX_CELLS => Ok(grid),
-            cells => Err(MeshError::TooManyCells { cells: cells as f64, limit: Self::MAX_CELLS }),
+            cells => Err(MeshError::TooManyCells {
+                cells: cells as f64,
+                limit: Self::MAX_CELLS,
+            }),
         }
     }
 
@@ -59,7 +62,10 @@ impl Grid {
 
     /// The box that the grid fills.
     pub fn bounds(&self) -> Bounds {
-        Bounds::new(self.lines.each_ref().map(Lines::min), self.lines.each_ref().map(Lines::max))
+        Bounds::new(
+            self.lines.each_ref().map(Lines::min),
+            self.lines.each_ref().map(Lines::max),
+        )
     }
 
     /// The number of cells along each axis.
@@ -79,13 +85,18 @@ impl Grid {
 
     /// The number of samples of a field: the edges, (2.25) in the *EEM-FDM theory manual*, or the faces.
     pub fn sample_count(&self, field: Field) -> u64 {
-        field.components().into_iter().map(|component| product(self.shape(component))).sum()
+        field
+            .components()
+            .into_iter()
+            .map(|component| product(self.shape(component)))
+            .sum()
     }
 
     /// The number of magnetic samples with one more layer of tangential ones outside each wall, (2.26).
     pub fn padded_face_count(&self) -> u64 {
         let cells = self.cells();
-        let padded = |normal: usize| product([0, 1, 2].map(|a| cells[a] + if a == normal { 1 } else { 2 }));
+        let padded =
+            |normal: usize| product([0, 1, 2].map(|a| cells[a] + if a == normal { 1 } else { 2 }));
         (0..3).map(padded).sum()
     }
 
@@ -106,7 +117,9 @@ impl Grid {
 
     /// Every sample of a field, in the order of [`Grid::number`].
     pub fn samples(&self, field: Field) -> impl Iterator<Item = Sample> + use<> {
-        let blocks = field.components().map(|component| (component, Block::whole(self.shape(component))));
+        let blocks = field
+            .components()
+            .map(|component| (component, Block::whole(self.shape(component))));
         blocks
             .into_iter()
             .flat_map(|(component, block)| block.indices().map(move |index| component.at(index)))
@@ -116,7 +129,9 @@ impl Grid {
     pub fn number(&self, sample: Sample) -> Option<u64> {
         let Component { field, axis } = sample.component;
         let earlier = field.components().into_iter().take(axis.index());
-        let before: u64 = earlier.map(|component| product(self.shape(component))).sum();
+        let before: u64 = earlier
+            .map(|component| product(self.shape(component)))
+            .sum();
         let shape = self.shape(sample.component);
         let offset = || (0..3).fold(0, |sum, a| sum * shape[a] as u64 + sample.index[a] as u64);
         self.contains(sample).then(|| before + offset())
@@ -124,13 +139,25 @@ impl Grid {
 
     /// A sample's position and size, with dual cells cut off at the walls. `None` off the grid.
     pub fn site(&self, sample: Sample) -> Option<Site> {
-        let mut site = Site { position: Point::origin(), length: 1.0, area: 1.0 };
+        let mut site = Site {
+            position: Point::origin(),
+            length: 1.0,
+            area: 1.0,
+        };
         for axis in Axis::ALL {
             let (lines, index) = (self.lines(axis), sample.index[axis.index()]);
             let centered = sample.component.is_centered(axis);
             site.position[axis.index()] = *lines.coordinates(centered).get(index)?;
-            let width = if centered { lines.widths() } else { lines.dual_widths() }[index];
-            *(if axis == sample.component.axis { &mut site.length } else { &mut site.area }) *= width;
+            let width = if centered {
+                lines.widths()
+            } else {
+                lines.dual_widths()
+            }[index];
+            *(if axis == sample.component.axis {
+                &mut site.length
+            } else {
+                &mut site.area
+            }) *= width;
         }
         Some(site)
     }
@@ -138,7 +165,10 @@ impl Grid {
     /// The sample of a component nearest to a point. Ties go to the lower index.
     pub fn nearest(&self, component: Component, point: impl Into<Point>) -> Sample {
         let point = point.into();
-        component.at(Axis::ALL.map(|a| self.lines(a).nearest(point[a.index()], component.is_centered(a))))
+        component.at(Axis::ALL.map(|a| {
+            self.lines(a)
+                .nearest(point[a.index()], component.is_centered(a))
+        }))
     }
 
     /// The samples of a component that lie in a box or on its surface.
@@ -154,14 +184,20 @@ impl Grid {
         Block::from_ranges(Axis::ALL.map(|axis| {
             let (places, [low, high]) = (self.coordinates(component, axis), bounds.range(axis));
             let slack = 1e-9 * self.lines(axis).min_width();
-            let first = places.partition_point(|&x| x <= low + slack).saturating_sub(1);
+            let first = places
+                .partition_point(|&x| x <= low + slack)
+                .saturating_sub(1);
             first..(places.partition_point(|&x| x < high - slack) + 1).min(places.len())
         }))
     }
 
     /// The longest stable leapfrog step for waves no faster than `speed`: the Courant limit (3.70).
     pub fn courant_limit(&self, speed: f64) -> f64 {
-        let sum: f64 = self.lines.iter().map(|lines| lines.min_width().powi(-2)).sum();
+        let sum: f64 = self
+            .lines
+            .iter()
+            .map(|lines| lines.min_width().powi(-2))
+            .sum();
         1.0 / (speed * sum.sqrt())
     }
 }

@@ -15,7 +15,11 @@ impl Grid {
         for (row, edge) in self.samples(Field::Electric).enumerate() {
             let mut head = edge.index;
             head[edge.component.axis.index()] += 1;
-            add_row(&mut matrix, row, [(nodes.offset(edge.index), -1.0), (nodes.offset(head), 1.0)]);
+            add_row(
+                &mut matrix,
+                row,
+                [(nodes.offset(edge.index), -1.0), (nodes.offset(head), 1.0)],
+            );
         }
         matrix.to_csr()
     }
@@ -25,7 +29,12 @@ impl Grid {
         let [edges, faces] = Field::ALL.map(|field| self.sample_count(field) as usize);
         let mut matrix = TriMat::new((faces, edges));
         for (row, face) in self.samples(Field::Magnetic).enumerate() {
-            add_row(&mut matrix, row, face.circulation().map(|(edge, _, sign)| (self.column(edge), sign)));
+            add_row(
+                &mut matrix,
+                row,
+                face.circulation()
+                    .map(|(edge, _, sign)| (self.column(edge), sign)),
+            );
         }
         matrix.to_csr()
     }
@@ -54,7 +63,11 @@ impl Grid {
     }
 }
 
-fn add_row(matrix: &mut TriMat<f64>, row: usize, entries: impl IntoIterator<Item = (Option<usize>, f64)>) {
+fn add_row(
+    matrix: &mut TriMat<f64>,
+    row: usize,
+    entries: impl IntoIterator<Item = (Option<usize>, f64)>,
+) {
     for (column, value) in entries {
         if let Some(column) = column {
             matrix.add_triplet(row, column, value);

@@ -26,16 +26,32 @@ impl Lines {
         let nodes: Vec<f64> = nodes.into();
         Self::check_count(nodes.len().saturating_sub(1) as f64)?;
         if let Some(index) = nodes.iter().position(|x| !x.is_finite()) {
-            return Err(MeshError::NotFinite { index, value: nodes[index] });
+            return Err(MeshError::NotFinite {
+                index,
+                value: nodes[index],
+            });
         }
         if let Some(pair) = nodes.windows(2).find(|pair| pair[1] <= pair[0]) {
-            return Err(MeshError::NotRising { previous: pair[0], value: pair[1] });
+            return Err(MeshError::NotRising {
+                previous: pair[0],
+                value: pair[1],
+            });
         }
-        let centers = nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+        let centers = nodes
+            .windows(2)
+            .map(|pair| 0.5 * (pair[0] + pair[1]))
+            .collect();
         let widths: Vec<f64> = nodes.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let half = |cell: usize| widths.get(cell).map_or(0.0, |width| 0.5 * width);
-        let dual_widths = (0..nodes.len()).map(|node| half(node.wrapping_sub(1)) + half(node)).collect();
-        Ok(Lines { nodes, centers, widths, dual_widths })
+        let dual_widths = (0..nodes.len())
+            .map(|node| half(node.wrapping_sub(1)) + half(node))
+            .collect();
+        Ok(Lines {
+            nodes,
+            centers,
+            widths,
+            dual_widths,
+        })
     }
 
     /// `cells` equal cells from `min` to `max`.
@@ -56,7 +72,10 @@ impl Lines {
         for &(cells, to) in segments {
             Self::check_count(cells as f64)?;
             if to <= from {
-                return Err(MeshError::NotRising { previous: from, value: to });
+                return Err(MeshError::NotRising {
+                    previous: from,
+                    value: to,
+                });
             }
             nodes.extend((1..cells).map(|i| from + (to - from) * (i as f64 / cells as f64)));
             nodes.push(to);
@@ -71,7 +90,10 @@ impl Lines {
         } else if cells <= Self::MAX_CELLS as f64 {
             Ok(())
         } else {
-            Err(MeshError::TooManyCells { cells, limit: Self::MAX_CELLS as u64 })
+            Err(MeshError::TooManyCells {
+                cells,
+                limit: Self::MAX_CELLS as u64,
+            })
         }
     }
 
@@ -81,9 +103,15 @@ impl Lines {
     /// The result has too many cells.
     pub fn extended(&self, below: usize, above: usize) -> Result<Lines, MeshError> {
         Self::check_count(below as f64 + self.cells() as f64 + above as f64)?;
-        let low = (1..=below).rev().map(|n| self.min() - n as f64 * self.widths[0]);
+        let low = (1..=below)
+            .rev()
+            .map(|n| self.min() - n as f64 * self.widths[0]);
         let high = (1..=above).map(|n| self.max() + n as f64 * self.widths[self.cells() - 1]);
-        Self::new(low.chain(self.nodes.iter().copied()).chain(high).collect::<Vec<f64>>())
+        Self::new(
+            low.chain(self.nodes.iter().copied())
+                .chain(high)
+                .collect::<Vec<f64>>(),
+        )
     }
 
     /// The number of cells.
@@ -146,10 +174,16 @@ impl Lines {
     /// The index of the cell centre (if `centered`) or node nearest to `x`. A tie goes to the lower index.
     pub fn nearest(&self, x: f64, centered: bool) -> usize {
         let places = self.coordinates(centered);
-        let above = places.partition_point(|&place| place < x).min(places.len() - 1);
+        let above = places
+            .partition_point(|&place| place < x)
+            .min(places.len() - 1);
         let below = above.saturating_sub(1);
         // Rounding in the coordinates must not decide a tie.
         let slack = 1e-9 * (places[above] - places[below]);
-        if x - places[below] <= places[above] - x + slack { below } else { above }
+        if x - places[below] <= places[above] - x + slack {
+            below
+        } else {
+            above
+        }
     }
 }

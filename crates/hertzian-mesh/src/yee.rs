@@ -78,7 +78,10 @@ impl Component {
 
     /// The sample of this component with the given x, y and z indices.
     pub const fn at(self, index: [usize; 3]) -> Sample {
-        Sample { component: self, index }
+        Sample {
+            component: self,
+            index,
+        }
     }
 }
 
@@ -109,10 +112,17 @@ impl Sample {
         let neighbor = |along: Axis, across: Axis, step: usize, sign: f64| {
             let mut index = self.index;
             let place = &mut index[across.index()];
-            *place = place.wrapping_add(step).wrapping_sub(usize::from(field == Field::Electric));
+            *place = place
+                .wrapping_add(step)
+                .wrapping_sub(usize::from(field == Field::Electric));
             (Component::new(field.dual(), along).at(index), across, sign)
         };
-        [neighbor(w, v, 0, -1.0), neighbor(w, v, 1, 1.0), neighbor(v, w, 0, 1.0), neighbor(v, w, 1, -1.0)]
+        [
+            neighbor(w, v, 0, -1.0),
+            neighbor(w, v, 1, 1.0),
+            neighbor(v, w, 0, 1.0),
+            neighbor(v, w, 1, -1.0),
+        ]
     }
 }
 
@@ -120,7 +130,9 @@ impl std::hash::Hash for Sample {
     #[inline]
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         let ([i, j, k], Component { field, axis }) = (self.index, self.component);
-        [field.index(), i, j, k, axis.index()].into_iter().for_each(|number| state.write_usize(number));
+        [field.index(), i, j, k, axis.index()]
+            .into_iter()
+            .for_each(|number| state.write_usize(number));
     }
 }
 

@@ -7,7 +7,12 @@ use proptest::test_runner::RngSeed;
 
 fn lines() -> impl Strategy<Value = Lines> {
     prop::collection::vec(0.1..2.0, 1..6).prop_map(|widths: Vec<f64>| {
-        Lines::new((0..=widths.len()).map(|n| widths[..n].iter().sum()).collect::<Vec<f64>>()).unwrap()
+        Lines::new(
+            (0..=widths.len())
+                .map(|n| widths[..n].iter().sum())
+                .collect::<Vec<f64>>(),
+        )
+        .unwrap()
     })
 }
 
@@ -83,7 +88,10 @@ fn counts_follow_the_manual_beyond_32_bits() {
         grid.sample_count(Field::Electric),
         2000 * 3001 * 4001 + 3000 * 4001 * 2001 + 4000 * 2001 * 3001
     );
-    assert_eq!(grid.padded_face_count(), 2001 * 3002 * 4002 + 3001 * 4002 * 2002 + 4001 * 2002 * 3002);
+    assert_eq!(
+        grid.padded_face_count(),
+        2001 * 3002 * 4002 + 3001 * 4002 * 2002 + 4001 * 2002 * 3002
+    );
     assert_eq!(
         grid.number(Component::EZ.at([2000, 3000, 3999])),
         Some(grid.sample_count(Field::Electric) - 1)
@@ -93,23 +101,48 @@ fn counts_follow_the_manual_beyond_32_bits() {
 
 #[test]
 fn courant_limit_takes_the_narrowest_cell_of_each_axis() {
-    let lines = [[0.0, 1.0, 4.0], [0.0, 5.0, 7.0], [0.0, 2.0, 5.0]].map(|nodes| Lines::new(nodes).unwrap());
-    assert_relative_eq!(Grid::new(lines).unwrap().courant_limit(2.0), 0.5 / 1.5_f64.sqrt());
+    let lines =
+        [[0.0, 1.0, 4.0], [0.0, 5.0, 7.0], [0.0, 2.0, 5.0]].map(|nodes| Lines::new(nodes).unwrap());
+    assert_relative_eq!(
+        Grid::new(lines).unwrap().courant_limit(2.0),
+        0.5 / 1.5_f64.sqrt()
+    );
 }
 
 #[test]
 fn ties_go_to_the_lower_index() {
     let grid = Grid::uniform(Bounds::new([-0.3; 3], [0.3; 3]), [6; 3]).unwrap();
-    assert_eq!(grid.nearest(Component::EZ, [0.05, -0.25, 0.1]).index, [3, 0, 3]);
+    assert_eq!(
+        grid.nearest(Component::EZ, [0.05, -0.25, 0.1]).index,
+        [3, 0, 3]
+    );
     assert_eq!(grid.lines(Axis::X).nearest(9.0, true), 5);
 }
 
 #[test]
 fn bad_lines_are_refused() {
     assert_eq!(Lines::new([0.0]), Err(MeshError::NoCells));
-    assert_eq!(Lines::uniform(1.0, 0.0, 4), Err(MeshError::NotRising { previous: 1.0, value: 0.0 }));
-    assert!(matches!(Lines::new([0.0, f64::NAN]), Err(MeshError::NotFinite { index: 1, .. })));
-    assert!(matches!(Lines::uniform(0.0, 1.0, usize::MAX), Err(MeshError::TooManyCells { .. })));
-    assert!(matches!(Grading::new(0.0, 1.0, 1e-12).lines(), Err(MeshError::TooManyCells { .. })));
-    assert!(matches!(Grading::new(0.0, 1.0, -1.0).lines(), Err(MeshError::InvalidGrading { .. })));
+    assert_eq!(
+        Lines::uniform(1.0, 0.0, 4),
+        Err(MeshError::NotRising {
+            previous: 1.0,
+            value: 0.0
+        })
+    );
+    assert!(matches!(
+        Lines::new([0.0, f64::NAN]),
+        Err(MeshError::NotFinite { index: 1, .. })
+    ));
+    assert!(matches!(
+        Lines::uniform(0.0, 1.0, usize::MAX),
+        Err(MeshError::TooManyCells { .. })
+    ));
+    assert!(matches!(
+        Grading::new(0.0, 1.0, 1e-12).lines(),
+        Err(MeshError::TooManyCells { .. })
+    ));
+    assert!(matches!(
+        Grading::new(0.0, 1.0, -1.0).lines(),
+        Err(MeshError::InvalidGrading { .. })
+    ));
 }

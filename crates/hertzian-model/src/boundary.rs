@@ -43,7 +43,11 @@ pub struct Pml {
 impl Pml {
     /// A layer with the given L, M and R(0).
     pub const fn new(layers: usize, order: f64, reflection: f64) -> Pml {
-        Pml { layers, order, reflection }
+        Pml {
+            layers,
+            order,
+            reflection,
+        }
     }
 }
 
@@ -70,7 +74,10 @@ pub struct Boundary {
 impl Boundary {
     /// The same wall on all six faces.
     pub fn all(wall: Wall) -> Boundary {
-        Boundary { walls: [Some(wall); 6], ..Boundary::default() }
+        Boundary {
+            walls: [Some(wall); 6],
+            ..Boundary::default()
+        }
     }
 
     /// Sets the wall on one face.
@@ -107,7 +114,11 @@ impl Boundary {
 
     /// The cells of PML outside a face.
     pub fn layers(&self, face: Face) -> usize {
-        if self.wall(face) == Wall::Pml { self.pml.layers } else { 0 }
+        if self.wall(face) == Wall::Pml {
+            self.pml.layers
+        } else {
+            0
+        }
     }
 
     /// Whether the structure repeats along an axis.
@@ -116,17 +127,40 @@ impl Boundary {
     }
 
     pub(crate) fn validate(&self) -> Check {
-        let Pml { layers, order, reflection } = self.pml;
-        require((1..=256).contains(&layers), "the number of PML layers", layers as f64, "from 1 to 256")?;
-        require((0.0..=10.0).contains(&order), "the PML's order", order, "from 0 to 10")?;
-        require(reflection > 0.0 && reflection < 1.0, "the PML's reflection", reflection, "between 0 and 1")?;
+        let Pml {
+            layers,
+            order,
+            reflection,
+        } = self.pml;
+        require(
+            (1..=256).contains(&layers),
+            "the number of PML layers",
+            layers as f64,
+            "from 1 to 256",
+        )?;
+        require(
+            (0.0..=10.0).contains(&order),
+            "the PML's order",
+            order,
+            "from 0 to 10",
+        )?;
+        require(
+            reflection > 0.0 && reflection < 1.0,
+            "the PML's reflection",
+            reflection,
+            "between 0 and 1",
+        )?;
         if self.mur && !self.walls.contains(&Some(Wall::Absorbing)) {
             return conflict("Mur's condition is asked for, but no wall is absorbing".to_owned());
         }
-        let lone =
-            |face: &Face| self.wall(*face) == Wall::Periodic && self.wall(face.opposite()) != Wall::Periodic;
+        let lone = |face: &Face| {
+            self.wall(*face) == Wall::Periodic && self.wall(face.opposite()) != Wall::Periodic
+        };
         match Face::ALL.into_iter().find(lone) {
-            Some(face) => conflict(format!("{face} is periodic, so {} must be too", face.opposite())),
+            Some(face) => conflict(format!(
+                "{face} is periodic, so {} must be too",
+                face.opposite()
+            )),
             None => Ok(()),
         }
     }

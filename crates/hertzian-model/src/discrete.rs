@@ -111,9 +111,14 @@ impl Discretization {
         let rate = |side: Side| {
             let face = Face::new(axis, side);
             let start = self.lattice.domain.coordinate(face);
-            let [depth, thickness] = [coordinate, grid.coordinate(face)].map(|x| (x - start) * side.sign());
+            let [depth, thickness] =
+                [coordinate, grid.coordinate(face)].map(|x| (x - start) * side.sign());
             let peak = -(pml.order + 1.0) * C0 * pml.reflection.ln() / (2.0 * thickness);
-            if depth > 0.0 && thickness > 0.0 { peak * (depth / thickness).powf(pml.order) } else { 0.0 }
+            if depth > 0.0 && thickness > 0.0 {
+                peak * (depth / thickness).powf(pml.order)
+            } else {
+                0.0
+            }
         };
         rate(Side::Min) + rate(Side::Max)
     }
@@ -145,7 +150,9 @@ impl Discretization {
     /// The index of the metal object that covers an edge, if any does.
     pub fn conductor(&self, edge: Sample) -> Option<usize> {
         let electric = edge.component.field == hertzian_mesh::Field::Electric;
-        (self.conductors.label(edge) as usize).checked_sub(1).filter(|_| electric)
+        (self.conductors.label(edge) as usize)
+            .checked_sub(1)
+            .filter(|_| electric)
     }
 
     /// The edges that carry a nonlinear element.
@@ -212,9 +219,14 @@ impl Discretization {
             // At the very limit, rounding could tip the highest mode over it.
             TimeStep::Courant(share) => limit * share.min(1.0 - 1e-6),
             TimeStep::Fixed(step) if step <= limit => step,
-            TimeStep::Fixed(step) => return Err(PartKind::TimeStep.fault(Fault::Unstable { step, limit })),
+            TimeStep::Fixed(step) => {
+                return Err(PartKind::TimeStep.fault(Fault::Unstable { step, limit }));
+            }
         };
-        let (stop, duration) = (self.model.stop, self.waveform().map_or(0.0, Waveform::duration));
+        let (stop, duration) = (
+            self.model.stop,
+            self.waveform().map_or(0.0, Waveform::duration),
+        );
         if stop.max_steps.is_none()
             && stop.max_time.is_none()
             && duration > step * stop.step_limit(step) as f64
@@ -225,7 +237,10 @@ impl Discretization {
                 Si(duration, "s"), duration / step, Si(step, "s")
             ))));
         }
-        let period = self.waveform().and_then(Waveform::frequency).map(f64::recip);
+        let period = self
+            .waveform()
+            .and_then(Waveform::frequency)
+            .map(f64::recip);
         Ok(period.map_or(step, |period| period / (period / step).ceil().max(4.0)))
     }
 
@@ -247,8 +262,9 @@ impl Discretization {
         if !self.parts.initial.is_empty() {
             Ok(())
         } else if self.excitations().iter().all(Excitation::is_silent) {
-            Err(PartKind::Model
-                .fault(Fault::Missing("it has no source; add a port, a feed, a current or a plane wave")))
+            Err(PartKind::Model.fault(Fault::Missing(
+                "it has no source; add a port, a feed, a current or a plane wave",
+            )))
         } else {
             Ok(())
         }

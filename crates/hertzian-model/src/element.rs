@@ -69,13 +69,20 @@ pub struct CustomLaw(Arc<dyn Fn(f64) -> f64 + Send + Sync>);
 impl Element {
     /// A circuit across a gap.
     pub fn new(gap: Gap, circuit: Circuit) -> Element {
-        Element { name: String::new(), gap, circuit }
+        Element {
+            name: String::new(),
+            gap,
+            circuit,
+        }
     }
 
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Element {
-        Element { name: name.into(), ..self }
+        Element {
+            name: name.into(),
+            ..self
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
@@ -90,17 +97,26 @@ impl Element {
 impl Circuit {
     /// A resistor, in ohms.
     pub fn resistor(resistance: f64) -> Circuit {
-        Circuit::Parallel(Rlc { resistance: Some(resistance), ..Rlc::default() })
+        Circuit::Parallel(Rlc {
+            resistance: Some(resistance),
+            ..Rlc::default()
+        })
     }
 
     /// An inductor, in henries.
     pub fn inductor(inductance: f64) -> Circuit {
-        Circuit::Parallel(Rlc { inductance: Some(inductance), ..Rlc::default() })
+        Circuit::Parallel(Rlc {
+            inductance: Some(inductance),
+            ..Rlc::default()
+        })
     }
 
     /// A capacitor, in farads.
     pub fn capacitor(capacitance: f64) -> Circuit {
-        Circuit::Parallel(Rlc { capacitance: Some(capacitance), ..Rlc::default() })
+        Circuit::Parallel(Rlc {
+            capacitance: Some(capacitance),
+            ..Rlc::default()
+        })
     }
 
     /// The admittance at a frequency in hertz. `None` for a nonlinear circuit.
@@ -118,16 +134,29 @@ impl Circuit {
         let mut medium = Medium::constant(0.0);
         match *self {
             Circuit::Nonlinear(_) => return None,
-            Circuit::Series(Rlc { resistance, inductance: Some(l), capacitance }) => {
+            Circuit::Series(Rlc {
+                resistance,
+                inductance: Some(l),
+                capacitance,
+            }) => {
                 let r = resistance.unwrap_or(0.0);
-                medium.poles.push(capacitance.map_or(coil(l, r), |c| Pole::Lorentz {
-                    strength: c / EPS0,
-                    frequency: 1.0 / (TAU * (l * c).sqrt()),
-                    linewidth: r / (TAU * l),
-                }));
+                medium
+                    .poles
+                    .push(capacitance.map_or(coil(l, r), |c| Pole::Lorentz {
+                        strength: c / EPS0,
+                        frequency: 1.0 / (TAU * (l * c).sqrt()),
+                        linewidth: r / (TAU * l),
+                    }));
             }
-            Circuit::Series(Rlc { resistance: Some(r), capacitance: Some(c), .. }) => {
-                medium.poles.push(Pole::Debye { strength: c / EPS0, relaxation_time: r * c });
+            Circuit::Series(Rlc {
+                resistance: Some(r),
+                capacitance: Some(c),
+                ..
+            }) => {
+                medium.poles.push(Pole::Debye {
+                    strength: c / EPS0,
+                    relaxation_time: r * c,
+                });
             }
             Circuit::Series(parts) | Circuit::Parallel(parts) => {
                 medium.relative = parts.capacitance.map_or(0.0, |c| c / EPS0);
@@ -142,15 +171,23 @@ impl Circuit {
 impl Rlc {
     /// All three parts, in ohms, henries and farads.
     pub const fn new(resistance: f64, inductance: f64, capacitance: f64) -> Rlc {
-        Rlc { resistance: Some(resistance), inductance: Some(inductance), capacitance: Some(capacitance) }
+        Rlc {
+            resistance: Some(resistance),
+            inductance: Some(inductance),
+            capacitance: Some(capacitance),
+        }
     }
 
     fn validate(&self) -> Check {
         if *self == Rlc::default() {
-            return Err(Fault::Missing("it needs a resistance, an inductance or a capacitance"));
+            return Err(Fault::Missing(
+                "it needs a resistance, an inductance or a capacitance",
+            ));
         }
         let names = ["the resistance", "the inductance", "the capacitance"];
-        let mut parts = names.into_iter().zip([self.resistance, self.inductance, self.capacitance]);
+        let mut parts = names
+            .into_iter()
+            .zip([self.resistance, self.inductance, self.capacitance]);
         parts.try_for_each(|(name, value)| value.map_or(Ok(()), |value| positive(name, value)))
     }
 }
@@ -158,7 +195,10 @@ impl Rlc {
 impl Law {
     /// An ideal junction at 300 K with the given saturation current in amperes.
     pub const fn diode(saturation_current: f64) -> Law {
-        Law::Diode { saturation_current, thermal_voltage: 0.025_852 }
+        Law::Diode {
+            saturation_current,
+            thermal_voltage: 0.025_852,
+        }
     }
 
     /// The law `amperes = function(volts)`.
@@ -169,13 +209,16 @@ impl Law {
     /// The current at a voltage.
     pub fn current(&self, voltage: f64) -> f64 {
         match self {
-            Law::Diode { saturation_current, thermal_voltage } => {
-                saturation_current * (voltage / thermal_voltage).min(300.0).exp_m1()
-            }
+            Law::Diode {
+                saturation_current,
+                thermal_voltage,
+            } => saturation_current * (voltage / thermal_voltage).min(300.0).exp_m1(),
             Law::Table(points) => {
                 let after = points.partition_point(|point| point[0] < voltage);
                 let first = after.saturating_sub(1).min(points.len().saturating_sub(2));
-                let Some(&[[v0, i0], [v1, i1]]) = points.get(first..first + 2) else { return 0.0 };
+                let Some(&[[v0, i0], [v1, i1]]) = points.get(first..first + 2) else {
+                    return 0.0;
+                };
                 i0 + (i1 - i0) * (voltage - v0) / (v1 - v0)
             }
             Law::Custom(law) => law.0(voltage),
@@ -184,12 +227,20 @@ impl Law {
 
     fn validate(&self) -> Check {
         match self {
-            Law::Diode { saturation_current, thermal_voltage } => {
+            Law::Diode {
+                saturation_current,
+                thermal_voltage,
+            } => {
                 positive("the saturation current", *saturation_current)?;
                 positive("the thermal voltage", *thermal_voltage)
             }
             Law::Table(points) => {
-                require(points.len() > 1, "the number of points", points.len() as f64, "at least 2")?;
+                require(
+                    points.len() > 1,
+                    "the number of points",
+                    points.len() as f64,
+                    "at least 2",
+                )?;
                 all_finite("a value in the table", points.iter().flatten())?;
                 points.windows(2).try_for_each(|pair| {
                     require(
@@ -229,9 +280,14 @@ mod tests {
             let has = |part: usize| present >> part & 1 == 1;
             let [resistance, inductance, capacitance] =
                 [0, 1, 2].map(|n| has(n).then_some([30.0, 4e-9, 2e-12][n]));
-            let parts = Rlc { resistance, inductance, capacitance };
+            let parts = Rlc {
+                resistance,
+                inductance,
+                capacitance,
+            };
             let chosen = || (0..3).filter(|&n| has(n)).map(|n| impedances[n]);
-            let series = Circuit::Series(parts).admittance(1e9).unwrap() * chosen().sum::<Complex64>();
+            let series =
+                Circuit::Series(parts).admittance(1e9).unwrap() * chosen().sum::<Complex64>();
             let parallel = Circuit::Parallel(parts).admittance(1e9).unwrap()
                 / chosen().map(|z| z.inv()).sum::<Complex64>();
             assert!((series - 1.0).norm() < 1e-12 && (parallel - 1.0).norm() < 1e-12);
@@ -241,6 +297,9 @@ mod tests {
     #[test]
     fn a_table_runs_on_beyond_its_ends() {
         let law = Law::Table(vec![[0.0, 0.0], [1.0, 2.0], [2.0, 3.0]]);
-        assert_eq!([-1.0, 0.5, 1.5, 4.0].map(|v| law.current(v)), [-2.0, 1.0, 2.5, 5.0]);
+        assert_eq!(
+            [-1.0, 0.5, 1.5, 4.0].map(|v| law.current(v)),
+            [-2.0, 1.0, 2.5, 5.0]
+        );
     }
 }

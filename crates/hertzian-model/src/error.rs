@@ -120,7 +120,9 @@ pub enum Fault {
         domain: Bounds,
     },
     /// The part lies in the absorbing layer around the domain.
-    #[error("it lies at {place}, in the PML around the domain ({domain}); move it or enlarge the domain")]
+    #[error(
+        "it lies at {place}, in the PML around the domain ({domain}); move it or enlarge the domain"
+    )]
     InPml {
         /// Where the part is.
         place: Bounds,
@@ -154,19 +156,31 @@ impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rounded: f64 = format!("{:.9e}", self.0).parse().unwrap_or(self.0);
         let plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
-        if plain { write!(f, "{rounded}") } else { write!(f, "{rounded:e}") }
+        if plain {
+            write!(f, "{rounded}")
+        } else {
+            write!(f, "{rounded:e}")
+        }
     }
 }
 
 impl PartKind {
     /// The part of this kind at a place in its list.
     pub fn nth(self, index: usize, name: &str) -> Part {
-        Part { kind: self, index: Some(index), name: name.to_owned() }
+        Part {
+            kind: self,
+            index: Some(index),
+            name: name.to_owned(),
+        }
     }
 
     /// The one part of this kind.
     pub fn part(self) -> Part {
-        Part { kind: self, index: None, name: String::new() }
+        Part {
+            kind: self,
+            index: None,
+            name: String::new(),
+        }
     }
 
     pub(crate) fn fault(self, fault: impl Into<Fault>) -> ModelError {
@@ -205,12 +219,19 @@ impl PartKind {
 impl Part {
     /// The error that this part has a fault.
     pub fn fault(&self, fault: impl Into<Fault>) -> ModelError {
-        ModelError { part: self.clone(), fault: Box::new(fault.into()) }
+        ModelError {
+            part: self.clone(),
+            fault: Box::new(fault.into()),
+        }
     }
 
     /// The part's name, or its kind and number if it has none.
     pub fn label(&self) -> String {
-        if self.name.is_empty() { self.to_string() } else { self.name.clone() }
+        if self.name.is_empty() {
+            self.to_string()
+        } else {
+            self.name.clone()
+        }
     }
 }
 
@@ -234,8 +255,21 @@ pub(crate) type Check = Result<(), Fault>;
 /// No physical input comes near this size, and products of a few such numbers stay finite.
 const HUGE: f64 = 1e30;
 
-pub(crate) fn require(ok: bool, quantity: &'static str, value: f64, expected: &'static str) -> Check {
-    if ok { Ok(()) } else { Err(Fault::Value { quantity, value, expected }) }
+pub(crate) fn require(
+    ok: bool,
+    quantity: &'static str,
+    value: f64,
+    expected: &'static str,
+) -> Check {
+    if ok {
+        Ok(())
+    } else {
+        Err(Fault::Value {
+            quantity,
+            value,
+            expected,
+        })
+    }
 }
 
 pub(crate) fn finite(quantity: &'static str, value: f64) -> Check {
@@ -243,13 +277,23 @@ pub(crate) fn finite(quantity: &'static str, value: f64) -> Check {
     require(value.abs() <= HUGE, quantity, value, "no larger than 1e30")
 }
 
-pub(crate) fn all_finite<'a>(quantity: &'static str, values: impl IntoIterator<Item = &'a f64>) -> Check {
-    values.into_iter().try_for_each(|&value| finite(quantity, value))
+pub(crate) fn all_finite<'a>(
+    quantity: &'static str,
+    values: impl IntoIterator<Item = &'a f64>,
+) -> Check {
+    values
+        .into_iter()
+        .try_for_each(|&value| finite(quantity, value))
 }
 
 pub(crate) fn positive(quantity: &'static str, value: f64) -> Check {
     require(value > 0.0, quantity, value, "positive")?;
-    require(value >= 1.0 / HUGE, quantity, value, "no smaller than 1e-30")?;
+    require(
+        value >= 1.0 / HUGE,
+        quantity,
+        value,
+        "no smaller than 1e-30",
+    )?;
     finite(quantity, value)
 }
 
@@ -260,8 +304,15 @@ pub(crate) fn non_negative(quantity: &'static str, value: f64) -> Check {
 
 pub(crate) fn ordered(bounds: &Bounds) -> Check {
     all_finite("a coordinate", bounds.min.iter().chain(bounds.max.iter()))?;
-    let names = ["max − min along x", "max − min along y", "max − min along z"];
-    names.into_iter().zip(bounds.size().iter()).try_for_each(|(name, &extent)| non_negative(name, extent))
+    let names = [
+        "max − min along x",
+        "max − min along y",
+        "max − min along z",
+    ];
+    names
+        .into_iter()
+        .zip(bounds.size().iter())
+        .try_for_each(|(name, &extent)| non_negative(name, extent))
 }
 
 pub(crate) fn conflict<T>(reason: impl Into<String>) -> Result<T, Fault> {

@@ -18,17 +18,23 @@ pub(crate) fn loss_tangent(base: &Medium, tangent: LossTangent, [low, high]: [f6
     let count = (1.0 + 1.5 * (band[1] / band[0]).log10()).ceil() as usize;
     let corners = spread(band, count);
     let points = spread(band, POINTS);
-    let loss = DMatrix::from_fn(POINTS, count, |row, pole| -debye(points[row], corners[pole]).im);
+    let loss = DMatrix::from_fn(POINTS, count, |row, pole| {
+        -debye(points[row], corners[pole]).im
+    });
     let strengths = non_negative_least_squares(&loss, &DVector::repeat(POINTS, 1.0));
     let terms = corners.iter().zip(strengths.iter());
-    let there: Complex64 =
-        terms.clone().map(|(&corner, weight)| weight * debye(tangent.frequency, corner)).sum();
+    let there: Complex64 = terms
+        .clone()
+        .map(|(&corner, weight)| weight * debye(tangent.frequency, corner))
+        .sum();
     let scale = base.relative * tangent.value / -there.im;
     let mut medium = base.clone();
     medium.relative -= scale * there.re;
-    medium
-        .poles
-        .extend(terms.filter(|term| *term.1 > 0.0).map(|(&corner, weight)| pole(scale * weight, corner)));
+    medium.poles.extend(
+        terms
+            .filter(|term| *term.1 > 0.0)
+            .map(|(&corner, weight)| pole(scale * weight, corner)),
+    );
     medium
 }
 
@@ -44,7 +50,9 @@ pub(crate) fn skin_effect(
 ) -> Medium {
     let wanted = |frequency: f64| {
         let gamma = Complex64::new(0.0, TAU * frequency * MU0 * permeability * conductivity).sqrt();
-        let depth = thickness.map(|t| gamma * t / 2.0).filter(|depth| depth.re < 20.0);
+        let depth = thickness
+            .map(|t| gamma * t / 2.0)
+            .filter(|depth| depth.re < 20.0);
         permeability / gamma * depth.map_or(Complex64::ONE, Complex64::tanh)
     };
     let count = (3.0 + 1.5 * (band[1] / band[0]).log10()).ceil() as usize;
@@ -53,20 +61,35 @@ pub(crate) fn skin_effect(
     // Rows alternate between real and imaginary parts, each relative to its own size. The last column is a constant.
     let terms = DMatrix::from_fn(2 * POINTS, count + 1, |row, column| {
         let frequency = points[row / 2];
-        let term = corners.get(column).map_or(Complex64::ONE, |&corner| debye(frequency, corner));
+        let term = corners
+            .get(column)
+            .map_or(Complex64::ONE, |&corner| debye(frequency, corner));
         let target = wanted(frequency);
-        if row % 2 == 0 { term.re / target.re } else { term.im / target.im.min(-1e-3 * target.re) }
+        if row % 2 == 0 {
+            term.re / target.re
+        } else {
+            term.im / target.im.min(-1e-3 * target.re)
+        }
     });
     let goal = |row: usize, target: Complex64| {
-        if row.is_multiple_of(2) { 1.0 } else { (-1e3 * target.im / target.re).min(1.0) }
+        if row.is_multiple_of(2) {
+            1.0
+        } else {
+            (-1e3 * target.im / target.re).min(1.0)
+        }
     };
     let strengths = non_negative_least_squares(
         &terms,
         &DVector::from_fn(2 * POINTS, |row, _| goal(row, wanted(points[row / 2]))),
     );
     let mut medium = Medium::constant(strengths[count]);
-    let used = corners.iter().zip(strengths.iter()).filter(|term| *term.1 > 0.0);
-    medium.poles.extend(used.map(|(&corner, &strength)| pole(strength, corner)));
+    let used = corners
+        .iter()
+        .zip(strengths.iter())
+        .filter(|term| *term.1 > 0.0);
+    medium
+        .poles
+        .extend(used.map(|(&corner, &strength)| pole(strength, corner)));
     medium
 }
 
@@ -75,12 +98,18 @@ fn debye(frequency: f64, corner: f64) -> Complex64 {
 }
 
 fn pole(strength: f64, corner: f64) -> Pole {
-    Pole::Debye { strength, relaxation_time: 1.0 / (TAU * corner) }
+    Pole::Debye {
+        strength,
+        relaxation_time: 1.0 / (TAU * corner),
+    }
 }
 
 /// `count` frequencies evenly spread on a logarithmic scale.
 fn spread([low, high]: [f64; 2], count: usize) -> Vec<f64> {
-    hertzian_core::linspace(low.ln(), high.ln(), count).into_iter().map(f64::exp).collect()
+    hertzian_core::linspace(low.ln(), high.ln(), count)
+        .into_iter()
+        .map(f64::exp)
+        .collect()
 }
 
 /// The x ≥ 0 that brings `matrix · x` nearest to `target`, by coordinate descent.
@@ -103,9 +132,17 @@ mod tests {
     #[test]
     fn the_loss_tangent_is_exact_at_its_frequency_and_flat_across_the_band() {
         for band in [[2e9, 3e9], [1e9, 10e9], [1e7, 20e9]] {
-            let medium =
-                loss_tangent(&Medium::constant(4.3), LossTangent { value: 0.02, frequency: 2.4e9 }, band);
-            assert!((medium.at(Field::Electric, 2.4e9) - Complex64::new(4.3, -0.086)).norm() < 1e-12);
+            let medium = loss_tangent(
+                &Medium::constant(4.3),
+                LossTangent {
+                    value: 0.02,
+                    frequency: 2.4e9,
+                },
+                band,
+            );
+            assert!(
+                (medium.at(Field::Electric, 2.4e9) - Complex64::new(4.3, -0.086)).norm() < 1e-12
+            );
             for frequency in spread(band, 31) {
                 let loss = -medium.at(Field::Electric, frequency).im;
                 assert!((loss / 0.086 - 1.0).abs() < 0.08, "{loss} at {frequency:e}");
@@ -120,7 +157,10 @@ mod tests {
             for frequency in spread(band, 31) {
                 let exact = (0.5 * TAU * frequency * MU0 / 5.8e7).sqrt();
                 let found = medium.loss(Field::Magnetic, frequency);
-                assert!((found / exact - 1.0).abs() < 0.02, "{found} against {exact} at {frequency:e}");
+                assert!(
+                    (found / exact - 1.0).abs() < 0.02,
+                    "{found} against {exact} at {frequency:e}"
+                );
             }
         }
     }

@@ -21,14 +21,22 @@ pub struct Gap {
 impl Gap {
     /// The edge along an axis that is nearest to a point.
     pub fn edge(axis: Axis, at: impl Into<Point>) -> Gap {
-        Gap { axis, bounds: Bounds::point(at), reversed: false }
+        Gap {
+            axis,
+            bounds: Bounds::point(at),
+            reversed: false,
+        }
     }
 
     /// The edges along an axis between two opposite corners, the first of them on the negative terminal.
     pub fn between(axis: Axis, negative: impl Into<Point>, positive: impl Into<Point>) -> Gap {
         let (negative, positive): (Point, Point) = (negative.into(), positive.into());
         let reversed = negative[axis.index()] > positive[axis.index()];
-        Gap { axis, bounds: Bounds::spanning(negative, positive), reversed }
+        Gap {
+            axis,
+            bounds: Bounds::spanning(negative, positive),
+            reversed,
+        }
     }
 
     /// The same gap with its terminals exchanged.

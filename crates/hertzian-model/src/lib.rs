@@ -42,7 +42,9 @@ pub use element::{Circuit, CustomLaw, Element, Law, Rlc};
 pub use error::{Fault, ModelError, Part, PartKind};
 pub use gap::Gap;
 pub use hertzian_core::{Criterion, Direction, StopRule, Waveform, linspace};
-pub use hertzian_mesh::{Axis, Bounds, Component, Face, Field, Grid, Lines, Point, Sample, Side, Vector};
+pub use hertzian_mesh::{
+    Axis, Bounds, Component, Face, Field, Grid, Lines, Point, Sample, Side, Vector,
+};
 pub use material::{LossTangent, Material, Metal};
 pub use medium::{Medium, Pole};
 pub use mesher::NarrowestCell;
@@ -54,4 +56,6 @@ pub use polyhedron::{Polyhedron, PolyhedronError};
 pub use port::{Port, PortKind, Section};
 pub use shape::{Frustum, Shape};
 pub use snapshot::Snapshot;
-pub use source::{Beam, CurrentSource, Distribution, Feed, IncidentWave, InitialField, Polarization};
+pub use source::{
+    Beam, CurrentSource, Distribution, Feed, IncidentWave, InitialField, Polarization,
+};

@@ -64,23 +64,39 @@ impl Material {
 
     /// A perfect electric conductor.
     pub fn pec() -> Material {
-        Material { metal: Some(Metal::Perfect), ..Material::default() }.named("pec")
+        Material {
+            metal: Some(Metal::Perfect),
+            ..Material::default()
+        }
+        .named("pec")
     }
 
     /// A lossless dielectric of the given relative permittivity.
     pub fn dielectric(permittivity: f64) -> Material {
-        Material { permittivity: Medium::constant(permittivity), ..Material::default() }
+        Material {
+            permittivity: Medium::constant(permittivity),
+            ..Material::default()
+        }
     }
 
     /// A good conductor of the given conductivity in S/m, modelled by its surface impedance.
     pub fn conductor(conductivity: f64) -> Material {
-        Material { metal: Some(Metal::Lossy { conductivity, thickness: None }), ..Material::default() }
+        Material {
+            metal: Some(Metal::Lossy {
+                conductivity,
+                thickness: None,
+            }),
+            ..Material::default()
+        }
     }
 
     /// A foil or resistive film, for objects drawn with no thickness. Thin ones let fields through.
     pub fn sheet(conductivity: f64, thickness: f64) -> Material {
         Material {
-            metal: Some(Metal::Lossy { conductivity, thickness: Some(thickness) }),
+            metal: Some(Metal::Lossy {
+                conductivity,
+                thickness: Some(thickness),
+            }),
             ..Material::default()
         }
     }
@@ -157,13 +173,16 @@ impl Material {
     /// The magnitude of the refractive index at a frequency.
     pub(crate) fn index(&self, frequency: f64) -> f64 {
         let electric = self.permittivity.at(Field::Electric, frequency);
-        (electric * self.permeability.at(Field::Magnetic, frequency)).norm().sqrt()
+        (electric * self.permeability.at(Field::Magnetic, frequency))
+            .norm()
+            .sqrt()
     }
 
     pub(crate) fn validate(&self, band: [f64; 2]) -> Check {
         self.permittivity.validate(Field::Electric)?;
         self.permeability.validate(Field::Magnetic)?;
-        self.density.map_or(Ok(()), |density| positive("the density", density))?;
+        self.density
+            .map_or(Ok(()), |density| positive("the density", density))?;
         if let Some(LossTangent { value, frequency }) = self.loss_tangent {
             passive("the loss tangent", value)?;
             positive("the loss tangent's frequency", frequency)?;
@@ -175,7 +194,11 @@ impl Material {
                 "smaller to hold over so wide a band; give poles",
             )?;
         }
-        if let Some(Metal::Lossy { conductivity, thickness }) = self.metal {
+        if let Some(Metal::Lossy {
+            conductivity,
+            thickness,
+        }) = self.metal
+        {
             positive("the conductivity", conductivity)?;
             thickness.map_or(Ok(()), |thickness| positive("the thickness", thickness))?;
         }

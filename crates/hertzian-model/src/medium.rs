@@ -54,11 +54,24 @@ impl Pole {
     /// `[a, b0, b1, b2]` such that χ = a / (b0 + b1·s + b2·s²), with s = jω.
     pub fn coefficients(&self) -> [f64; 4] {
         match *self {
-            Pole::Debye { strength, relaxation_time } => [strength, 1.0, relaxation_time, 0.0],
-            Pole::Drude { plasma_frequency, collision_frequency } => {
-                [(TAU * plasma_frequency).powi(2), 0.0, TAU * collision_frequency, 1.0]
-            }
-            Pole::Lorentz { strength, frequency, linewidth } => {
+            Pole::Debye {
+                strength,
+                relaxation_time,
+            } => [strength, 1.0, relaxation_time, 0.0],
+            Pole::Drude {
+                plasma_frequency,
+                collision_frequency,
+            } => [
+                (TAU * plasma_frequency).powi(2),
+                0.0,
+                TAU * collision_frequency,
+                1.0,
+            ],
+            Pole::Lorentz {
+                strength,
+                frequency,
+                linewidth,
+            } => {
                 let square = (TAU * frequency).powi(2);
                 [strength * square, square, TAU * linewidth, 1.0]
             }
@@ -75,22 +88,34 @@ impl Pole {
     fn scaled(mut self, weight: f64) -> Pole {
         match &mut self {
             Pole::Debye { strength, .. } | Pole::Lorentz { strength, .. } => *strength *= weight,
-            Pole::Drude { plasma_frequency, .. } => *plasma_frequency *= weight.sqrt(),
+            Pole::Drude {
+                plasma_frequency, ..
+            } => *plasma_frequency *= weight.sqrt(),
         }
         self
     }
 
     fn validate(&self) -> Check {
         match *self {
-            Pole::Debye { strength, relaxation_time } => {
+            Pole::Debye {
+                strength,
+                relaxation_time,
+            } => {
                 passive("a Debye pole's strength", strength)?;
                 positive("a Debye pole's relaxation time", relaxation_time)
             }
-            Pole::Drude { plasma_frequency, collision_frequency } => {
+            Pole::Drude {
+                plasma_frequency,
+                collision_frequency,
+            } => {
                 positive("a Drude pole's plasma frequency", plasma_frequency)?;
                 passive("a Drude pole's collision frequency", collision_frequency)
             }
-            Pole::Lorentz { strength, frequency, linewidth } => {
+            Pole::Lorentz {
+                strength,
+                frequency,
+                linewidth,
+            } => {
                 passive("a Lorentz pole's strength", strength)?;
                 positive("a Lorentz pole's frequency", frequency)?;
                 passive("a Lorentz pole's linewidth", linewidth)
@@ -131,12 +156,19 @@ impl Medium {
     /// Empty space.
     pub const VACUUM: Medium = Medium::constant(1.0);
 
-    pub(crate) const PERFECT: Medium =
-        Medium { relative: 1.0, conductivity: f64::INFINITY, poles: Vec::new() };
+    pub(crate) const PERFECT: Medium = Medium {
+        relative: 1.0,
+        conductivity: f64::INFINITY,
+        poles: Vec::new(),
+    };
 
     /// A medium without loss or dispersion.
     pub const fn constant(relative: f64) -> Medium {
-        Medium { relative, conductivity: 0.0, poles: Vec::new() }
+        Medium {
+            relative,
+            conductivity: 0.0,
+            poles: Vec::new(),
+        }
     }
 
     /// The extended Debye/Drude law (3.97): `relative + a/(jω) + b/(c + jω)`, with a, b and c in 1/s.
@@ -144,11 +176,17 @@ impl Medium {
         let mut medium = Medium::constant(relative);
         let mut rate = a + b;
         if c != 0.0 && b > 0.0 {
-            medium.poles.push(Pole::Debye { strength: b / c, relaxation_time: 1.0 / c });
+            medium.poles.push(Pole::Debye {
+                strength: b / c,
+                relaxation_time: 1.0 / c,
+            });
             rate = a;
         } else if c != 0.0 && b < 0.0 {
             let plasma_frequency = (b * c).abs().sqrt() / TAU;
-            medium.poles.push(Pole::Drude { plasma_frequency, collision_frequency: c / TAU });
+            medium.poles.push(Pole::Drude {
+                plasma_frequency,
+                collision_frequency: c / TAU,
+            });
         }
         medium.conductivity = rate * absolute(field);
         medium
@@ -167,21 +205,30 @@ impl Medium {
 
     /// The complex relative permittivity or permeability, ε′ − jε″, at a frequency in hertz.
     pub fn at(&self, field: Field, frequency: f64) -> Complex64 {
-        let constant =
-            Complex64::new(self.relative, -self.conductivity / (TAU * frequency * absolute(field)));
-        self.poles.iter().fold(constant, |sum, pole| sum + pole.susceptibility(frequency))
+        let constant = Complex64::new(
+            self.relative,
+            -self.conductivity / (TAU * frequency * absolute(field)),
+        );
+        self.poles
+            .iter()
+            .fold(constant, |sum, pole| sum + pole.susceptibility(frequency))
     }
 
     /// The conductivity that would absorb as much as this medium does at a frequency.
     pub(crate) fn loss(&self, field: Field, frequency: f64) -> f64 {
-        if self.is_lossy() { -self.at(field, frequency).im * TAU * frequency * absolute(field) } else { 0.0 }
+        if self.is_lossy() {
+            -self.at(field, frequency).im * TAU * frequency * absolute(field)
+        } else {
+            0.0
+        }
     }
 
     /// Adds `weight` times another medium to this one.
     pub(crate) fn add(&mut self, other: &Medium, weight: f64) {
         self.relative += weight * other.relative;
         self.conductivity += weight * other.conductivity;
-        self.poles.extend(other.poles.iter().map(|pole| pole.scaled(weight)));
+        self.poles
+            .extend(other.poles.iter().map(|pole| pole.scaled(weight)));
     }
 
     pub(crate) fn validate(&self, field: Field) -> Check {
@@ -222,7 +269,11 @@ mod tests {
             assert_eq!(medium.validate(Field::Electric), Ok(()));
         }
         for active in [[1e10, -4e10, 1e10], [0.0, 1e10, -1e10], [-1.0, 0.0, 0.0]] {
-            assert!(Medium::extended(Field::Electric, 2.0, active).validate(Field::Electric).is_err());
+            assert!(
+                Medium::extended(Field::Electric, 2.0, active)
+                    .validate(Field::Electric)
+                    .is_err()
+            );
         }
     }
 }

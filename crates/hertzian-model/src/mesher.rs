@@ -25,12 +25,18 @@ pub struct NarrowestCell {
 }
 
 /// The grid over the domain, without PML, and its narrowest cells.
-pub(crate) fn mesh(model: &Model, solids: &[Solid]) -> Result<(Grid, [NarrowestCell; 3]), ModelError> {
+pub(crate) fn mesh(
+    model: &Model,
+    solids: &[Solid],
+) -> Result<(Grid, [NarrowestCell; 3]), ModelError> {
     let mesher = Mesher::new(model, solids);
     let domain = mesher.domain()?;
     let [x, y, z] = Axis::ALL.map(|axis| mesher.lines(axis, &domain));
     let (x, y, z) = (x?, y?, z?);
-    Ok((Grid::new([x.0, y.0, z.0]).map_err(|error| PartKind::Mesh.fault(error))?, [x.1, y.1, z.1]))
+    Ok((
+        Grid::new([x.0, y.0, z.0]).map_err(|error| PartKind::Mesh.fault(error))?,
+        [x.1, y.1, z.1],
+    ))
 }
 
 impl Model {
@@ -49,19 +55,27 @@ impl Model {
             let demands = mesher.demands(axis, &domain)?;
             let given = self.domain.is_some();
             let lines = merge::lines(&demands, domain.range(axis));
-            let lines: Vec<f64> =
-                lines.iter().filter(|line| given || line.1.is_some()).map(|line| line.0).collect();
+            let lines: Vec<f64> = lines
+                .iter()
+                .filter(|line| given || line.1.is_some())
+                .map(|line| line.0)
+                .collect();
             gaps.extend(lines.windows(2).map(|pair| pair[1] - pair[0]));
             largest = largest.min(demands.bulk);
         }
         let least = gaps.iter().copied().fold(largest, f64::min);
         let misfit = |step: f64| {
-            gaps.iter().map(|gap| ((gap / step).round() * step / gap - 1.0).abs()).fold(0.0, f64::max)
+            gaps.iter()
+                .map(|gap| ((gap / step).round() * step / gap - 1.0).abs())
+                .fold(0.0, f64::max)
         };
         let steps = || (0..=600).map(|n| least / (1.0 + f64::from(n) / 200.0));
         let exact = steps().find(|&step| step > 0.5 * least && misfit(step) < 1e-6);
         let best = || steps().min_by(|&a, &b| (misfit(a) / a).total_cmp(&(misfit(b) / b)));
-        Ok(exact.or(steps().find(|&step| misfit(step) < 0.03)).or_else(best).unwrap_or(least))
+        Ok(exact
+            .or(steps().find(|&step| misfit(step) < 0.03))
+            .or_else(best)
+            .unwrap_or(least))
     }
 }
 
@@ -79,14 +93,26 @@ impl<'a> Mesher<'a> {
             .chain(model.feeds.iter().map(|feed| feed.gap.bounds))
             .chain(model.elements.iter().map(|element| element.gap.bounds))
             .chain(model.currents.iter().map(|current| current.density.bounds))
-            .chain(model.initial_fields.iter().map(|field| field.distribution.bounds))
+            .chain(
+                model
+                    .initial_fields
+                    .iter()
+                    .map(|field| field.distribution.bounds),
+            )
             .chain(model.probes.iter().map(|probe| probe.bounds()));
-        Mesher { model, solids, content: places.reduce(|a, b| a.union(&b)) }
+        Mesher {
+            model,
+            solids,
+            content: places.reduce(|a, b| a.union(&b)),
+        }
     }
 
     fn band(&self) -> Result<[f64; 2], ModelError> {
-        let fault = Fault::Missing("an automatic mesh or domain follows from the frequencies; give some");
-        self.model.design_band().ok_or_else(|| PartKind::Sweep.fault(fault))
+        let fault =
+            Fault::Missing("an automatic mesh or domain follows from the frequencies; give some");
+        self.model
+            .design_band()
+            .ok_or_else(|| PartKind::Sweep.fault(fault))
     }
 
     fn domain(&self) -> Result<Bounds, ModelError> {
@@ -116,13 +142,20 @@ impl<'a> Mesher<'a> {
     /// The content with air on each open side, except behind a line or waveguide port.
     fn surround(&self, axis: Axis) -> Result<[f64; 2], ModelError> {
         let missing = |what: &'static str| PartKind::Domain.fault(Fault::Missing(what));
-        let content =
-            self.content.ok_or_else(|| missing("the model is empty, so its domain must be given"))?;
+        let content = self
+            .content
+            .ok_or_else(|| missing("the model is empty, so its domain must be given"))?;
         let [low, high] = self.band()?;
-        let size = Some(5.0 * content.size().norm()).filter(|&size| size > 0.0).unwrap_or(f64::INFINITY);
+        let size = Some(5.0 * content.size().norm())
+            .filter(|&size| size > 0.0)
+            .unwrap_or(f64::INFINITY);
         let air = (0.25 * C0 / (0.5 * (low + high))).min(size);
         let guided = |face: Face| {
-            self.model.ports.iter().filter_map(|port| port.section()).any(|s| s.behind() == face)
+            self.model
+                .ports
+                .iter()
+                .filter_map(|port| port.section())
+                .any(|s| s.behind() == face)
         };
         let step = self.model.mesh.step[axis.index()];
         let mut range = Side::ALL.map(|side| {
@@ -140,12 +173,20 @@ impl<'a> Mesher<'a> {
                 .iter()
                 .map(|region| region.bounds.coordinate(face))
                 .filter(|x| x.is_finite());
-            let beyond = asked.map(|x| (x - content.coordinate(face)) * side.sign()).fold(0.0, f64::max);
-            let margin = if margin > 0.0 { margin.max(beyond) } else { 0.0 };
-            content.coordinate(face) + side.sign() * step.map_or(margin, |step| (margin / step).ceil() * step)
+            let beyond = asked
+                .map(|x| (x - content.coordinate(face)) * side.sign())
+                .fold(0.0, f64::max);
+            let margin = if margin > 0.0 {
+                margin.max(beyond)
+            } else {
+                0.0
+            };
+            content.coordinate(face)
+                + side.sign() * step.map_or(margin, |step| (margin / step).ceil() * step)
         });
         if let Some(step) = step {
-            let excess = ((range[1] - range[0]) / step - 1e-6).ceil() * step - (range[1] - range[0]);
+            let excess =
+                ((range[1] - range[0]) / step - 1e-6).ceil() * step - (range[1] - range[0]);
             if let Some(side) = [Side::Max, Side::Min]
                 .into_iter()
                 .find(|&s| range[s.index()] != content.range(axis)[s.index()])
@@ -156,13 +197,24 @@ impl<'a> Mesher<'a> {
         if range[1] > range[0] {
             Ok(range)
         } else {
-            Err(missing("the objects are flat between closed walls, so it must be given"))
+            Err(missing(
+                "the objects are flat between closed walls, so it must be given",
+            ))
         }
     }
 
     fn demands(&self, axis: Axis, domain: &Bounds) -> Result<Demands, ModelError> {
-        let content = self.content.and_then(|content| content.intersection(domain));
-        Ok(Demands::new(self.model, self.solids, axis, domain, content, self.band()?[1]))
+        let content = self
+            .content
+            .and_then(|content| content.intersection(domain));
+        Ok(Demands::new(
+            self.model,
+            self.solids,
+            axis,
+            domain,
+            content,
+            self.band()?[1],
+        ))
     }
 
     fn lines(&self, axis: Axis, domain: &Bounds) -> Result<(Lines, NarrowestCell), ModelError> {
@@ -177,25 +229,31 @@ impl<'a> Mesher<'a> {
         }
         if let Some(step) = mesh.step[axis.index()] {
             let cells = ((high - low) / step - 1e-6).ceil().max(1.0) as usize;
-            return Ok(given(Lines::uniform(low, high, cells).map_err(fault)?, "the given step"));
+            return Ok(given(
+                Lines::uniform(low, high, cells).map_err(fault)?,
+                "the given step",
+            ));
         }
         let demands = self.demands(axis, domain)?;
         let fixed = merge::lines(&demands, [low, high]);
         let grading = Grading::new(low, high, demands.air)
             .ratio(mesh.grading.powf(1.0 / mesh.refinement.max(1.0)).max(1.05));
-        let grading = fixed.iter().fold(grading, |grading, line| grading.fix(line.0));
+        let grading = fixed
+            .iter()
+            .fold(grading, |grading, line| grading.fix(line.0));
         // A limit moves with the line that its end was merged into, or it would make a sliver of its own.
         let moved = |x: f64| {
             let after = fixed.partition_point(|line| line.0 < x);
-            let near = fixed[after.saturating_sub(1)..fixed.len().min(after + 1)].iter().map(|line| line.0);
+            let near = fixed[after.saturating_sub(1)..fixed.len().min(after + 1)]
+                .iter()
+                .map(|line| line.0);
             near.min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
                 .filter(|at| (at - x).abs() < demands.merge)
                 .unwrap_or(x)
         };
-        let grading = demands
-            .limits
-            .iter()
-            .fold(grading, |g, limit| g.limit(moved(limit.range[0]), moved(limit.range[1]), limit.size));
+        let grading = demands.limits.iter().fold(grading, |g, limit| {
+            g.limit(moved(limit.range[0]), moved(limit.range[1]), limit.size)
+        });
         let lines = grading.lines().map_err(fault)?;
         let cell = narrowest(&lines, axis, |cell| explain(cell, &demands.limits, &fixed));
         Ok((lines, cell))
@@ -204,7 +262,11 @@ impl<'a> Mesher<'a> {
 
 fn narrowest(lines: &Lines, axis: Axis, cause: impl FnOnce([f64; 2]) -> String) -> NarrowestCell {
     let width = lines.min_width();
-    let cell = lines.widths().iter().position(|&w| w <= width * (1.0 + 1e-9)).unwrap_or(0);
+    let cell = lines
+        .widths()
+        .iter()
+        .position(|&w| w <= width * (1.0 + 1e-9))
+        .unwrap_or(0);
     NarrowestCell {
         axis,
         width,
@@ -215,14 +277,23 @@ fn narrowest(lines: &Lines, axis: Axis, cause: impl FnOnce([f64; 2]) -> String) 
 
 /// What made a cell narrow: the two fixed lines around it, or else the tightest limit near it.
 fn explain([from, to]: [f64; 2], limits: &[Limit], fixed: &[(f64, Option<Part>)]) -> String {
-    let there = |limit: &Limit| limit.size + 0.3 * (limit.range[0] - to).max(from - limit.range[1]).max(0.0);
+    let there = |limit: &Limit| {
+        limit.size + 0.3 * (limit.range[0] - to).max(from - limit.range[1]).max(0.0)
+    };
     let tightest = limits.iter().min_by(|a, b| there(a).total_cmp(&there(b)));
-    let after = fixed.partition_point(|line| line.0 < to).clamp(1, fixed.len() - 1);
+    let after = fixed
+        .partition_point(|line| line.0 < to)
+        .clamp(1, fixed.len() - 1);
     let [first, second] = [&fixed[after - 1], &fixed[after]];
-    let name =
-        |line: &(f64, Option<Part>)| line.1.as_ref().map_or("the domain's wall".to_owned(), Part::to_string);
+    let name = |line: &(f64, Option<Part>)| {
+        line.1
+            .as_ref()
+            .map_or("the domain's wall".to_owned(), Part::to_string)
+    };
     match tightest {
-        Some(limit) if there(limit) <= second.0 - first.0 => format!("{} {}", limit.reason, limit.part),
+        Some(limit) if there(limit) <= second.0 - first.0 => {
+            format!("{} {}", limit.reason, limit.part)
+        }
         _ if second.0 - first.0 > 3.0 * (to - from) => "the wavelength in air".to_owned(),
         _ if first.1 == second.1 => format!("the extent of {}", name(first)),
         _ => format!("the space between {} and {}", name(first), name(second)),

@@ -59,9 +59,12 @@ impl Default for TimeStep {
 impl TimeStep {
     pub(crate) fn validate(&self) -> Check {
         match *self {
-            TimeStep::Courant(share) => {
-                require((1e-6..=1.0).contains(&share), "the Courant factor", share, "above 0 and at most 1")
-            }
+            TimeStep::Courant(share) => require(
+                (1e-6..=1.0).contains(&share),
+                "the Courant factor",
+                share,
+                "above 0 and at most 1",
+            ),
             TimeStep::Fixed(step) => positive("the time step", step),
         }
     }
@@ -84,12 +87,18 @@ impl Default for Meshing {
 impl Meshing {
     /// An automatic mesh, `refinement` times finer than the default.
     pub fn refined(refinement: f64) -> Meshing {
-        Meshing { refinement, ..Meshing::default() }
+        Meshing {
+            refinement,
+            ..Meshing::default()
+        }
     }
 
     /// Cubic cells of the given size in metres.
     pub fn uniform(step: f64) -> Meshing {
-        Meshing { step: [Some(step); 3], ..Meshing::default() }
+        Meshing {
+            step: [Some(step); 3],
+            ..Meshing::default()
+        }
     }
 
     /// Sets explicit lines along one axis.
@@ -111,33 +120,57 @@ impl Meshing {
     }
 
     pub(crate) fn corrects_edges(&self, axis: Axis) -> bool {
-        self.sampling == Sampling::Conformal && self.edge_correction.unwrap_or(self.is_automatic(axis))
+        self.sampling == Sampling::Conformal
+            && self.edge_correction.unwrap_or(self.is_automatic(axis))
     }
 
     pub(crate) fn validate(&self) -> Check {
         if self.edge_correction == Some(true) && self.sampling != Sampling::Conformal {
-            return conflict("the edge correction is part of conformal sampling; leave out one or the other");
+            return conflict(
+                "the edge correction is part of conformal sampling; leave out one or the other",
+            );
         }
-        self.step.iter().flatten().try_for_each(|&step| positive("the step", step))?;
+        self.step
+            .iter()
+            .flatten()
+            .try_for_each(|&step| positive("the step", step))?;
         for lines in self.lines.iter().flatten() {
             positive("the narrowest cell", lines.min_width())
                 .and(positive("the extent", lines.max() - lines.min()))?;
         }
-        let Meshing { refinement, cells_per_wavelength: cells, grading, .. } = *self;
-        require((0.1..=100.0).contains(&refinement), "the refinement", refinement, "from 0.1 to 100")?;
+        let Meshing {
+            refinement,
+            cells_per_wavelength: cells,
+            grading,
+            ..
+        } = *self;
+        require(
+            (0.1..=100.0).contains(&refinement),
+            "the refinement",
+            refinement,
+            "from 0.1 to 100",
+        )?;
         require(
             (4.0..=1e4).contains(&cells),
             "the number of cells per wavelength",
             cells,
             "from 4 to 10000",
         )?;
-        require((1.05..=4.0).contains(&grading), "the grading", grading, "from 1.05 to 4")
+        require(
+            (1.05..=4.0).contains(&grading),
+            "the grading",
+            grading,
+            "from 1.05 to 4",
+        )
     }
 }
 
 impl From<Grid> for Meshing {
     /// The mesh that is exactly this grid.
     fn from(grid: Grid) -> Meshing {
-        Meshing { lines: Axis::ALL.map(|axis| Some(grid.lines(axis).clone())), ..Meshing::default() }
+        Meshing {
+            lines: Axis::ALL.map(|axis| Some(grid.lines(axis).clone())),
+            ..Meshing::default()
+        }
     }
 }

@@ -4,8 +4,8 @@ use hertzian_core::{StopRule, Waveform};
 use hertzian_mesh::{Bounds, Point};
 
 use crate::{
-    Boundary, CurrentSource, Element, Feed, FieldRegion, IncidentWave, InitialField, Meshing, Object,
-    Pattern, Port, Probe, Snapshot, TimeStep,
+    Boundary, CurrentSource, Element, Feed, FieldRegion, IncidentWave, InitialField, Meshing,
+    Object, Pattern, Port, Probe, Snapshot, TimeStep,
 };
 
 /// A three-dimensional problem, in SI units.
@@ -79,37 +79,55 @@ impl Model {
     /// Sets the title.
     #[must_use]
     pub fn with_title(self, title: impl Into<String>) -> Model {
-        Model { title: title.into(), ..self }
+        Model {
+            title: title.into(),
+            ..self
+        }
     }
 
     /// Sets the frequencies of feeds, ports and probes, Hz.
     #[must_use]
     pub fn with_sweep(self, frequencies: impl Into<Vec<f64>>) -> Model {
-        Model { sweep: frequencies.into(), ..self }
+        Model {
+            sweep: frequencies.into(),
+            ..self
+        }
     }
 
     /// Sets the frequencies of near fields, far fields and cross sections, Hz.
     #[must_use]
     pub fn with_field_frequencies(self, frequencies: impl Into<Vec<f64>>) -> Model {
-        Model { field_frequencies: frequencies.into(), ..self }
+        Model {
+            field_frequencies: frequencies.into(),
+            ..self
+        }
     }
 
     /// Sets the region solved.
     #[must_use]
     pub fn with_domain(self, min: impl Into<Point>, max: impl Into<Point>) -> Model {
-        Model { domain: Some(Bounds::new(min, max)), ..self }
+        Model {
+            domain: Some(Bounds::new(min, max)),
+            ..self
+        }
     }
 
     /// Sets the walls, from a [`Boundary`] or one [`Wall`](crate::Wall) for all faces.
     #[must_use]
     pub fn with_boundary(self, boundary: impl Into<Boundary>) -> Model {
-        Model { boundary: boundary.into(), ..self }
+        Model {
+            boundary: boundary.into(),
+            ..self
+        }
     }
 
     /// Sets the mesh, from a [`Meshing`] or a [`Grid`](crate::Grid).
     #[must_use]
     pub fn with_mesh(self, mesh: impl Into<Meshing>) -> Model {
-        Model { mesh: mesh.into(), ..self }
+        Model {
+            mesh: mesh.into(),
+            ..self
+        }
     }
 
     /// Adds an object, over the earlier ones.
@@ -143,7 +161,10 @@ impl Model {
     /// Sets the incident wave.
     #[must_use]
     pub fn with_incident(self, wave: IncidentWave) -> Model {
-        Model { incident: Some(wave), ..self }
+        Model {
+            incident: Some(wave),
+            ..self
+        }
     }
 
     /// Adds an initial field.
@@ -191,13 +212,19 @@ impl Model {
     /// Asks for the resonances between two frequencies in hertz.
     #[must_use]
     pub fn with_resonances(self, low: f64, high: f64) -> Model {
-        Model { resonances: Some([low, high]), ..self }
+        Model {
+            resonances: Some([low, high]),
+            ..self
+        }
     }
 
     /// Sets the waveform of every source.
     #[must_use]
     pub fn with_waveform(self, waveform: Waveform) -> Model {
-        Model { waveform: Some(waveform), ..self }
+        Model {
+            waveform: Some(waveform),
+            ..self
+        }
     }
 
     /// Sets when a time-domain run ends.
@@ -215,14 +242,23 @@ impl Model {
     /// The lowest and highest frequency that the model names, Hz.
     pub fn band(&self) -> Option<[f64; 2]> {
         let sinusoid = self.waveform.as_ref().and_then(Waveform::frequency);
-        let named = self.sweep.iter().chain(&self.field_frequencies).chain(self.resonances.iter().flatten());
-        named.chain(&sinusoid).map(|&f| [f, f]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        let named = self
+            .sweep
+            .iter()
+            .chain(&self.field_frequencies)
+            .chain(self.resonances.iter().flatten());
+        named
+            .chain(&sinusoid)
+            .map(|&f| [f, f])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
     /// The band for which meshes and fits are made: the one named, or else the one that the waveform fills.
     pub(crate) fn design_band(&self) -> Option<[f64; 2]> {
         let filled = |waveform: &Waveform| {
-            let high = waveform.bandwidth().map_or(4.0 / waveform.duration(), |bandwidth| 0.5 * bandwidth);
+            let high = waveform
+                .bandwidth()
+                .map_or(4.0 / waveform.duration(), |bandwidth| 0.5 * bandwidth);
             [0.05 * high, high]
         };
         self.band().or(self.waveform.as_ref().map(filled))

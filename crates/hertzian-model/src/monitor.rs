@@ -39,7 +39,10 @@ pub enum ProbeKind {
 impl Probe {
     /// A probe of any kind.
     pub fn new(kind: ProbeKind) -> Probe {
-        Probe { name: String::new(), kind }
+        Probe {
+            name: String::new(),
+            kind,
+        }
     }
 
     /// A probe of the voltage across a gap.
@@ -60,7 +63,10 @@ impl Probe {
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Probe {
-        Probe { name: name.into(), ..self }
+        Probe {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// The place that the probe takes up.
@@ -109,7 +115,12 @@ impl FieldRegion {
     /// The field in a box, which may be flat, a line or a point.
     pub fn new(bounds: Bounds) -> FieldRegion {
         let quantity = Quantity::Magnitude(hertzian_mesh::Field::Electric);
-        FieldRegion { name: String::new(), bounds, quantity, scattered: false }
+        FieldRegion {
+            name: String::new(),
+            bounds,
+            quantity,
+            scattered: false,
+        }
     }
 
     /// The field in the whole domain.
@@ -130,7 +141,10 @@ impl FieldRegion {
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> FieldRegion {
-        FieldRegion { name: name.into(), ..self }
+        FieldRegion {
+            name: name.into(),
+            ..self
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
@@ -177,32 +191,54 @@ impl Pattern {
     /// The directions, both ends of each range included. On a sphere φ runs fastest.
     pub fn directions(&self) -> Vec<Direction> {
         let circle = |divisions: usize| linspace(0.0, TAU, divisions.saturating_add(1)).into_iter();
-        let vertical =
-            |phi: f64, divisions: usize| circle(divisions).map(|t| Direction::new(t, phi)).collect();
+        let vertical = |phi: f64, divisions: usize| {
+            circle(divisions).map(|t| Direction::new(t, phi)).collect()
+        };
         let horizontal =
             |theta: f64, divisions: usize| circle(divisions).map(move |p| Direction::new(theta, p));
         match *self {
-            Pattern::Plane { normal: Axis::X, divisions } => vertical(0.5 * PI, divisions),
-            Pattern::Plane { normal: Axis::Y, divisions } => vertical(0.0, divisions),
-            Pattern::Plane { normal: Axis::Z, divisions } => horizontal(0.5 * PI, divisions).collect(),
+            Pattern::Plane {
+                normal: Axis::X,
+                divisions,
+            } => vertical(0.5 * PI, divisions),
+            Pattern::Plane {
+                normal: Axis::Y,
+                divisions,
+            } => vertical(0.0, divisions),
+            Pattern::Plane {
+                normal: Axis::Z,
+                divisions,
+            } => horizontal(0.5 * PI, divisions).collect(),
             Pattern::Vertical { phi, divisions } => vertical(phi, divisions),
             Pattern::Horizontal { theta, divisions } => horizontal(theta, divisions).collect(),
-            Pattern::Sphere { divisions: [rings, around] } => {
-                circle(rings).flat_map(|twice| horizontal(0.5 * twice, around)).collect()
-            }
+            Pattern::Sphere {
+                divisions: [rings, around],
+            } => circle(rings)
+                .flat_map(|twice| horizontal(0.5 * twice, around))
+                .collect(),
             Pattern::Toward(direction) => vec![direction],
         }
     }
 
     pub(crate) fn validate(&self) -> Check {
         let count = |n: usize| {
-            require((1..=3600).contains(&n), "the number of divisions", n as f64, "from 1 to 3600")
+            require(
+                (1..=3600).contains(&n),
+                "the number of divisions",
+                n as f64,
+                "from 1 to 3600",
+            )
         };
         match *self {
             Pattern::Plane { divisions, .. } => count(divisions),
-            Pattern::Vertical { phi: angle, divisions } | Pattern::Horizontal { theta: angle, divisions } => {
-                finite("the angle", angle).and(count(divisions))
+            Pattern::Vertical {
+                phi: angle,
+                divisions,
             }
+            | Pattern::Horizontal {
+                theta: angle,
+                divisions,
+            } => finite("the angle", angle).and(count(divisions)),
             Pattern::Sphere { divisions } => divisions.into_iter().try_for_each(count),
             Pattern::Toward(direction) => all_finite("an angle", &[direction.theta, direction.phi]),
         }

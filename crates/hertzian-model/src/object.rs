@@ -41,7 +41,12 @@ pub enum Move {
 impl Object {
     /// A shape made of a material.
     pub fn new(shape: Shape, material: Material) -> Object {
-        Object { name: String::new(), shape, material, moves: Vec::new() }
+        Object {
+            name: String::new(),
+            shape,
+            material,
+            moves: Vec::new(),
+        }
     }
 
     /// Sets the name.
@@ -61,7 +66,11 @@ impl Object {
     /// Turns the object by `angle` radians about a line through the origin.
     #[must_use]
     pub fn rotated(mut self, axis: impl Into<Vector>, angle: f64) -> Object {
-        self.moves.push(Move::Rotate { axis: axis.into(), angle, center: Point::origin() });
+        self.moves.push(Move::Rotate {
+            axis: axis.into(),
+            angle,
+            center: Point::origin(),
+        });
         self
     }
 
@@ -77,22 +86,33 @@ impl Object {
 
     /// All the moves as one.
     pub(crate) fn placement(&self) -> IsometryMatrix3<f64> {
-        self.moves.iter().fold(IsometryMatrix3::identity(), |placement, step| match *step {
-            Move::Translate(by) => Translation3::from(by) * placement,
-            Move::Rotate { axis, angle, center } => {
-                let turn = Rotation3::from_axis_angle(&Unit::new_normalize(axis), angle);
-                IsometryMatrix3::rotation_wrt_point(turn, center) * placement
-            }
-        })
+        self.moves
+            .iter()
+            .fold(IsometryMatrix3::identity(), |placement, step| match *step {
+                Move::Translate(by) => Translation3::from(by) * placement,
+                Move::Rotate {
+                    axis,
+                    angle,
+                    center,
+                } => {
+                    let turn = Rotation3::from_axis_angle(&Unit::new_normalize(axis), angle);
+                    IsometryMatrix3::rotation_wrt_point(turn, center) * placement
+                }
+            })
     }
 
     pub(crate) fn validate(&self) -> Check {
         self.shape.validate()?;
         self.moves.iter().try_for_each(|step| match step {
             Move::Translate(by) => all_finite("a shift", by.iter()),
-            Move::Rotate { axis, angle, center } => {
+            Move::Rotate {
+                axis,
+                angle,
+                center,
+            } => {
                 positive("the length of the axis of rotation", axis.norm())?;
-                finite("the angle of rotation", *angle).and(all_finite("a coordinate", center.iter()))
+                finite("the angle of rotation", *angle)
+                    .and(all_finite("a coordinate", center.iter()))
             }
         })
     }

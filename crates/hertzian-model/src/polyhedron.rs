@@ -17,7 +17,10 @@ pub struct Polyhedron {
 #[non_exhaustive]
 pub enum PolyhedronError {
     /// There are too few triangles or too many.
-    #[error("a solid takes from 4 to {} triangles, not {count}", Polyhedron::MAX_TRIANGLES)]
+    #[error(
+        "a solid takes from 4 to {} triangles, not {count}",
+        Polyhedron::MAX_TRIANGLES
+    )]
     Count {
         /// The number given.
         count: usize,
@@ -62,15 +65,25 @@ impl Polyhedron {
     pub fn new(triangles: impl Into<Vec<[Point; 3]>>) -> Result<Polyhedron, PolyhedronError> {
         let triangles: Vec<[Point; 3]> = triangles.into();
         if !(4..=Self::MAX_TRIANGLES).contains(&triangles.len()) {
-            return Err(PolyhedronError::Count { count: triangles.len() });
+            return Err(PolyhedronError::Count {
+                count: triangles.len(),
+            });
         }
         for (triangle, corners) in triangles.iter().enumerate() {
-            if let Some(&corner) = corners.iter().find(|corner| !corner.iter().all(|x| x.abs() < 1e30)) {
-                return Err(PolyhedronError::NotFinite { triangle, corner: corner.into() });
+            if let Some(&corner) = corners
+                .iter()
+                .find(|corner| !corner.iter().all(|x| x.abs() < 1e30))
+            {
+                return Err(PolyhedronError::NotFinite {
+                    triangle,
+                    corner: corner.into(),
+                });
             }
         }
         check_closed(&triangles)?;
-        Ok(Polyhedron { triangles: triangles.into() })
+        Ok(Polyhedron {
+            triangles: triangles.into(),
+        })
     }
 
     /// The triangles, as given.
@@ -84,12 +97,19 @@ fn check_closed(triangles: &[[Point; 3]]) -> Result<(), PolyhedronError> {
     let mut numbers: FxHashMap<[u64; 3], u32> = FxHashMap::default();
     let mut number = |corner: Point| {
         let next = numbers.len() as u32;
-        *numbers.entry([0, 1, 2].map(|a| (corner[a] + 0.0).to_bits().swap_bytes())).or_insert(next)
+        *numbers
+            .entry([0, 1, 2].map(|a| (corner[a] + 0.0).to_bits().swap_bytes()))
+            .or_insert(next)
     };
-    let corners: Vec<[u32; 3]> = triangles.iter().map(|triangle| triangle.map(&mut number)).collect();
+    let corners: Vec<[u32; 3]> = triangles
+        .iter()
+        .map(|triangle| triangle.map(&mut number))
+        .collect();
     let sides = || {
-        let all = (0..3 * corners.len()).map(|n| (n, corners[n / 3][n % 3], corners[n / 3][(n + 1) % 3]));
-        all.filter(|&(_, a, b)| a != b).map(|(n, a, b)| (n, [a.min(b), a.max(b)], if a < b { 1 } else { -1 }))
+        let all =
+            (0..3 * corners.len()).map(|n| (n, corners[n / 3][n % 3], corners[n / 3][(n + 1) % 3]));
+        all.filter(|&(_, a, b)| a != b)
+            .map(|(n, a, b)| (n, [a.min(b), a.max(b)], if a < b { 1 } else { -1 }))
     };
     let mut balance: FxHashMap<[u32; 2], i32> = FxHashMap::default();
     for (_, edge, way) in sides() {
@@ -97,10 +117,19 @@ fn check_closed(triangles: &[[Point; 3]]) -> Result<(), PolyhedronError> {
     }
     let edges = balance.values().filter(|&&sum| sum % 2 != 0).count();
     let faulty = |sum: i32| if edges > 0 { sum % 2 != 0 } else { sum != 0 };
-    let Some((n, ..)) = sides().find(|(_, edge, _)| faulty(balance[edge])) else { return Ok(()) };
-    let (triangle, ends) = (n / 3, [n % 3, (n + 1) % 3].map(|corner| triangles[n / 3][corner]));
+    let Some((n, ..)) = sides().find(|(_, edge, _)| faulty(balance[edge])) else {
+        return Ok(());
+    };
+    let (triangle, ends) = (
+        n / 3,
+        [n % 3, (n + 1) % 3].map(|corner| triangles[n / 3][corner]),
+    );
     Err(if edges > 0 {
-        PolyhedronError::Open { edges, triangle, ends }
+        PolyhedronError::Open {
+            edges,
+            triangle,
+            ends,
+        }
     } else {
         PolyhedronError::Flipped { triangle }
     })

@@ -54,13 +54,21 @@ pub struct Section {
 impl Section {
     /// The rectangle with two opposite corners, facing up its axis.
     pub fn new(axis: Axis, a: impl Into<Point>, b: impl Into<Point>) -> Section {
-        Section { axis, bounds: Bounds::spanning(a, b), reversed: false, reference: 0.0 }
+        Section {
+            axis,
+            bounds: Bounds::spanning(a, b),
+            reversed: false,
+            reference: 0.0,
+        }
     }
 
     /// The same section facing the other way.
     #[must_use]
     pub fn flipped(self) -> Section {
-        Section { reversed: !self.reversed, ..self }
+        Section {
+            reversed: !self.reversed,
+            ..self
+        }
     }
 
     /// Moves the reference plane this far from the rectangle towards the structure, m.
@@ -71,14 +79,23 @@ impl Section {
 
     /// The face of the domain that lies behind the section.
     pub(crate) fn behind(&self) -> hertzian_mesh::Face {
-        hertzian_mesh::Face::new(self.axis, hertzian_mesh::Side::ALL[usize::from(self.reversed)])
+        hertzian_mesh::Face::new(
+            self.axis,
+            hertzian_mesh::Side::ALL[usize::from(self.reversed)],
+        )
     }
 
     fn validate(&self) -> Check {
         ordered(&self.bounds)?;
-        let [length, first, second] = self.axis.cyclic().map(|axis| self.bounds.size()[axis.index()]);
+        let [length, first, second] = self
+            .axis
+            .cyclic()
+            .map(|axis| self.bounds.size()[axis.index()]);
         if length > 0.0 {
-            return conflict(format!("its rectangle must be flat along {}, its direction", self.axis));
+            return conflict(format!(
+                "its rectangle must be flat along {}, its direction",
+                self.axis
+            ));
         }
         positive("the width of its rectangle", first.min(second))?;
         finite("the distance to its reference plane", self.reference)
@@ -88,7 +105,11 @@ impl Section {
 impl Port {
     /// A port of any kind, referred to 50 Ω.
     pub fn new(kind: PortKind) -> Port {
-        Port { name: String::new(), kind, impedance: 50.0 }
+        Port {
+            name: String::new(),
+            kind,
+            impedance: 50.0,
+        }
     }
 
     /// A lumped port of 50 Ω.
@@ -98,7 +119,10 @@ impl Port {
 
     /// A transmission-line port, referred to 50 Ω.
     pub fn line(section: Section) -> Port {
-        Port::new(PortKind::Line { section, conductor: None })
+        Port::new(PortKind::Line {
+            section,
+            conductor: None,
+        })
     }
 
     /// A rectangular waveguide port.
@@ -109,7 +133,10 @@ impl Port {
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Port {
-        Port { name: name.into(), ..self }
+        Port {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// Sets the impedance, Ω.
@@ -138,9 +165,10 @@ impl Port {
         positive("the impedance", self.impedance)?;
         match &self.kind {
             PortKind::Lumped(gap) => ordered(&gap.bounds),
-            PortKind::Line { section, conductor } => {
-                section.validate().and(all_finite("a coordinate", conductor.iter().flat_map(Point::iter)))
-            }
+            PortKind::Line { section, conductor } => section.validate().and(all_finite(
+                "a coordinate",
+                conductor.iter().flat_map(Point::iter),
+            )),
             PortKind::Waveguide(section) => section.validate(),
         }
     }

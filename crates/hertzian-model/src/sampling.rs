@@ -83,7 +83,8 @@ impl<'a> Scene<'a> {
     }
 
     pub fn is_metal(&self, label: Label) -> bool {
-        self.object(label).is_some_and(|object| object.material.metal.is_some())
+        self.object(label)
+            .is_some_and(|object| object.material.metal.is_some())
     }
 
     /// The error that the object with a label has a fault.
@@ -92,8 +93,9 @@ impl<'a> Scene<'a> {
     }
 
     pub fn part(&self, label: Label) -> crate::Part {
-        self.object(label)
-            .map_or(PartKind::Boundary.part(), |o| PartKind::Object.nth(label as usize - 1, &o.name))
+        self.object(label).map_or(PartKind::Boundary.part(), |o| {
+            PartKind::Object.nth(label as usize - 1, &o.name)
+        })
     }
 
     pub fn sample(&self) -> Sampled {
@@ -109,15 +111,19 @@ impl<'a> Scene<'a> {
         let solid = &self.solids[index];
         let grid = &self.lattice.grid;
         let inside = |component: Component| {
-            let mut sites =
-                grid.within(component, &solid.bounds).indices().filter_map(|n| grid.site(component.at(n)));
+            let mut sites = grid
+                .within(component, &solid.bounds)
+                .indices()
+                .filter_map(|n| grid.site(component.at(n)));
             sites.any(|site| {
                 let place = hertzian_mesh::Bounds::point(site.position);
-                self.lattice.domain.encloses(&place) && solid.meets(&place.grown(self.lattice.slack))
+                self.lattice.domain.encloses(&place)
+                    && solid.meets(&place.grown(self.lattice.slack))
             })
         };
-        let solid_enough =
-            self.mode == Sampling::Point || solid.dimensions() == 3 || self.is_metal(index as Label + 1);
+        let solid_enough = self.mode == Sampling::Point
+            || solid.dimensions() == 3
+            || self.is_metal(index as Label + 1);
         solid_enough && Field::Electric.components().into_iter().any(inside)
     }
 }
@@ -133,29 +139,40 @@ impl Media {
         for (sample, id) in edits {
             sorted[sample.component.index()].insert(sample.index, id);
         }
-        self.maps.iter_mut().zip(&sorted).for_each(|(map, edits)| map.apply(edits));
+        self.maps
+            .iter_mut()
+            .zip(&sorted)
+            .for_each(|(map, edits)| map.apply(edits));
     }
 
     /// Makes the edges in conducting walls perfect.
     fn close_walls(&mut self, lattice: &Lattice) {
-        for face in Face::ALL.into_iter().filter(|&face| lattice.is_conducting(face)) {
+        for face in Face::ALL
+            .into_iter()
+            .filter(|&face| lattice.is_conducting(face))
+        {
             for component in Field::Electric.components() {
-                self.maps[component.index()].fill(lattice.on_face(component, face), Palette::PERFECT);
+                self.maps[component.index()]
+                    .fill(lattice.on_face(component, face), Palette::PERFECT);
             }
         }
     }
 
     /// Makes the two ends of each periodic axis one plane, with the mean of their media.
     fn join_seams(&mut self, lattice: &Lattice) {
-        for axis in Axis::ALL.into_iter().filter(|&axis| lattice.boundary.is_periodic(axis)) {
+        for axis in Axis::ALL
+            .into_iter()
+            .filter(|&axis| lattice.boundary.is_periodic(axis))
+        {
             let widths = lattice.grid.lines(axis).widths();
             let share = widths[0] / (widths[0] + widths[widths.len() - 1]);
             let mut edits = Vec::new();
             for (first, last) in lattice.seam(axis) {
                 let ids = [self.id(first), self.id(last)];
                 if ids[0] != ids[1] {
-                    let mean =
-                        self.palette.mix(&[(ids[0], share, share), (ids[1], 1.0 - share, 1.0 - share)]);
+                    let mean = self
+                        .palette
+                        .mix(&[(ids[0], share, share), (ids[1], 1.0 - share, 1.0 - share)]);
                     edits.extend([(first, mean), (last, mean)]);
                 }
             }
@@ -166,24 +183,47 @@ impl Media {
 
 impl Sampled {
     /// The finished media, and the longest step for which leapfrog on them is stable, as a light path in metres.
-    pub fn finish(self, scene: &Scene, team: &dyn Team) -> Result<(Media, Conductors, f64), ModelError> {
-        let Sampled { mut media, conductors, .. } = self;
-        let slowest = Field::ALL.map(|field| media.palette.least(field)).iter().product::<f64>().sqrt();
+    pub fn finish(
+        self,
+        scene: &Scene,
+        team: &dyn Team,
+    ) -> Result<(Media, Conductors, f64), ModelError> {
+        let Sampled {
+            mut media,
+            conductors,
+            ..
+        } = self;
+        let slowest = Field::ALL
+            .map(|field| media.palette.least(field))
+            .iter()
+            .product::<f64>()
+            .sqrt();
         let mut scales = cut::scales(&conductors);
         let skin = skin::additions(scene, &conductors, &scales)?;
         let path = stability::secure(scene, &conductors, &mut scales, team);
-        let scaled = scales.iter().filter(|(_, scale)| **scale != 1.0).map(|(&sample, &scale)| {
-            let weight = if sample.component.field == Field::Electric { 1.0 / scale } else { scale };
-            (sample, weight)
-        });
-        let edits: Vec<(Sample, u32)> =
-            sorted(scaled).map(|(s, w)| (s, media.palette.mix(&[(media.id(s), w, 1.0)]))).collect();
+        let scaled = scales
+            .iter()
+            .filter(|(_, scale)| **scale != 1.0)
+            .map(|(&sample, &scale)| {
+                let weight = if sample.component.field == Field::Electric {
+                    1.0 / scale
+                } else {
+                    scale
+                };
+                (sample, weight)
+            });
+        let edits: Vec<(Sample, u32)> = sorted(scaled)
+            .map(|(s, w)| (s, media.palette.mix(&[(media.id(s), w, 1.0)])))
+            .collect();
         media.apply(edits);
         let lossy = skin.edits(&mut media);
         for component in Field::Electric.components() {
             let metal = &conductors.labels[component.axis.index()];
             let map = &mut media.maps[component.index()];
-            *map = map.zip(metal, |id, label| if label == 0 { id } else { Palette::PERFECT });
+            *map = map.zip(
+                metal,
+                |id, label| if label == 0 { id } else { Palette::PERFECT },
+            );
         }
         media.apply(lossy);
         media.join_seams(scene.lattice);

@@ -77,17 +77,28 @@ impl Shape {
 
     /// A circular cylinder between two points.
     pub fn cylinder(from: impl Into<Point>, to: impl Into<Point>, radius: f64) -> Shape {
-        Shape::Cylinder { from: from.into(), to: to.into(), radius }
+        Shape::Cylinder {
+            from: from.into(),
+            to: to.into(),
+            radius,
+        }
     }
 
     /// A wire between two points.
     pub fn wire(from: impl Into<Point>, to: impl Into<Point>) -> Shape {
-        Shape::Wire { from: from.into(), to: to.into() }
+        Shape::Wire {
+            from: from.into(),
+            to: to.into(),
+        }
     }
 
     /// A polygon extruded over a range of an axis.
     pub fn prism(axis: Axis, range: [f64; 2], outline: impl Into<Vec<[f64; 2]>>) -> Shape {
-        Shape::Prism { axis, range, outline: outline.into() }
+        Shape::Prism {
+            axis,
+            range,
+            outline: outline.into(),
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
@@ -97,22 +108,40 @@ impl Shape {
         };
         let ends = |from: &Point, to: &Point| {
             all_finite("a coordinate", from.iter().chain(to.iter()))?;
-            if from == to { conflict("its two ends are the same point") } else { Ok(()) }
+            if from == to {
+                conflict("its two ends are the same point")
+            } else {
+                Ok(())
+            }
         };
         match self {
             Shape::Box(bounds) | Shape::Ellipsoid(bounds) | Shape::EllipticCylinder(_, bounds) => {
                 ordered(bounds)
             }
-            Shape::Cylinder { from, to, radius } => ends(from, to).and(positive("the radius", *radius)),
+            Shape::Cylinder { from, to, radius } => {
+                ends(from, to).and(positive("the radius", *radius))
+            }
             Shape::Wire { from, to } => ends(from, to),
             Shape::Polyhedron(_) => Ok(()),
             Shape::Prism { range, outline, .. } => {
-                require(outline.len() >= 3, "the number of corners", outline.len() as f64, "at least 3")?;
-                length(range).and(all_finite("a corner's coordinate", outline.iter().flatten()))
+                require(
+                    outline.len() >= 3,
+                    "the number of corners",
+                    outline.len() as f64,
+                    "at least 3",
+                )?;
+                length(range).and(all_finite(
+                    "a corner's coordinate",
+                    outline.iter().flatten(),
+                ))
             }
             Shape::Pyramid(frustum) | Shape::Cone(frustum) => {
                 length(&frustum.range).and(all_finite("a coordinate", &frustum.center))?;
-                frustum.widths.iter().flatten().try_for_each(|&width| non_negative("a width", width))
+                frustum
+                    .widths
+                    .iter()
+                    .flatten()
+                    .try_for_each(|&width| non_negative("a width", width))
             }
         }
     }

@@ -30,7 +30,14 @@ impl Snapshot {
 
     /// Up to 60 frames of a component in a box.
     pub fn new(component: Component, bounds: Bounds) -> Snapshot {
-        Snapshot { name: String::new(), component, bounds, start: 0.0, interval: None, frames: 60 }
+        Snapshot {
+            name: String::new(),
+            component,
+            bounds,
+            start: 0.0,
+            interval: None,
+            frames: 60,
+        }
     }
 
     /// The same on the whole plane at a position along an axis.
@@ -41,19 +48,27 @@ impl Snapshot {
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Snapshot {
-        Snapshot { name: name.into(), ..self }
+        Snapshot {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// Sets the most frames, and the time between them in seconds.
     #[must_use]
     pub fn with_frames(self, frames: usize, interval: f64) -> Snapshot {
-        Snapshot { frames, interval: Some(interval), ..self }
+        Snapshot {
+            frames,
+            interval: Some(interval),
+            ..self
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
         FieldRegion::new(self.bounds).validate()?;
         non_negative("the start", self.start)?;
-        self.interval.map_or(Ok(()), |interval| positive("the interval", interval))?;
+        self.interval
+            .map_or(Ok(()), |interval| positive("the interval", interval))?;
         require(
             (1..=Self::MAX_FRAMES).contains(&self.frames),
             "the number of frames",

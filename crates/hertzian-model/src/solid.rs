@@ -43,19 +43,48 @@ impl Solid {
             Shape::Box(bounds) => (Form::Cuboid(bounds), moves),
             Shape::Ellipsoid(bounds) => (Form::Ellipsoid(bounds), moves),
             Shape::EllipticCylinder(axis, bounds) => (Form::cylinder(axis, bounds), moves),
-            Shape::Prism { axis, range, ref outline } => {
-                (Form::Prism { axis, range, outline: outline.clone() }, moves)
+            Shape::Prism {
+                axis,
+                range,
+                ref outline,
+            } => (
+                Form::Prism {
+                    axis,
+                    range,
+                    outline: outline.clone(),
+                },
+                moves,
+            ),
+            Shape::Pyramid(frustum) => (
+                Form::Frustum {
+                    frustum,
+                    round: false,
+                },
+                moves,
+            ),
+            Shape::Cone(frustum) => (
+                Form::Frustum {
+                    frustum,
+                    round: true,
+                },
+                moves,
+            ),
+            Shape::Wire { from, to } => {
+                (Form::segment((to - from).norm()), moves * along(from, to))
             }
-            Shape::Pyramid(frustum) => (Form::Frustum { frustum, round: false }, moves),
-            Shape::Cone(frustum) => (Form::Frustum { frustum, round: true }, moves),
-            Shape::Wire { from, to } => (Form::segment((to - from).norm()), moves * along(from, to)),
-            Shape::Cylinder { from, to, radius } => {
-                (Form::rod((to - from).norm(), radius), moves * along(from, to))
-            }
+            Shape::Cylinder { from, to, radius } => (
+                Form::rod((to - from).norm(), radius),
+                moves * along(from, to),
+            ),
             Shape::Polyhedron(ref polyhedron) => {
-                let corners =
-                    polyhedron.triangles().iter().map(|triangle| triangle.map(|corner| moves * corner));
-                (Form::Triangles(Arc::new(Triangles::new(corners.collect()))), IsometryMatrix3::identity())
+                let corners = polyhedron
+                    .triangles()
+                    .iter()
+                    .map(|triangle| triangle.map(|corner| moves * corner));
+                (
+                    Form::Triangles(Arc::new(Triangles::new(corners.collect()))),
+                    IsometryMatrix3::identity(),
+                )
             }
         };
         // Quarter turns must keep sheets exactly flat.
@@ -77,7 +106,12 @@ impl Solid {
     }
 
     pub fn cuboid(bounds: Bounds) -> Solid {
-        Solid { form: Form::Cuboid(bounds), placement: None, aligned: true, bounds }
+        Solid {
+            form: Form::Cuboid(bounds),
+            placement: None,
+            aligned: true,
+            bounds,
+        }
     }
 
     /// Whether the solid is the same as its bounds.
@@ -93,7 +127,12 @@ impl Solid {
 
     /// 3 for a body, 2 for a sheet, 1 for a wire.
     pub fn dimensions(&self) -> usize {
-        self.form.bounds().size().iter().filter(|&&extent| extent > 0.0).count()
+        self.form
+            .bounds()
+            .size()
+            .iter()
+            .filter(|&&extent| extent > 0.0)
+            .count()
     }
 
     /// Whether it is a sheet or wire that does not lie along the mesh.
@@ -115,8 +154,13 @@ impl Solid {
         if self.is_cuboid() {
             return Solid::cuboid(bounds);
         }
-        let placement = Translation3::from(axis.unit() * (to - low)) * self.placement.unwrap_or_default();
-        Solid { placement: Some(placement), bounds, ..self.clone() }
+        let placement =
+            Translation3::from(axis.unit() * (to - low)) * self.placement.unwrap_or_default();
+        Solid {
+            placement: Some(placement),
+            bounds,
+            ..self.clone()
+        }
     }
 
     /// The coordinates along an axis at which the solid ends or has a face normal to that axis.
@@ -125,9 +169,12 @@ impl Solid {
         if self.aligned {
             let placement = self.placement.unwrap_or_default();
             let faces = self.form.faces().into_iter();
-            let facing = faces.filter(|(normal, _)| (placement * normal.unit())[axis.index()] != 0.0);
+            let facing =
+                faces.filter(|(normal, _)| (placement * normal.unit())[axis.index()] != 0.0);
             planes.extend(
-                facing.map(|(normal, at)| (placement * Point::from(normal.unit() * at))[axis.index()]),
+                facing.map(|(normal, at)| {
+                    (placement * Point::from(normal.unit() * at))[axis.index()]
+                }),
             );
         }
         planes
@@ -163,7 +210,8 @@ impl Solid {
         }
         let [from, to] = segment.range(axis);
         let inside = |at: f64| self.meets(&segment.with_range(axis, [at; 2]));
-        let marks: [f64; PIECES + 1] = std::array::from_fn(|n| from + (to - from) * n as f64 / PIECES as f64);
+        let marks: [f64; PIECES + 1] =
+            std::array::from_fn(|n| from + (to - from) * n as f64 / PIECES as f64);
         let states = marks.map(inside);
         for piece in (0..PIECES).filter(|&n| states[n] != states[n + 1]) {
             let mut bracket = [marks[piece], marks[piece + 1]];
@@ -177,7 +225,9 @@ impl Solid {
 
     /// A point and the unit normal of a plane that stands for the surface in a box, where one is at hand.
     pub fn facet(&self, region: &Bounds) -> Option<(Point, Vector)> {
-        let (Form::Triangles(triangles), None) = (&self.form, &self.placement) else { return None };
+        let (Form::Triangles(triangles), None) = (&self.form, &self.placement) else {
+            return None;
+        };
         triangles.facet(region)
     }
 

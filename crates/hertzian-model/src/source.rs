@@ -32,13 +32,24 @@ impl Feed {
     /// An ideal source of 1 V, judged against 50 Ω.
     pub fn new(gap: Gap) -> Feed {
         let name = String::new();
-        Feed { name, gap, voltage: 1.0, delay: 0.0, phase: 0.0, resistance: 0.0, reference_impedance: 50.0 }
+        Feed {
+            name,
+            gap,
+            voltage: 1.0,
+            delay: 0.0,
+            phase: 0.0,
+            resistance: 0.0,
+            reference_impedance: 50.0,
+        }
     }
 
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Feed {
-        Feed { name: name.into(), ..self }
+        Feed {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// Sets the amplitude, V.
@@ -68,7 +79,10 @@ impl Feed {
     /// Sets the reference impedance, Ω.
     #[must_use]
     pub fn with_reference_impedance(self, reference_impedance: f64) -> Feed {
-        Feed { reference_impedance, ..self }
+        Feed {
+            reference_impedance,
+            ..self
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
@@ -132,7 +146,12 @@ pub struct IncidentWave {
 impl IncidentWave {
     /// A plane wave of 1 V/m that comes from a direction.
     pub fn new(from: Direction, polarization: Polarization) -> IncidentWave {
-        IncidentWave { from, polarization, amplitude: 1.0, beam: None }
+        IncidentWave {
+            from,
+            polarization,
+            amplitude: 1.0,
+            beam: None,
+        }
     }
 
     /// Sets the amplitude, V/m.
@@ -144,7 +163,13 @@ impl IncidentWave {
     /// Makes it a beam through `center`, with full widths at 1/e of the field along θ̂ and φ̂.
     #[must_use]
     pub fn with_beam(self, center: impl Into<Point>, widths: [f64; 2]) -> IncidentWave {
-        IncidentWave { beam: Some(Beam { widths, center: center.into() }), ..self }
+        IncidentWave {
+            beam: Some(Beam {
+                widths,
+                center: center.into(),
+            }),
+            ..self
+        }
     }
 
     /// Its linearly polarised parts.
@@ -157,13 +182,18 @@ impl IncidentWave {
             let mut wave = Wave::plane(-outward, electric);
             wave.phase = phase;
             if let Some(Beam { widths, center }) = self.beam {
-                (wave.origin, wave.taper) = (center, [theta * 2.0 / widths[0], phi * 2.0 / widths[1]]);
+                (wave.origin, wave.taper) =
+                    (center, [theta * 2.0 / widths[0], phi * 2.0 / widths[1]]);
             }
             wave
         };
         // Vertical, horizontal and the direction of travel are a right-handed triple.
-        let circular =
-            |phase: f64| vec![part(0.0, 0.5_f64.sqrt(), 0.0), part(FRAC_PI_2, 0.5_f64.sqrt(), phase)];
+        let circular = |phase: f64| {
+            vec![
+                part(0.0, 0.5_f64.sqrt(), 0.0),
+                part(FRAC_PI_2, 0.5_f64.sqrt(), phase),
+            ]
+        };
         match self.polarization {
             Polarization::Vertical => vec![part(0.0, 1.0, 0.0)],
             Polarization::Horizontal => vec![part(FRAC_PI_2, 1.0, 0.0)],
@@ -175,13 +205,16 @@ impl IncidentWave {
 
     pub(crate) fn validate(&self) -> Check {
         finite("theta", self.from.theta).and(finite("phi", self.from.phi))?;
-        positive("the amplitude", self.amplitude).and(amplitude("the amplitude", self.amplitude))?;
+        positive("the amplitude", self.amplitude)
+            .and(amplitude("the amplitude", self.amplitude))?;
         if let Polarization::Linear(angle) = self.polarization {
             finite("the angle of polarisation", angle)?;
         }
         self.beam.map_or(Ok(()), |beam| {
             all_finite("a coordinate", beam.center.iter())?;
-            beam.widths.iter().try_for_each(|&width| positive("the beam's width", width.clamp(f64::MIN, 1.0)))
+            beam.widths
+                .iter()
+                .try_for_each(|&width| positive("the beam's width", width.clamp(f64::MIN, 1.0)))
         })
     }
 }
@@ -203,20 +236,30 @@ pub struct Distribution {
 impl Distribution {
     /// The same vector throughout a box.
     pub fn uniform(bounds: Bounds, value: impl Into<Vector>) -> Distribution {
-        Distribution { bounds, value: value.into(), radius: None }
+        Distribution {
+            bounds,
+            value: value.into(),
+            radius: None,
+        }
     }
 
     /// Tapers the distribution as exp(−r²/radius²).
     #[must_use]
     pub fn with_radius(self, radius: f64) -> Distribution {
-        Distribution { radius: Some(radius), ..self }
+        Distribution {
+            radius: Some(radius),
+            ..self
+        }
     }
 
     pub(crate) fn validate(&self) -> Check {
         ordered(&self.bounds)?;
-        self.value.iter().try_for_each(|&value| amplitude("a component", value))?;
+        self.value
+            .iter()
+            .try_for_each(|&value| amplitude("a component", value))?;
         positive("the magnitude", self.value.norm())?;
-        self.radius.map_or(Ok(()), |radius| positive("the radius", radius))
+        self.radius
+            .map_or(Ok(()), |radius| positive("the radius", radius))
     }
 }
 
@@ -238,13 +281,21 @@ pub struct CurrentSource {
 impl CurrentSource {
     /// A source in step with the waveform.
     pub fn new(density: Distribution) -> CurrentSource {
-        CurrentSource { name: String::new(), density, delay: 0.0, phase: 0.0 }
+        CurrentSource {
+            name: String::new(),
+            density,
+            delay: 0.0,
+            phase: 0.0,
+        }
     }
 
     /// Sets the name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> CurrentSource {
-        CurrentSource { name: name.into(), ..self }
+        CurrentSource {
+            name: name.into(),
+            ..self
+        }
     }
 
     /// Sets the delay, s.
@@ -280,6 +331,9 @@ pub struct InitialField {
 impl InitialField {
     /// An initial electric or magnetic field.
     pub fn new(field: Field, distribution: Distribution) -> InitialField {
-        InitialField { field, distribution }
+        InitialField {
+            field,
+            distribution,
+        }
     }
 }

@@ -43,9 +43,15 @@ impl Antenna {
     /// # Errors
     /// There is no far field, the structure is periodic, or it accepts or radiates no power.
     pub fn of(response: &Response, frequency: f64) -> Result<Antenna, PostError> {
-        let (far, input) = (FarField::of(response, frequency)?, input_power(response, frequency)?);
+        let (far, input) = (
+            FarField::of(response, frequency)?,
+            input_power(response, frequency)?,
+        );
         if far.is_periodic() {
-            return Err(PostError::NotApplicable { figure: "gain", reason: "the structure is periodic" });
+            return Err(PostError::NotApplicable {
+                figure: "gain",
+                reason: "the structure is periodic",
+            });
         }
         let survey = far.survey();
         if !(input > 0.0 && survey.power > 0.0) {
@@ -55,8 +61,10 @@ impl Antenna {
                 reason: "no power goes in, or none comes out",
             });
         }
-        let (efficiency, mismatch_factor) =
-            (survey.power / input, input / incident_power(response, frequency)?);
+        let (efficiency, mismatch_factor) = (
+            survey.power / input,
+            input / incident_power(response, frequency)?,
+        );
         let peak = far.climb(survey);
         let radiation = far.at(peak);
         let gain = 4.0 * PI * radiation.intensity() / input;
@@ -70,7 +78,11 @@ impl Antenna {
             mismatch_factor,
             axial_ratio_db: radiation.axial_ratio_db(),
         };
-        Ok(Antenna { far, input, figures })
+        Ok(Antenna {
+            far,
+            input,
+            figures,
+        })
     }
 
     /// Its far field.

@@ -37,20 +37,29 @@ impl Check {
     }
 
     fn worst(limit: f64, errors: impl IntoIterator<Item = (f64, f64)>) -> Option<Check> {
-        errors.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(frequency, error)| Check {
-            error,
-            frequency,
-            limit,
-        })
+        errors
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(frequency, error)| Check {
+                error,
+                frequency,
+                limit,
+            })
     }
 }
 
 impl Checks {
-    pub(crate) fn new(solution: &Solution, network: Option<&Network>, sections: &[CrossSections]) -> Checks {
-        let cases = solution
-            .responses
-            .iter()
-            .flat_map(|response| solution.recorded_frequencies.iter().map(move |&f| (response, f)));
+    pub(crate) fn new(
+        solution: &Solution,
+        network: Option<&Network>,
+        sections: &[CrossSections],
+    ) -> Checks {
+        let cases = solution.responses.iter().flat_map(|response| {
+            solution
+                .recorded_frequencies
+                .iter()
+                .map(move |&f| (response, f))
+        });
         // For a scatterer the optical theorem is the same law, more sharply put.
         let balances = cases
             .filter(|_| sections.is_empty())
@@ -77,9 +86,22 @@ impl Checks {
 
     /// Each check that applies, with its name.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, Check)> + use<> {
-        let names = ["power balance", "optical theorem", "reciprocity", "passivity"];
-        let checks = [self.power_balance, self.optical_theorem, self.reciprocity, self.passivity];
-        names.into_iter().zip(checks).filter_map(|(name, check)| Some((name, check?)))
+        let names = [
+            "power balance",
+            "optical theorem",
+            "reciprocity",
+            "passivity",
+        ];
+        let checks = [
+            self.power_balance,
+            self.optical_theorem,
+            self.reciprocity,
+            self.passivity,
+        ];
+        names
+            .into_iter()
+            .zip(checks)
+            .filter_map(|(name, check)| Some((name, check?)))
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> + use<> {

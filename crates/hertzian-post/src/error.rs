@@ -45,5 +45,13 @@ pub(crate) fn require(
     value: f64,
     expected: &'static str,
 ) -> Result<(), PostError> {
-    if ok { Ok(()) } else { Err(PostError::InvalidValue { quantity, value, expected }) }
+    if ok {
+        Ok(())
+    } else {
+        Err(PostError::InvalidValue {
+            quantity,
+            value,
+            expected,
+        })
+    }
 }

@@ -46,7 +46,11 @@ impl FarField {
             figure: "far field",
             reason: "the domain has no room for an enclosure",
         };
-        FarField::new(&response.surface, response.enclosure.as_ref().ok_or(missing)?, frequency)
+        FarField::new(
+            &response.surface,
+            response.enclosure.as_ref().ok_or(missing)?,
+            frequency,
+        )
     }
 
     /// The far field of any field that is known on the open faces of an enclosure in vacuum.
@@ -67,7 +71,9 @@ impl FarField {
         )?;
         let (mut mirrors, mut extent): (Vec<Mirror>, Bounds) = (Vec::new(), enclosure.bounds);
         for face in Face::ALL {
-            let Closure::Mirror(shorted) = enclosure.faces[face.index()] else { continue };
+            let Closure::Mirror(shorted) = enclosure.faces[face.index()] else {
+                continue;
+            };
             if mirrors.iter().any(|mirror| mirror.face == face.opposite()) {
                 return Err(PostError::NotApplicable {
                     figure: "far field",
@@ -75,8 +81,19 @@ impl FarField {
                 });
             }
             let at = enclosure.bounds.coordinate(face);
-            mirrors.push(Mirror { face, at, sign: if shorted == Field::Electric { -1.0 } else { 1.0 } });
-            extent = extent.with_coordinate(face, 2.0 * at - enclosure.bounds.coordinate(face.opposite()));
+            mirrors.push(Mirror {
+                face,
+                at,
+                sign: if shorted == Field::Electric {
+                    -1.0
+                } else {
+                    1.0
+                },
+            });
+            extent = extent.with_coordinate(
+                face,
+                2.0 * at - enclosure.bounds.coordinate(face.opposite()),
+            );
         }
         let currents = Currents::new(field, enclosure, frequency)?;
         Ok(FarField {
@@ -107,25 +124,43 @@ impl FarField {
     pub fn pattern(&self, directions: &[Direction]) -> Vec<Radiation> {
         let ring = |same: &[Direction]| {
             let rings = self.rings(same[0].theta);
-            same.iter().map(|&direction| self.masked(direction, &rings)).collect::<Vec<Radiation>>()
+            same.iter()
+                .map(|&direction| self.masked(direction, &rings))
+                .collect::<Vec<Radiation>>()
         };
-        directions.par_chunk_by(|a, b| a.theta == b.theta).flat_map_iter(ring).collect()
+        directions
+            .par_chunk_by(|a, b| a.theta == b.theta)
+            .flat_map_iter(ring)
+            .collect()
     }
 
     /// Whether a direction lies in front of every wall.
     pub(crate) fn sees(&self, outward: Vector) -> bool {
-        self.mirrors.iter().all(|mirror| outward.dot(&mirror.face.normal()) < 1e-12)
+        self.mirrors
+            .iter()
+            .all(|mirror| outward.dot(&mirror.face.normal()) < 1e-12)
     }
 
     /// The number of walls along which a direction runs.
     pub(crate) fn grazed(&self, outward: Vector) -> usize {
-        self.mirrors.iter().filter(|mirror| outward.dot(&mirror.face.normal()).abs() < 1e-12).count()
+        self.mirrors
+            .iter()
+            .filter(|mirror| outward.dot(&mirror.face.normal()).abs() < 1e-12)
+            .count()
     }
 
     /// The currents summed along z for one θ, and for its image if there is a wall across z.
     fn rings(&self, theta: f64) -> Vec<Ring> {
-        let count = 1 + self.mirrors.iter().filter(|mirror| mirror.face.axis == Axis::Z).count();
-        [1.0, -1.0].into_iter().take(count).map(|sign| self.currents.ring(sign * theta.cos())).collect()
+        let count = 1 + self
+            .mirrors
+            .iter()
+            .filter(|mirror| mirror.face.axis == Axis::Z)
+            .count();
+        [1.0, -1.0]
+            .into_iter()
+            .take(count)
+            .map(|sign| self.currents.ring(sign * theta.cos()))
+            .collect()
     }
 
     fn masked(&self, direction: Direction, rings: &[Ring]) -> Radiation {
@@ -140,17 +175,28 @@ impl FarField {
         let (k, [outward, theta, phi]) = (wavenumber(self.frequency), direction.basis());
         let mut sum = ComplexVector::zeros();
         for image in 0..1_usize << self.mirrors.len() {
-            let (mut flips, mut factor) = (Vector::repeat(1.0), Complex64::new(0.0, -k / (4.0 * PI)));
-            for (_, mirror) in self.mirrors.iter().enumerate().filter(|(n, _)| image >> n & 1 == 1) {
+            let (mut flips, mut factor) =
+                (Vector::repeat(1.0), Complex64::new(0.0, -k / (4.0 * PI)));
+            for (_, mirror) in self
+                .mirrors
+                .iter()
+                .enumerate()
+                .filter(|(n, _)| image >> n & 1 == 1)
+            {
                 flips[mirror.face.axis.index()] = -1.0;
-                factor *=
-                    mirror.sign * Complex64::cis(2.0 * k * mirror.at * outward[mirror.face.axis.index()]);
+                factor *= mirror.sign
+                    * Complex64::cis(2.0 * k * mirror.at * outward[mirror.face.axis.index()]);
             }
             let seen = outward.component_mul(&flips);
-            let [electric, magnetic] = self.currents.potentials(&rings[usize::from(flips.z < 0.0)], seen);
+            let [electric, magnetic] = self
+                .currents
+                .potentials(&rings[usize::from(flips.z < 0.0)], seen);
             sum += (electric - seen.map(Complex64::from).cross(&magnetic))
                 .component_mul(&flips.map(|flip| factor * flip));
         }
-        Radiation { theta: sum.dot(&theta.map(Complex64::from)), phi: sum.dot(&phi.map(Complex64::from)) }
+        Radiation {
+            theta: sum.dot(&theta.map(Complex64::from)),
+            phi: sum.dot(&phi.map(Complex64::from)),
+        }
     }
 }

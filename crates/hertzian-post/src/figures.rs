@@ -3,8 +3,8 @@
 use hertzian_core::{Response, Solution};
 
 use crate::{
-    Antenna, AntennaFigures, Checks, CrossSections, LineFigures, Match, Network, PostError, Resonance,
-    Scatterer,
+    Antenna, AntennaFigures, Checks, CrossSections, LineFigures, Match, Network, PostError,
+    Resonance, Scatterer,
 };
 
 /// Every figure that applies to a solution. One that does not apply is empty.
@@ -42,20 +42,30 @@ pub struct FeedFigures {
 impl Figures {
     /// Works out the figures of a solution.
     pub fn of(solution: &Solution) -> Figures {
-        let mut figures = Figures { warnings: solution.warnings.clone(), ..Figures::default() };
-        let Some(first) = solution.responses.first() else { return figures };
+        let mut figures = Figures {
+            warnings: solution.warnings.clone(),
+            ..Figures::default()
+        };
+        let Some(first) = solution.responses.first() else {
+            return figures;
+        };
         for feed in &first.feeds {
             let matches = figures.over(&solution.sweep, |f| Ok((f, Match::at(feed, f)?)));
-            figures.feeds.push(FeedFigures { name: feed.name.clone(), matches });
+            figures.feeds.push(FeedFigures {
+                name: feed.name.clone(),
+                matches,
+            });
         }
         figures.network = figures.keep(Network::of(solution));
         figures.line = figures.over(&solution.sweep, |f| LineFigures::of(first, f));
-        figures.cross_sections =
-            figures.over(&solution.field_frequencies, |f| Ok(*Scatterer::of(first, f)?.cross_sections()));
+        figures.cross_sections = figures.over(&solution.field_frequencies, |f| {
+            Ok(*Scatterer::of(first, f)?.cross_sections())
+        });
         let driven = |response: &&Response| crate::terminal::drivers(response).next().is_some();
         for response in solution.responses.iter().filter(driven) {
-            let antenna =
-                figures.over(&solution.field_frequencies, |f| Ok(*Antenna::of(response, f)?.figures()));
+            let antenna = figures.over(&solution.field_frequencies, |f| {
+                Ok(*Antenna::of(response, f)?.figures())
+            });
             figures.antennas.push(antenna);
         }
         if figures.antennas.iter().all(Vec::is_empty) {
@@ -69,7 +79,11 @@ impl Figures {
     /// Adds the resonances between two frequencies that the first response rings with.
     #[must_use]
     pub fn with_resonances(mut self, solution: &Solution, band: [f64; 2]) -> Figures {
-        match solution.responses.first().map(|response| crate::ringing(response, band)) {
+        match solution
+            .responses
+            .first()
+            .map(|response| crate::ringing(response, band))
+        {
             Some(Ok(found)) => self.resonances = Some(found),
             Some(Err(error)) => self.warnings.push(format!("resonances: {error}")),
             None => {}
@@ -81,17 +95,27 @@ impl Figures {
     fn keep<T>(&mut self, figure: Result<T, PostError>) -> Option<T> {
         figure
             .inspect_err(|error| {
-                self.warnings
-                    .extend((!matches!(error, PostError::NotApplicable { .. })).then(|| error.to_string()))
+                self.warnings.extend(
+                    (!matches!(error, PostError::NotApplicable { .. })).then(|| error.to_string()),
+                )
             })
             .ok()
     }
 
     /// A figure at each frequency at which it can be found, with one warning for all the others.
-    fn over<T>(&mut self, frequencies: &[f64], figure: impl Fn(f64) -> Result<T, PostError>) -> Vec<T> {
-        let (found, failed): (Vec<_>, Vec<_>) =
-            frequencies.iter().map(|&f| figure(f)).partition(Result::is_ok);
-        failed.into_iter().take(1).for_each(|first| drop(self.keep(first)));
+    fn over<T>(
+        &mut self,
+        frequencies: &[f64],
+        figure: impl Fn(f64) -> Result<T, PostError>,
+    ) -> Vec<T> {
+        let (found, failed): (Vec<_>, Vec<_>) = frequencies
+            .iter()
+            .map(|&f| figure(f))
+            .partition(Result::is_ok);
+        failed
+            .into_iter()
+            .take(1)
+            .for_each(|first| drop(self.keep(first)));
         found.into_iter().flatten().collect()
     }
 }

@@ -30,31 +30,57 @@ impl Network {
     pub fn of(solution: &Solution) -> Result<Network, PostError> {
         let (responses, n) = (&solution.responses, solution.responses.len());
         if n == 0 || responses.iter().any(|response| response.ports.len() != n) {
-            return Err(PostError::NotApplicable { figure: "network", reason: "the model has no ports" });
+            return Err(PostError::NotApplicable {
+                figure: "network",
+                reason: "the model has no ports",
+            });
         }
-        let names = responses[0].ports.iter().map(|port| port.terminal.name.clone()).collect();
-        let mut network =
-            Network { names, frequencies: solution.sweep.clone(), references: Vec::new(), s: Vec::new() };
+        let names = responses[0]
+            .ports
+            .iter()
+            .map(|port| port.terminal.name.clone())
+            .collect();
+        let mut network = Network {
+            names,
+            frequencies: solution.sweep.clone(),
+            references: Vec::new(),
+            s: Vec::new(),
+        };
         for &frequency in &solution.sweep {
             let reference = |port: &PortRecord| match &port.guide {
-                Some(guide) if port.terminal.reference_impedance == 0.0 => guide.impedance.at(frequency),
+                Some(guide) if port.terminal.reference_impedance == 0.0 => {
+                    guide.impedance.at(frequency)
+                }
                 _ => Ok(port.terminal.reference_impedance.into()),
             };
-            let references: Vec<Complex64> =
-                responses[0].ports.iter().map(reference).collect::<Result<_, _>>()?;
-            let terminals =
-                || responses.iter().flat_map(|response| &response.ports).map(|port| &port.terminal);
+            let references: Vec<Complex64> = responses[0]
+                .ports
+                .iter()
+                .map(reference)
+                .collect::<Result<_, _>>()?;
+            let terminals = || {
+                responses
+                    .iter()
+                    .flat_map(|response| &response.ports)
+                    .map(|port| &port.terminal)
+            };
             let voltages = Matrix::from_vec(
                 n,
                 n,
-                terminals().map(|t| t.voltage.at(frequency)).collect::<Result<_, _>>()?,
+                terminals()
+                    .map(|t| t.voltage.at(frequency))
+                    .collect::<Result<_, _>>()?,
             );
             let currents = Matrix::from_vec(
                 n,
                 n,
-                terminals().map(|t| t.current.at(frequency)).collect::<Result<_, _>>()?,
+                terminals()
+                    .map(|t| t.current.at(frequency))
+                    .collect::<Result<_, _>>()?,
             );
-            network.s.push(scattering([voltages, currents], &references, frequency)?);
+            network
+                .s
+                .push(scattering([voltages, currents], &references, frequency)?);
             network.references.push(references);
         }
         Ok(network)
@@ -64,7 +90,11 @@ impl Network {
     ///
     /// # Errors
     /// The sizes disagree, or a number is out of range.
-    pub fn new(frequencies: Vec<f64>, s: Vec<Matrix>, impedances: &[f64]) -> Result<Network, PostError> {
+    pub fn new(
+        frequencies: Vec<f64>,
+        s: Vec<Matrix>,
+        impedances: &[f64],
+    ) -> Result<Network, PostError> {
         let n = impedances.len();
         require(
             s.len() == frequencies.len(),
@@ -79,13 +109,28 @@ impl Network {
                 matrix.nrows() as f64,
                 "the number of ports",
             )?;
-            require(matrix.norm().is_finite(), "the norm of a matrix", matrix.norm(), "finite")?;
+            require(
+                matrix.norm().is_finite(),
+                "the norm of a matrix",
+                matrix.norm(),
+                "finite",
+            )?;
         }
         frequencies.iter().try_for_each(|&f| {
-            require(f >= 0.0 && f.is_finite(), "a frequency", f, "finite and not negative")
+            require(
+                f >= 0.0 && f.is_finite(),
+                "a frequency",
+                f,
+                "finite and not negative",
+            )
         })?;
         let names = (1..=n).map(|port| format!("port {port}")).collect();
-        Ok(Network { names, references: vec![real(impedances, n.max(1))?; s.len()], frequencies, s })
+        Ok(Network {
+            names,
+            references: vec![real(impedances, n.max(1))?; s.len()],
+            frequencies,
+            s,
+        })
     }
 
     /// The names of the ports.
@@ -113,7 +158,9 @@ impl Network {
     /// # Errors
     /// It does not exist at some frequency, as for an ideal open.
     pub fn z(&self) -> Result<Vec<Matrix>, PostError> {
-        self.each(|[voltages, currents], frequency| divide(&voltages, currents, "Z-matrix", frequency))
+        self.each(|[voltages, currents], frequency| {
+            divide(&voltages, currents, "Z-matrix", frequency)
+        })
     }
 
     /// The admittance matrix at each frequency, S.
@@ -121,7 +168,9 @@ impl Network {
     /// # Errors
     /// It does not exist at some frequency, as for an ideal short.
     pub fn y(&self) -> Result<Vec<Matrix>, PostError> {
-        self.each(|[voltages, currents], frequency| divide(&currents, voltages, "Y-matrix", frequency))
+        self.each(|[voltages, currents], frequency| {
+            divide(&currents, voltages, "Y-matrix", frequency)
+        })
     }
 
     /// The same network referred to other impedances, one for each port, in ohms.
@@ -131,13 +180,18 @@ impl Network {
     pub fn renormalized(&self, impedances: &[f64]) -> Result<Network, PostError> {
         let references = real(impedances, self.names.len())?;
         let s = self.each(|terminals, frequency| scattering(terminals, &references, frequency))?;
-        Ok(Network { references: vec![references; s.len()], s, ..self.clone() })
+        Ok(Network {
+            references: vec![references; s.len()],
+            s,
+            ..self.clone()
+        })
     }
 
     /// At each frequency, the largest ratio of the waves that leave to those that arrive. A passive network has
     /// none above 1. `None` where a waveguide is below cutoff, as its waves then carry no power.
     pub fn largest_gain(&self) -> Vec<Option<f64>> {
-        let travelling = |references: &[Complex64]| references.iter().all(|z| z.im.abs() < 0.1 * z.re);
+        let travelling =
+            |references: &[Complex64]| references.iter().all(|z| z.im.abs() < 0.1 * z.re);
         self.s
             .iter()
             .zip(&self.references)
@@ -149,7 +203,12 @@ impl Network {
     pub fn asymmetry(&self) -> Vec<f64> {
         self.s
             .iter()
-            .map(|s| (s - s.transpose()).iter().map(|entry| entry.norm()).fold(0.0, f64::max))
+            .map(|s| {
+                (s - s.transpose())
+                    .iter()
+                    .map(|entry| entry.norm())
+                    .fold(0.0, f64::max)
+            })
             .collect()
     }
 
@@ -160,13 +219,20 @@ impl Network {
     ) -> Result<Vec<Matrix>, PostError> {
         let n = self.names.len();
         let one = |((s, references), &frequency): ((&Matrix, &Vec<Complex64>), &f64)| {
-            let voltages =
-                Matrix::from_fn(n, n, |i, j| (f64::from(i == j) + s[(i, j)]) * references[i].sqrt());
-            let currents =
-                Matrix::from_fn(n, n, |i, j| (f64::from(i == j) - s[(i, j)]) / references[i].sqrt());
+            let voltages = Matrix::from_fn(n, n, |i, j| {
+                (f64::from(i == j) + s[(i, j)]) * references[i].sqrt()
+            });
+            let currents = Matrix::from_fn(n, n, |i, j| {
+                (f64::from(i == j) - s[(i, j)]) / references[i].sqrt()
+            });
             convert([voltages, currents], frequency)
         };
-        self.s.iter().zip(&self.references).zip(&self.frequencies).map(one).collect()
+        self.s
+            .iter()
+            .zip(&self.references)
+            .zip(&self.frequencies)
+            .map(one)
+            .collect()
     }
 }
 
@@ -180,7 +246,13 @@ fn real(impedances: &[f64], ports: usize) -> Result<Vec<Complex64>, PostError> {
     impedances
         .iter()
         .map(|&z| {
-            require(z > 0.0 && z.is_finite(), "an impedance", z, "positive and finite").map(|()| z.into())
+            require(
+                z > 0.0 && z.is_finite(),
+                "an impedance",
+                z,
+                "positive and finite",
+            )
+            .map(|()| z.into())
         })
         .collect()
 }
@@ -199,10 +271,22 @@ fn scattering(
     divide(&waves(-1.0), waves(1.0), "S-matrix", frequency)
 }
 
-fn divide(top: &Matrix, bottom: Matrix, figure: &'static str, frequency: f64) -> Result<Matrix, PostError> {
-    let quotient =
-        bottom.lu().try_inverse().map(|inverse| top * inverse).filter(|matrix| matrix.norm().is_finite());
-    quotient.ok_or(PostError::Singular { figure, frequency, reason: "the ports are not independent" })
+fn divide(
+    top: &Matrix,
+    bottom: Matrix,
+    figure: &'static str,
+    frequency: f64,
+) -> Result<Matrix, PostError> {
+    let quotient = bottom
+        .lu()
+        .try_inverse()
+        .map(|inverse| top * inverse)
+        .filter(|matrix| matrix.norm().is_finite());
+    quotient.ok_or(PostError::Singular {
+        figure,
+        frequency,
+        reason: "the ports are not independent",
+    })
 }
 
 #[test]
@@ -210,8 +294,10 @@ fn a_tee_of_resistors_converts_and_renormalises() {
     let z = Matrix::from_row_slice(2, 2, &[40.0, 30.0, 30.0, 55.0].map(Complex64::from));
     let line = Matrix::identity(2, 2) * Complex64::from(50.0);
     let s = (&z - &line) * (&z + &line).try_inverse().unwrap();
-    let network =
-        Network::new(vec![1e9], vec![s], &[50.0, 50.0]).unwrap().renormalized(&[25.0, 75.0]).unwrap();
+    let network = Network::new(vec![1e9], vec![s], &[50.0, 50.0])
+        .unwrap()
+        .renormalized(&[25.0, 75.0])
+        .unwrap();
     assert!((&network.z().unwrap()[0] - &z).norm() < 1e-10);
     assert!((&network.y().unwrap()[0] * &z - Matrix::identity(2, 2)).norm() < 1e-12);
     let input = 10.0 + 1.0 / (1.0 / 30.0 + 1.0 / (25.0 + 75.0));

@@ -14,20 +14,32 @@ pub(crate) type Rule = Vec<(f64, f64)>;
 
 /// The rule that integrates over a range with the given samples.
 pub(crate) fn rule(places: &[f64], spans: &[[f64; 2]], range: [f64; 2]) -> Rule {
-    let weighted = places.iter().zip(overlaps(spans, range)).filter(|pair| pair.1 > 0.0);
-    weighted.map(|(place, length)| (place.max(range[0]).min(range[1]), length)).collect()
+    let weighted = places
+        .iter()
+        .zip(overlaps(spans, range))
+        .filter(|pair| pair.1 > 0.0);
+    weighted
+        .map(|(place, length)| (place.max(range[0]).min(range[1]), length))
+        .collect()
 }
 
 /// The rule along one side of an enclosure, at cell centres or at nodes.
 pub(crate) fn side_rule(enclosure: &Enclosure, axis: Axis, centered: bool) -> Rule {
     let lines = enclosure.grid.lines(axis);
-    rule(lines.coordinates(centered), &lines.spans(centered), enclosure.bounds.range(axis))
+    rule(
+        lines.coordinates(centered),
+        &lines.spans(centered),
+        enclosure.bounds.range(axis),
+    )
 }
 
 /// The two pairs of crossed components on a plane: the axes of E and of H, and the sign of E × H along the
 /// normal. Each pair is integrated where the Yee lattice has it, so nothing is interpolated along the plane.
 pub(crate) fn crossed(normal: Axis) -> [(Axis, Axis, f64); 2] {
-    [(normal.next(), normal.previous(), 1.0), (normal.previous(), normal.next(), -1.0)]
+    [
+        (normal.next(), normal.previous(), 1.0),
+        (normal.previous(), normal.next(), -1.0),
+    ]
 }
 
 /// E along one axis and H along another at a point of a plane, given as its coordinates along the normal and them.
@@ -38,9 +50,17 @@ pub(crate) fn pair_at<F: PhasorField + ?Sized>(
     at: [f64; 3],
 ) -> Result<(Point, [Complex64; 2]), FieldError> {
     let mut point = Point::origin();
-    axes.into_iter().zip(at).for_each(|(axis, x)| point[axis.index()] = x);
+    axes.into_iter()
+        .zip(at)
+        .for_each(|(axis, x)| point[axis.index()] = x);
     let electric = field.component(frequency, Component::new(Field::Electric, axes[1]), point)?;
-    Ok((point, [electric, field.component(frequency, Component::new(Field::Magnetic, axes[2]), point)?]))
+    Ok((
+        point,
+        [
+            electric,
+            field.component(frequency, Component::new(Field::Magnetic, axes[2]), point)?,
+        ],
+    ))
 }
 
 pub(crate) fn flux_through<F: PhasorField + ?Sized>(
@@ -53,10 +73,12 @@ pub(crate) fn flux_through<F: PhasorField + ?Sized>(
     let mut sum = 0.0;
     for (first, second, sign) in crossed(normal) {
         let across = rule(second, false);
-        for ((u, du), &(v, dv)) in
-            rule(first, true).into_iter().flat_map(|u| across.iter().map(move |v| (u, v)))
+        for ((u, du), &(v, dv)) in rule(first, true)
+            .into_iter()
+            .flat_map(|u| across.iter().map(move |v| (u, v)))
         {
-            let (_, [electric, magnetic]) = pair_at(field, frequency, [normal, first, second], [at, u, v])?;
+            let (_, [electric, magnetic]) =
+                pair_at(field, frequency, [normal, first, second], [at, u, v])?;
             sum += 0.5 * sign * (electric * magnetic.conj()).re * du * dv;
         }
     }
@@ -76,10 +98,20 @@ pub fn flux<F: PhasorField + ?Sized>(
     let through = |&face: &hertzian_mesh::Face| {
         let along = |axis: Axis, centered: bool| side_rule(enclosure, axis, centered);
         Ok(face.side.sign()
-            * flux_through(field, frequency, face.axis, enclosure.bounds.coordinate(face), along)?)
+            * flux_through(
+                field,
+                frequency,
+                face.axis,
+                enclosure.bounds.coordinate(face),
+                along,
+            )?)
     };
-    let parts: Vec<Result<f64, FieldError>> =
-        enclosure.open_faces().collect::<Vec<_>>().par_iter().map(through).collect();
+    let parts: Vec<Result<f64, FieldError>> = enclosure
+        .open_faces()
+        .collect::<Vec<_>>()
+        .par_iter()
+        .map(through)
+        .collect();
     parts.into_iter().sum()
 }
 
@@ -101,9 +133,15 @@ pub struct Balance {
 struct Total<'a>(&'a dyn PhasorField, Option<&'a IncidentField>);
 
 impl PhasorField for Total<'_> {
-    fn component(&self, frequency: f64, component: Component, point: Point) -> Result<Complex64, FieldError> {
-        let incident =
-            self.1.map_or(Complex64::ZERO, |incident| incident.phasor(frequency, component, point));
+    fn component(
+        &self,
+        frequency: f64,
+        component: Component,
+        point: Point,
+    ) -> Result<Complex64, FieldError> {
+        let incident = self.1.map_or(Complex64::ZERO, |incident| {
+            incident.phasor(frequency, component, point)
+        });
         Ok(self.0.component(frequency, component, point)? + incident)
     }
 }
@@ -114,21 +152,48 @@ impl Balance {
     /// # Errors
     /// The fields on the enclosure or in the lossy materials were not recorded, or a beam lights the model.
     pub fn of(response: &Response, frequency: f64) -> Result<Balance, PostError> {
-        let inapplicable =
-            |reason: &'static str| PostError::NotApplicable { figure: "power balance", reason };
-        let enclosure =
-            response.enclosure.as_ref().ok_or(inapplicable("the domain has no room for an enclosure"))?;
-        let lumped = response.ports.iter().filter(|port| port.guide.is_none()).map(|port| &port.terminal);
-        let sources = response.feeds.iter().chain(&response.currents).chain(lumped);
-        let supplied = sources.map(|terminal| power(terminal, frequency)).sum::<Result<f64, PostError>>()?;
-        let escaped = flux(&Total(&response.surface, response.incident.as_ref()), enclosure, frequency)?;
-        let mut scale = if response.driven_port.is_some() { 1.0 } else { supplied.abs() };
+        let inapplicable = |reason: &'static str| PostError::NotApplicable {
+            figure: "power balance",
+            reason,
+        };
+        let enclosure = response
+            .enclosure
+            .as_ref()
+            .ok_or(inapplicable("the domain has no room for an enclosure"))?;
+        let lumped = response
+            .ports
+            .iter()
+            .filter(|port| port.guide.is_none())
+            .map(|port| &port.terminal);
+        let sources = response
+            .feeds
+            .iter()
+            .chain(&response.currents)
+            .chain(lumped);
+        let supplied = sources
+            .map(|terminal| power(terminal, frequency))
+            .sum::<Result<f64, PostError>>()?;
+        let escaped = flux(
+            &Total(&response.surface, response.incident.as_ref()),
+            enclosure,
+            frequency,
+        )?;
+        let mut scale = if response.driven_port.is_some() {
+            1.0
+        } else {
+            supplied.abs()
+        };
         for terminal in drivers(response).filter(|_| response.driven_port.is_none()) {
             // A nearly reactive load takes next to nothing, and no more can be asked of its balance.
-            scale =
-                scale.max(0.01 * (terminal.voltage.at(frequency)? * terminal.current.at(frequency)?).norm());
+            scale = scale.max(
+                0.01 * (terminal.voltage.at(frequency)? * terminal.current.at(frequency)?).norm(),
+            );
         }
-        for wave in response.incident.iter().flat_map(|incident| &incident.direct) {
+        for wave in response
+            .incident
+            .iter()
+            .flat_map(|incident| &incident.direct)
+        {
             if !wave.is_plane() {
                 return Err(inapplicable("a beam is fed throughout the domain"));
             }
@@ -137,7 +202,12 @@ impl Balance {
                 * size.product()
                 * wave.travel.abs().component_div(&size).sum();
         }
-        Ok(Balance { supplied, escaped, absorbed: absorbed(response, frequency)?, scale })
+        Ok(Balance {
+            supplied,
+            escaped,
+            absorbed: absorbed(response, frequency)?,
+            scale,
+        })
     }
 
     /// The power that is unaccounted for, as a share of the scale.
@@ -153,6 +223,9 @@ pub(crate) fn absorbed(response: &Response, frequency: f64) -> Result<f64, PostE
         reason: "the lossy materials were too large to record",
     };
     let parts = response.lossy.as_ref().ok_or(unknown)?.0.iter();
-    let materials = parts.map(|part| Ok(Near::new(part, response.incident.as_ref()).loss(frequency)?));
-    materials.chain(response.loads.iter().map(|load| power(load, frequency))).sum()
+    let materials =
+        parts.map(|part| Ok(Near::new(part, response.incident.as_ref()).loss(frequency)?));
+    materials
+        .chain(response.loads.iter().map(|load| power(load, frequency)))
+        .sum()
 }

@@ -53,7 +53,10 @@ impl Radiation {
 
 #[test]
 fn the_axes_are_the_extremes_of_the_field_in_time() {
-    let wave = Radiation { theta: Complex64::new(1.0, 0.4), phi: Complex64::new(0.3, -0.9) };
+    let wave = Radiation {
+        theta: Complex64::new(1.0, 0.4),
+        phi: Complex64::new(0.3, -0.9),
+    };
     let turned = |n: i32| Complex64::cis(f64::from(n) * 1e-3);
     let sizes = || (0..3142).map(|n| (wave.theta * turned(n)).re.hypot((wave.phi * turned(n)).re));
     assert!((sizes().fold(0.0, f64::max) - wave.major()).abs() < 1e-6);

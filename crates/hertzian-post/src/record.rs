@@ -54,14 +54,39 @@ impl Record {
     /// # Errors
     /// It has fewer than two samples, its step is not positive, or a number in it is not finite.
     pub fn new(signal: Signal) -> Result<Record, PostError> {
-        let Signal { start, step, ref values, .. } = signal;
+        let Signal {
+            start,
+            step,
+            ref values,
+            ..
+        } = signal;
         let sized = (LARGEST.recip()..LARGEST).contains(&step);
-        require(sized, "the time between samples", step, "positive, from 1e-100 to 1e100 s")?;
+        require(
+            sized,
+            "the time between samples",
+            step,
+            "positive, from 1e-100 to 1e100 s",
+        )?;
         let near = (start / step).abs() < 1e12;
-        require(near, "the time of the first sample", start, "within 1e12 steps of zero")?;
-        require(values.len() >= 2, "the number of samples", values.len() as f64, "at least 2")?;
+        require(
+            near,
+            "the time of the first sample",
+            start,
+            "within 1e12 steps of zero",
+        )?;
+        require(
+            values.len() >= 2,
+            "the number of samples",
+            values.len() as f64,
+            "at least 2",
+        )?;
         for &value in values {
-            require(value.abs() < LARGEST, "a sample", value, "finite, and smaller than 1e100")?;
+            require(
+                value.abs() < LARGEST,
+                "a sample",
+                value,
+                "finite, and smaller than 1e100",
+            )?;
         }
         Ok(Record { signal })
     }
@@ -77,10 +102,24 @@ impl Record {
     /// It reaches beyond the record, or holds fewer than two samples.
     pub fn samples(&self, Range { start, end }: Range<usize>) -> Result<Record, PostError> {
         let values = &self.signal.values;
-        require(end <= values.len(), "the end of the window", end as f64, "within the record")?;
+        require(
+            end <= values.len(),
+            "the end of the window",
+            end as f64,
+            "within the record",
+        )?;
         let count = end.saturating_sub(start);
-        require(count >= 2, "the number of samples in the window", count as f64, "at least 2")?;
-        let signal = Signal::new(self.signal.time(start), self.signal.step, values[start..end].to_vec());
+        require(
+            count >= 2,
+            "the number of samples in the window",
+            count as f64,
+            "at least 2",
+        )?;
+        let signal = Signal::new(
+            self.signal.time(start),
+            self.signal.step,
+            values[start..end].to_vec(),
+        );
         Ok(Record { signal })
     }
 
@@ -89,8 +128,16 @@ impl Record {
     /// # Errors
     /// It is reversed, or holds fewer than two samples.
     pub fn between(&self, from: f64, to: f64) -> Result<Record, PostError> {
-        require(from < to, "the end of the window", to, "later than its start")?;
-        let (first, last) = ((self.place(from) - SAME_TIME).ceil(), (self.place(to) + SAME_TIME).floor());
+        require(
+            from < to,
+            "the end of the window",
+            to,
+            "later than its start",
+        )?;
+        let (first, last) = (
+            (self.place(from) - SAME_TIME).ceil(),
+            (self.place(to) + SAME_TIME).floor(),
+        );
         self.samples(first as usize..((last + 1.0) as usize).min(self.signal.values.len()))
     }
 
@@ -100,14 +147,24 @@ impl Record {
     /// The two were not sampled at the same times.
     pub fn minus(&self, other: &Record) -> Result<Record, PostError> {
         let shift = self.place(other.signal.start).round();
-        let aligned = |n: usize| (self.place(other.signal.time(n)) - shift - n as f64).abs() < SAME_TIME;
+        let aligned =
+            |n: usize| (self.place(other.signal.time(n)) - shift - n as f64).abs() < SAME_TIME;
         if !aligned(0) || !aligned(other.signal.values.len() - 1) {
-            let reason = "the two are sampled at different times; record both with the same time step";
-            return Err(PostError::NotApplicable { figure: "difference of the records", reason });
+            let reason =
+                "the two are sampled at different times; record both with the same time step";
+            return Err(PostError::NotApplicable {
+                figure: "difference of the records",
+                reason,
+            });
         }
         let mut signal = self.signal.clone();
         let others = other.signal.values.iter().skip(-shift as usize);
-        signal.values.iter_mut().skip(shift as usize).zip(others).for_each(|(own, other)| *own -= other);
+        signal
+            .values
+            .iter_mut()
+            .skip(shift as usize)
+            .zip(others)
+            .for_each(|(own, other)| *own -= other);
         Ok(Record { signal })
     }
 

@@ -41,7 +41,10 @@ impl CrossSections {
     /// optical theorem (9.5).
     pub fn optical_theorem_error(&self) -> Option<f64> {
         let removed = self.total + self.absorption?;
-        Some((removed - self.extinction).abs() / removed.max(self.extinction.abs()).max(f64::MIN_POSITIVE))
+        Some(
+            (removed - self.extinction).abs()
+                / removed.max(self.extinction.abs()).max(f64::MIN_POSITIVE),
+        )
     }
 }
 
@@ -51,10 +54,14 @@ impl Scatterer {
     /// # Errors
     /// No plane wave lights it, there is no far field, or the structure is periodic.
     pub fn of(response: &Response, frequency: f64) -> Result<Scatterer, PostError> {
-        let inapplicable =
-            |reason: &'static str| PostError::NotApplicable { figure: "cross section", reason };
-        let plane =
-            response.incident.as_ref().filter(|incident| incident.direct.first().is_some_and(Wave::is_plane));
+        let inapplicable = |reason: &'static str| PostError::NotApplicable {
+            figure: "cross section",
+            reason,
+        };
+        let plane = response
+            .incident
+            .as_ref()
+            .filter(|incident| incident.direct.first().is_some_and(Wave::is_plane));
         let (incident, far) = (
             plane.ok_or(inapplicable("no plane wave lights the model"))?,
             FarField::of(response, frequency)?,
@@ -62,17 +69,27 @@ impl Scatterer {
         if far.is_periodic() {
             return Err(inapplicable("the structure is periodic"));
         }
-        let strength: f64 = incident.direct.iter().map(|wave| wave.electric.norm_squared()).sum();
+        let strength: f64 = incident
+            .direct
+            .iter()
+            .map(|wave| wave.electric.norm_squared())
+            .sum();
         let section = |direction: Direction| 4.0 * PI * far.at(direction).norm_sqr() / strength;
         let (mut forward, mut extinction) = (0.0, 0.0);
         for wave in incident.waves().filter(|wave| far.sees(wave.travel)) {
             let direction = Direction::of(wave.travel);
-            let ([_, theta, phi], Radiation { theta: e_theta, phi: e_phi }) =
-                (direction.basis(), far.at(direction));
-            let shared: Complex64 = e_theta * wave.electric.dot(&theta) + e_phi * wave.electric.dot(&phi);
+            let (
+                [_, theta, phi],
+                Radiation {
+                    theta: e_theta,
+                    phi: e_phi,
+                },
+            ) = (direction.basis(), far.at(direction));
+            let shared: Complex64 =
+                e_theta * wave.electric.dot(&theta) + e_phi * wave.electric.dot(&phi);
             let lag = (shared * wave.phase_factor(frequency, Point::origin()).conj()).im;
-            extinction -=
-                4.0 * PI * lag / (wavenumber(frequency) * strength * f64::from(1 << far.grazed(wave.travel)));
+            extinction -= 4.0 * PI * lag
+                / (wavenumber(frequency) * strength * f64::from(1 << far.grazed(wave.travel)));
             forward = section(direction);
         }
         let area = |power: f64| 2.0 * Z0 * power / strength;
@@ -84,7 +101,11 @@ impl Scatterer {
             absorption: crate::power::absorbed(response, frequency).ok().map(area),
             extinction,
         };
-        Ok(Scatterer { far, strength, sections })
+        Ok(Scatterer {
+            far,
+            strength,
+            sections,
+        })
     }
 
     /// Its far field.

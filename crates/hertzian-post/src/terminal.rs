@@ -18,7 +18,10 @@ pub struct Match {
 impl Match {
     /// An impedance against a line's.
     pub fn new(impedance: Complex64, reference: f64) -> Match {
-        Match { impedance, reference }
+        Match {
+            impedance,
+            reference,
+        }
     }
 
     /// The input impedance at a terminal, against its reference.
@@ -26,8 +29,15 @@ impl Match {
     /// # Errors
     /// The frequency was not recorded, or no current flows.
     pub fn at(terminal: &Terminal, frequency: f64) -> Result<Match, PostError> {
-        let impedance = terminal.voltage.at(frequency)?.fdiv(terminal.current.at(frequency)?);
-        let singular = PostError::Singular { figure: "impedance", frequency, reason: "no current flows" };
+        let impedance = terminal
+            .voltage
+            .at(frequency)?
+            .fdiv(terminal.current.at(frequency)?);
+        let singular = PostError::Singular {
+            figure: "impedance",
+            frequency,
+            reason: "no current flows",
+        };
         if impedance.is_finite() {
             Ok(Match::new(impedance, terminal.reference_impedance))
         } else {
@@ -37,7 +47,11 @@ impl Match {
 
     /// The admittance, S. Infinite for a short.
     pub fn admittance(&self) -> Complex64 {
-        if self.impedance == Complex64::ZERO { f64::INFINITY.into() } else { self.impedance.finv() }
+        if self.impedance == Complex64::ZERO {
+            f64::INFINITY.into()
+        } else {
+            self.impedance.finv()
+        }
     }
 
     /// The reflection coefficient Γ.
@@ -53,7 +67,11 @@ impl Match {
     /// The voltage standing-wave ratio. Infinite if no power is accepted.
     pub fn vswr(&self) -> f64 {
         let size = self.reflection().norm();
-        if size < 1.0 { (1.0 + size) / (1.0 - size) } else { f64::INFINITY }
+        if size < 1.0 {
+            (1.0 + size) / (1.0 - size)
+        } else {
+            f64::INFINITY
+        }
     }
 }
 
@@ -67,7 +85,10 @@ pub fn power(terminal: &Terminal, frequency: f64) -> Result<f64, PostError> {
 
 /// The terminals through which a response is driven.
 pub(crate) fn drivers(response: &Response) -> impl Iterator<Item = &Terminal> {
-    let port = response.driven_port.and_then(|port| response.ports.get(port)).map(|port| &port.terminal);
+    let port = response
+        .driven_port
+        .and_then(|port| response.ports.get(port))
+        .map(|port| &port.terminal);
     response.feeds.iter().chain(&response.currents).chain(port)
 }
 
@@ -76,7 +97,9 @@ pub(crate) fn drivers(response: &Response) -> impl Iterator<Item = &Terminal> {
 /// # Errors
 /// The frequency was not recorded.
 pub fn input_power(response: &Response, frequency: f64) -> Result<f64, PostError> {
-    drivers(response).map(|terminal| power(terminal, frequency)).sum()
+    drivers(response)
+        .map(|terminal| power(terminal, frequency))
+        .sum()
 }
 
 /// The power of the waves that arrive on the lines, W: (8.9) with mismatch.
@@ -85,8 +108,11 @@ pub(crate) fn incident_power(response: &Response, frequency: f64) -> Result<f64,
         return Ok(1.0);
     }
     let arriving = |terminal: &Terminal| {
-        let (voltage, current, line) =
-            (terminal.voltage.at(frequency)?, terminal.current.at(frequency)?, terminal.reference_impedance);
+        let (voltage, current, line) = (
+            terminal.voltage.at(frequency)?,
+            terminal.current.at(frequency)?,
+            terminal.reference_impedance,
+        );
         if line > 0.0 {
             Ok((voltage + line * current).norm_sqr() / (8.0 * line))
         } else {
@@ -102,6 +128,14 @@ pub(crate) fn incident_power(response: &Response, frequency: f64) -> Result<f64,
 /// The frequency was not recorded, or no power goes in.
 pub fn coupling(response: &Response, load: &Terminal, frequency: f64) -> Result<f64, PostError> {
     let input = input_power(response, frequency)?;
-    let singular = PostError::Singular { figure: "coupling", frequency, reason: "no power goes in" };
-    if input > 0.0 { Ok(power(load, frequency)? / input) } else { Err(singular) }
+    let singular = PostError::Singular {
+        figure: "coupling",
+        frequency,
+        reason: "no power goes in",
+    };
+    if input > 0.0 {
+        Ok(power(load, frequency)? / input)
+    } else {
+        Err(singular)
+    }
 }

@@ -44,12 +44,18 @@ impl<'a> ReportBuilder<'a> {
 
     /// Uses figures that have been worked out already, with their warnings.
     pub fn with_figures(self, figures: &'a Figures) -> Self {
-        ReportBuilder { figures: Some(figures), ..self }
+        ReportBuilder {
+            figures: Some(figures),
+            ..self
+        }
     }
 
     /// Shows the mesh, and the model as it was sampled on it.
     pub fn with_mesh(self, discrete: &'a Discretization) -> Self {
-        ReportBuilder { discrete: Some(discrete), ..self }
+        ReportBuilder {
+            discrete: Some(discrete),
+            ..self
+        }
     }
 
     /// Cuts the model, and every recorded volume of field, across an axis at a position in metres.
@@ -67,12 +73,26 @@ impl<'a> ReportBuilder<'a> {
 
     /// Draws the report.
     pub fn build(self) -> Report {
-        let ReportBuilder { model, solution, discrete, .. } = self;
-        let figures = self.figures.map_or_else(|| Cow::Owned(self.usual_figures()), Cow::Borrowed);
+        let ReportBuilder {
+            model,
+            solution,
+            discrete,
+            ..
+        } = self;
+        let figures = self
+            .figures
+            .map_or_else(|| Cow::Owned(self.usual_figures()), Cow::Borrowed);
         let (layout, mut warnings) = (Layout::new(model, discrete), figures.warnings.clone());
         let frequencies = self.chosen_frequencies(&mut warnings);
         let planes = self.planes_within(&layout, &mut warnings);
-        let run = Run { model, solution, figures: &figures, layout: &layout, frequencies, planes: &planes };
+        let run = Run {
+            model,
+            solution,
+            figures: &figures,
+            layout: &layout,
+            frequencies,
+            planes: &planes,
+        };
         let parts: [&(dyn Fn() -> Section + Sync); 6] = [
             &|| summary::section(&run, discrete),
             &|| model::section(&layout, discrete, &planes),
@@ -82,7 +102,14 @@ impl<'a> ReportBuilder<'a> {
             &|| time::section(&run),
         ];
         let sections = parts.par_iter().map(|part| part()).collect();
-        Report::new(&model.title, State::Solved { converged: solution.converged }, &warnings, sections)
+        Report::new(
+            &model.title,
+            State::Solved {
+                converged: solution.converged,
+            },
+            &warnings,
+            sections,
+        )
     }
 
     fn usual_figures(&self) -> Figures {
@@ -90,19 +117,26 @@ impl<'a> ReportBuilder<'a> {
         self.model
             .resonances
             .into_iter()
-            .fold(figures, |figures, band| figures.with_resonances(self.solution, band))
+            .fold(figures, |figures, band| {
+                figures.with_resonances(self.solution, band)
+            })
     }
 
     fn chosen_frequencies(&self, warnings: &mut Vec<String>) -> Vec<f64> {
         let mut chosen = Vec::new();
         for &asked in &self.frequencies {
             let miss = |recorded: &f64| (recorded / asked - 1.0).abs();
-            let nearest =
-                self.solution.field_frequencies.iter().copied().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+            let nearest = self
+                .solution
+                .field_frequencies
+                .iter()
+                .copied()
+                .min_by(|a, b| miss(a).total_cmp(&miss(b)));
             match nearest.filter(|nearest| miss(nearest) < 1e-3) {
                 Some(found) => chosen.extend((!chosen.contains(&found)).then_some(found)),
                 None => {
-                    let hint = nearest.map(|f| format!("; the nearest field frequency is {}", si(f, "Hz")));
+                    let hint = nearest
+                        .map(|f| format!("; the nearest field frequency is {}", si(f, "Hz")));
                     warnings.push(format!(
                         "no field was recorded at {}{}",
                         si(asked, "Hz"),
@@ -116,13 +150,19 @@ impl<'a> ReportBuilder<'a> {
 
     fn planes_within(&self, layout: &Layout, warnings: &mut Vec<String>) -> Vec<Plane> {
         let inside = |plane: &Plane| {
-            let domain = layout.domain.map(|domain| domain.grown(1e-9 * domain.size().max()));
-            let [low, high] = domain.map_or([f64::MIN, f64::MAX], |domain| domain.range(plane.normal));
+            let domain = layout
+                .domain
+                .map(|domain| domain.grown(1e-9 * domain.size().max()));
+            let [low, high] =
+                domain.map_or([f64::MIN, f64::MAX], |domain| domain.range(plane.normal));
             (low..=high).contains(&plane.at)
         };
-        let (within, beyond): (Vec<Plane>, Vec<Plane>) = self.planes.iter().copied().partition(inside);
+        let (within, beyond): (Vec<Plane>, Vec<Plane>) =
+            self.planes.iter().copied().partition(inside);
         warnings.extend(
-            beyond.iter().map(|plane| format!("the section {} lies outside the domain", plane.name())),
+            beyond
+                .iter()
+                .map(|plane| format!("the section {} lies outside the domain", plane.name())),
         );
         within
     }

@@ -59,7 +59,11 @@ pub struct Difference {
 
 impl Difference {
     fn size(&self) -> String {
-        let space = if self.unit.starts_with(char::is_alphabetic) { " " } else { "" };
+        let space = if self.unit.starts_with(char::is_alphabetic) {
+            " "
+        } else {
+            ""
+        };
         format!("{}{space}{}", brief(self.value), self.unit)
     }
 }
@@ -79,7 +83,12 @@ impl Comparison {
     /// Adds a three-dimensional run.
     #[must_use]
     pub fn with_solution(self, label: impl Into<String>, solution: &Solution) -> Comparison {
-        let Solution { solver, statistics, converged, .. } = solution;
+        let Solution {
+            solver,
+            statistics,
+            converged,
+            ..
+        } = solution;
         let figures = hertzian_post::Figures::of(solution);
         self.with(
             label.into(),
@@ -94,8 +103,21 @@ impl Comparison {
     /// Adds the run of a body of revolution.
     #[must_use]
     pub fn with_cavity(self, label: impl Into<String>, solution: &CavitySolution) -> Comparison {
-        let CavitySolution { solver, statistics, converged, warnings, .. } = solution;
-        self.with(label.into(), solver, statistics, *converged, warnings, traces::of_cavity(solution))
+        let CavitySolution {
+            solver,
+            statistics,
+            converged,
+            warnings,
+            ..
+        } = solution;
+        self.with(
+            label.into(),
+            solver,
+            statistics,
+            *converged,
+            warnings,
+            traces::of_cavity(solution),
+        )
     }
 
     fn with(
@@ -107,22 +129,41 @@ impl Comparison {
         warnings: &[String],
         traces: Vec<Trace>,
     ) -> Comparison {
-        let (solver, statistics, warnings) = (solver.to_owned(), statistics.clone(), warnings.to_vec());
-        self.runs.push(Entry { label, solver, statistics, converged, warnings, traces });
+        let (solver, statistics, warnings) =
+            (solver.to_owned(), statistics.clone(), warnings.to_vec());
+        self.runs.push(Entry {
+            label,
+            solver,
+            statistics,
+            converged,
+            warnings,
+            traces,
+        });
         self
     }
 
     /// For each run after the first, its largest difference from the first in each quantity that the two share.
     pub fn differences(&self) -> Vec<Difference> {
-        let Some((first, others)) = self.runs.split_first() else { return Vec::new() };
-        others.iter().flat_map(|other| other.differences(first)).collect()
+        let Some((first, others)) = self.runs.split_first() else {
+            return Vec::new();
+        };
+        others
+            .iter()
+            .flat_map(|other| other.differences(first))
+            .collect()
     }
 
     /// The differences, and every curve of every run overlaid.
     pub fn report(&self) -> Report {
         let differences = self.differences();
-        let rows =
-            differences.iter().map(|d| vec![d.run.clone(), d.quantity.to_owned(), d.size(), d.place.clone()]);
+        let rows = differences.iter().map(|d| {
+            vec![
+                d.run.clone(),
+                d.quantity.to_owned(),
+                d.size(),
+                d.place.clone(),
+            ]
+        });
         let reference = self.runs.first().map_or("", |first| &first.label);
         let largest = Table::new(
             &format!("Largest differences from {reference}"),
@@ -131,12 +172,20 @@ impl Comparison {
         );
         let mut plots: Vec<&Plot> = Vec::new();
         for trace in self.runs.iter().flat_map(|run| &run.traces) {
-            plots.extend(plots.iter().all(|plot| plot.name != trace.plot.name).then_some(trace.plot));
+            plots.extend(
+                plots
+                    .iter()
+                    .all(|plot| plot.name != trace.plot.name)
+                    .then_some(trace.plot),
+            );
         }
         let overlays = Section::new("Overlays", plots.into_iter().map(|plot| self.overlay(plot)));
         let summary = Section::new("Summary", [largest.item(), self.table().item()]);
-        let warnings =
-            self.runs.iter().flat_map(|run| run.warnings.iter().map(|text| format!("{}: {text}", run.label)));
+        let warnings = self.runs.iter().flat_map(|run| {
+            run.warnings
+                .iter()
+                .map(|text| format!("{}: {text}", run.label))
+        });
         Report::new(
             "Comparison of runs",
             State::Compared,
@@ -146,36 +195,63 @@ impl Comparison {
     }
 
     fn table(&self) -> Table {
-        let rows = self.runs.iter().map(|Entry { label, solver, statistics, converged, .. }| {
-            let seconds = format!("{:.2}", statistics.setup_seconds + statistics.solve_seconds);
-            vec![
-                label.clone(),
-                solver.clone(),
-                count(statistics.cells),
-                seconds,
-                if *converged { "yes" } else { "no" }.to_owned(),
-            ]
-        });
-        let alarms = (0..self.runs.len()).filter(|&n| !self.runs[n].converged).collect();
-        Table { alarms, ..Table::new("Runs", "Run|Solver|Cells|Time (s)|Converged", rows) }
+        let rows = self.runs.iter().map(
+            |Entry {
+                 label,
+                 solver,
+                 statistics,
+                 converged,
+                 ..
+             }| {
+                let seconds = format!("{:.2}", statistics.setup_seconds + statistics.solve_seconds);
+                vec![
+                    label.clone(),
+                    solver.clone(),
+                    count(statistics.cells),
+                    seconds,
+                    if *converged { "yes" } else { "no" }.to_owned(),
+                ]
+            },
+        );
+        let alarms = (0..self.runs.len())
+            .filter(|&n| !self.runs[n].converged)
+            .collect();
+        Table {
+            alarms,
+            ..Table::new("Runs", "Run|Solver|Cells|Time (s)|Converged", rows)
+        }
     }
 
     /// A view for each curve's name, with a curve for each run that has it.
     fn overlay(&self, plot: &Plot) -> Option<Item> {
-        let traces =
-            self.runs.iter().enumerate().flat_map(|(n, run)| run.traces.iter().map(move |trace| (n, trace)));
-        let traces: Vec<(usize, &Trace)> = traces.filter(|(_, trace)| trace.plot.name == plot.name).collect();
+        let traces = self
+            .runs
+            .iter()
+            .enumerate()
+            .flat_map(|(n, run)| run.traces.iter().map(move |trace| (n, trace)));
+        let traces: Vec<(usize, &Trace)> = traces
+            .filter(|(_, trace)| trace.plot.name == plot.name)
+            .collect();
         // The table of differences says all that single points would.
         traces.iter().find(|(_, trace)| trace.points.len() > 1)?;
         let mut names: Vec<&str> = Vec::new();
         for (_, trace) in &traces {
-            names.extend((names.len() < 36 && !names.contains(&&*trace.name)).then_some(&*trace.name));
+            names.extend(
+                (names.len() < 36 && !names.contains(&&*trace.name)).then_some(&*trace.name),
+            );
         }
         Item::of_cases(plot.name, &names, 0, |&name| {
-            let curves = traces.iter().filter(|(_, trace)| trace.name == name).map(|&(n, trace)| {
-                let points = trace.points.iter().map(|&(x, value)| [x, (plot.show)(value)]);
-                Curve::new(&self.runs[n].label, points).styled(n, n % 3)
-            });
+            let curves =
+                traces
+                    .iter()
+                    .filter(|(_, trace)| trace.name == name)
+                    .map(|&(n, trace)| {
+                        let points = trace
+                            .points
+                            .iter()
+                            .map(|&(x, value)| [x, (plot.show)(value)]);
+                        Curve::new(&self.runs[n].label, points).styled(n, n % 3)
+                    });
             let curves: Vec<Curve> = curves.collect();
             let mut y = Scale::new(plot.y.0, plot.y.1);
             if plot.y.1.starts_with("dB") {
@@ -184,7 +260,9 @@ impl Comparison {
                     .flat_map(|curve| &curve.points)
                     .map(|point| point[1])
                     .fold(f64::MIN, f64::max);
-                y = y.within([10.0 * (0.1 * top).ceil() - plot.depth, f64::INFINITY]).spanning(0.5);
+                y = y
+                    .within([10.0 * (0.1 * top).ceil() - plot.depth, f64::INFINITY])
+                    .spanning(0.5);
             }
             let title = format!("{}: {name}", plot.title);
             vec![(
@@ -199,17 +277,32 @@ impl Entry {
     fn differences(&self, first: &Entry) -> Vec<Difference> {
         let mut largest: Vec<Difference> = Vec::new();
         for trace in &self.traces {
-            let same = |other: &&Trace| other.plot.name == trace.plot.name && other.name == trace.name;
-            let Some(reference) = first.traces.iter().find(same) else { continue };
+            let same =
+                |other: &&Trace| other.plot.name == trace.plot.name && other.name == trace.name;
+            let Some(reference) = first.traces.iter().find(same) else {
+                continue;
+            };
             let (pairs, peak) = (paired(reference, trace), reference.peak());
             for &(quantity, measure) in trace.plot.measures {
-                let sizes = pairs.iter().map(|&(x, a, b)| (x, measure.between(a, b, peak)));
-                let worst = sizes.filter(|size| size.1.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
+                let sizes = pairs
+                    .iter()
+                    .map(|&(x, a, b)| (x, measure.between(a, b, peak)));
+                let worst = sizes
+                    .filter(|size| size.1.is_finite())
+                    .max_by(|a, b| a.1.total_cmp(&b.1));
                 let Some((x, value)) = worst else { continue };
                 let place = format!("{}, {}", trace.name, trace.plot.place(x));
-                let found =
-                    Difference { run: self.label.clone(), quantity, value, unit: measure.unit(), place };
-                match largest.iter_mut().find(|earlier| earlier.quantity == quantity) {
+                let found = Difference {
+                    run: self.label.clone(),
+                    quantity,
+                    value,
+                    unit: measure.unit(),
+                    place,
+                };
+                match largest
+                    .iter_mut()
+                    .find(|earlier| earlier.quantity == quantity)
+                {
                     Some(earlier) if earlier.value < value => *earlier = found,
                     Some(_) => {}
                     None => largest.push(found),
@@ -252,12 +345,17 @@ impl Measure {
 
 impl Trace {
     fn peak(&self) -> f64 {
-        self.points.iter().map(|point| point.1.norm()).fold(0.0, f64::max)
+        self.points
+            .iter()
+            .map(|point| point.1.norm())
+            .fold(0.0, f64::max)
     }
 
     /// The value at a place within the curve's range.
     fn at(&self, x: f64) -> Option<Complex64> {
-        let above = self.points.partition_point(|point| point.0 < x - 1e-9 * x.abs());
+        let above = self
+            .points
+            .partition_point(|point| point.0 < x - 1e-9 * x.abs());
         let &(high, after) = self.points.get(above)?;
         if high <= x + 1e-9 * x.abs() {
             return Some(after);
@@ -270,7 +368,10 @@ impl Trace {
 /// The places at which two curves are compared, with the value of each.
 fn paired(first: &Trace, second: &Trace) -> Vec<(f64, Complex64, Complex64)> {
     let at = |own: &Trace| -> Vec<_> {
-        own.points.iter().filter_map(|&(x, _)| Some((x, first.at(x)?, second.at(x)?))).collect()
+        own.points
+            .iter()
+            .filter_map(|&(x, _)| Some((x, first.at(x)?, second.at(x)?)))
+            .collect()
     };
     [at(first), at(second)]
         .into_iter()

@@ -49,7 +49,10 @@ impl Item {
     ) -> Option<Item> {
         Item::figure(
             name,
-            pictures.into_iter().map(|(entry, picture)| (vec![entry.into()], picture)).collect(),
+            pictures
+                .into_iter()
+                .map(|(entry, picture)| (vec![entry.into()], picture))
+                .collect(),
             0,
         )
     }
@@ -66,7 +69,11 @@ impl Item {
         Item::figure(name, drawn.into_iter().flatten().collect(), shown)
     }
 
-    fn figure(name: impl Into<String>, mut views: Vec<(Vec<String>, Picture)>, shown: usize) -> Option<Item> {
+    fn figure(
+        name: impl Into<String>,
+        mut views: Vec<(Vec<String>, Picture)>,
+        shown: usize,
+    ) -> Option<Item> {
         let mut menus = vec![Vec::new(); views.first()?.0.len()];
         for (menu, entry) in views.iter().flat_map(|view| view.0.iter().enumerate()) {
             if !menus[menu].contains(entry) {
@@ -75,7 +82,11 @@ impl Item {
         }
         let shown = shown.min(views.len() - 1);
         views.swap(0, shown);
-        Some(Item::Figure(Figure { name: name.into(), views, menus }))
+        Some(Item::Figure(Figure {
+            name: name.into(),
+            views,
+            menus,
+        }))
     }
 }
 
@@ -87,7 +98,9 @@ impl Table {
     pub fn new(title: &str, header: &str, rows: impl IntoIterator<Item = Vec<String>>) -> Table {
         let mut rows: Vec<Vec<String>> = rows.into_iter().collect();
         let title = match rows.len() {
-            count if count > Self::MAX_ROWS => format!("{title} (the first {} of {count})", Self::MAX_ROWS),
+            count if count > Self::MAX_ROWS => {
+                format!("{title} (the first {} of {count})", Self::MAX_ROWS)
+            }
             _ => title.to_owned(),
         };
         rows.truncate(Self::MAX_ROWS);
@@ -99,8 +112,17 @@ impl Table {
         }
     }
 
-    pub fn facts(title: &str, facts: impl IntoIterator<Item = (impl Into<String>, String)>) -> Table {
-        Table::new(title, "", facts.into_iter().map(|(name, value)| vec![name.into(), value]))
+    pub fn facts(
+        title: &str,
+        facts: impl IntoIterator<Item = (impl Into<String>, String)>,
+    ) -> Table {
+        Table::new(
+            title,
+            "",
+            facts
+                .into_iter()
+                .map(|(name, value)| vec![name.into(), value]),
+        )
     }
 
     /// Nothing if it has no rows.
@@ -111,7 +133,10 @@ impl Table {
 
 impl Section {
     pub fn new(title: &'static str, items: impl IntoIterator<Item = Option<Item>>) -> Section {
-        Section { title, items: items.into_iter().flatten().collect() }
+        Section {
+            title,
+            items: items.into_iter().flatten().collect(),
+        }
     }
 }
 
@@ -120,8 +145,8 @@ pub(crate) fn spread<T: Clone>(items: &[T], most: usize) -> Vec<T> {
     match most {
         _ if items.len() <= most => items.to_vec(),
         0 | 1 => vec![items[items.len() / 2].clone()],
-        _ => {
-            (0..most).map(|n| items[(n * (items.len() - 1) + (most - 1) / 2) / (most - 1)].clone()).collect()
-        }
+        _ => (0..most)
+            .map(|n| items[(n * (items.len() - 1) + (most - 1) / 2) / (most - 1)].clone())
+            .collect(),
     }
 }

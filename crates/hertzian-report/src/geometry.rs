@@ -31,7 +31,11 @@ pub(crate) struct Plane {
 
 impl Plane {
     pub fn new(normal: Axis, at: f64) -> Plane {
-        Plane { normal, at, turned: false }
+        Plane {
+            normal,
+            at,
+            turned: false,
+        }
     }
 
     pub fn moved(self, at: f64) -> Plane {
@@ -40,15 +44,24 @@ impl Plane {
 
     /// Lays the plane on its side if a box would stand tall and narrow in it.
     pub fn fitted(self, bounds: &Bounds) -> Plane {
-        let [right, up] = Plane::new(self.normal, 0.0).axes().map(|axis| bounds.size()[axis.index()]);
-        Plane { turned: up > 2.0 * right, ..self }
+        let [right, up] = Plane::new(self.normal, 0.0)
+            .axes()
+            .map(|axis| bounds.size()[axis.index()]);
+        Plane {
+            turned: up > 2.0 * right,
+            ..self
+        }
     }
 
     /// The axes that run to the right and upwards in its picture.
     pub fn axes(self) -> [Axis; 2] {
         let [first, second] =
             [[Axis::Y, Axis::Z], [Axis::X, Axis::Z], [Axis::X, Axis::Y]][self.normal.index()];
-        if self.turned { [second, first] } else { [first, second] }
+        if self.turned {
+            [second, first]
+        } else {
+            [first, second]
+        }
     }
 
     pub fn place(self, point: Point) -> Place {
@@ -67,7 +80,13 @@ impl Plane {
     /// An empty map of the part of the plane that a box covers.
     pub fn map(self, title: &str, note: &str, bounds: &Bounds, legend: &[(&str, Pen)]) -> Map {
         let names = self.axes().map(|axis| ["x", "y", "z"][axis.index()]);
-        Map::to_scale(title, note, names, self.axes().map(|axis| bounds.range(axis)), legend)
+        Map::to_scale(
+            title,
+            note,
+            names,
+            self.axes().map(|axis| bounds.range(axis)),
+            legend,
+        )
     }
 }
 
@@ -91,43 +110,74 @@ impl<'a> Layout<'a> {
     pub fn new(model: &'a Model, discrete: Option<&Discretization>) -> Layout<'a> {
         let surfaces = model.objects.iter().filter_map(Surface::of).collect();
         let domain = discrete.map(Discretization::domain).or(model.domain);
-        Layout { model, surfaces, markers: markers(model), domain }
+        Layout {
+            model,
+            surfaces,
+            markers: markers(model),
+            domain,
+        }
     }
 
     /// The box around the objects and the marked parts, within the domain.
     pub fn bounds(&self) -> Option<Bounds> {
-        let all =
-            self.surfaces.iter().map(|surface| surface.bounds).chain(self.markers.iter().map(|m| m.bounds));
-        let inside = all.map(|bounds| Bounds::new(self.confine(bounds.min), self.confine(bounds.max)));
-        let around = inside.reduce(|a, b| a.union(&b)).filter(|bounds| bounds.size().max() > 0.0);
-        if self.surfaces.is_empty() { self.domain.or(around) } else { around.or(self.domain) }
+        let all = self
+            .surfaces
+            .iter()
+            .map(|surface| surface.bounds)
+            .chain(self.markers.iter().map(|m| m.bounds));
+        let inside =
+            all.map(|bounds| Bounds::new(self.confine(bounds.min), self.confine(bounds.max)));
+        let around = inside
+            .reduce(|a, b| a.union(&b))
+            .filter(|bounds| bounds.size().max() > 0.0);
+        if self.surfaces.is_empty() {
+            self.domain.or(around)
+        } else {
+            around.or(self.domain)
+        }
     }
 
     /// The nearest point of the domain.
     pub fn confine(&self, point: Point) -> Point {
-        self.domain.map_or(point, |domain| point.sup(&domain.min).inf(&domain.max))
+        self.domain
+            .map_or(point, |domain| point.sup(&domain.min).inf(&domain.max))
     }
 
     /// The outlines of the objects in a plane, or within `slack` of it.
     pub fn outlines(&self, plane: Plane, slack: f64) -> Vec<[Place; 2]> {
-        self.surfaces.iter().flat_map(|surface| surface.cut(plane, slack)).collect()
+        self.surfaces
+            .iter()
+            .flat_map(|surface| surface.cut(plane, slack))
+            .collect()
     }
 
     /// The outlines of the metal sheets that lie a little above or below a plane, which shape the field in it.
     pub fn sheets_near(&self, plane: Plane, slack: f64) -> Vec<[Place; 2]> {
         let reach = 0.06 * self.bounds().map_or(0.0, |bounds| bounds.size().max());
-        let sheets =
-            self.surfaces.iter().filter(|surface| surface.is_metal() && surface.is_flat(plane.normal));
-        let apart = sheets.filter(|sheet| (sheet.bounds.min[plane.normal.index()] - plane.at).abs() > slack);
+        let sheets = self
+            .surfaces
+            .iter()
+            .filter(|surface| surface.is_metal() && surface.is_flat(plane.normal));
+        let apart = sheets
+            .filter(|sheet| (sheet.bounds.min[plane.normal.index()] - plane.at).abs() > slack);
         apart.flat_map(|sheet| sheet.cut(plane, reach)).collect()
     }
 
     /// Marks the parts that lie within `slack` of a plane.
     pub fn mark(&self, map: &mut Map, plane: Plane, slack: f64) {
-        for Marker { name, bounds, color } in &self.markers {
+        for Marker {
+            name,
+            bounds,
+            color,
+        } in &self.markers
+        {
             let [low, high] = bounds.range(plane.normal);
             if (low - slack..=high + slack).contains(&plane.at) {
-                map.marker([bounds.min, bounds.max].map(|corner| plane.place(corner)), *color, name);
+                map.marker(
+                    [bounds.min, bounds.max].map(|corner| plane.place(corner)),
+                    *color,
+                    name,
+                );
             }
         }
     }
@@ -136,19 +186,67 @@ impl<'a> Layout<'a> {
 fn markers(model: &Model) -> Vec<Marker> {
     let mut markers = Vec::new();
     let mut add = |kind: PartKind, color: Rgb, parts: Vec<(&String, Bounds)>| {
-        for (n, (name, bounds)) in parts.into_iter().enumerate().take(MAX_MARKERS - markers.len()) {
+        for (n, (name, bounds)) in parts
+            .into_iter()
+            .enumerate()
+            .take(MAX_MARKERS - markers.len())
+        {
             let name = match kind {
                 _ if markers.len() >= MAX_NAMES => String::new(),
                 PartKind::Port if !name.is_empty() => format!("port {}: {name}", n + 1),
                 _ => kind.nth(n, name).label(),
             };
-            markers.push(Marker { name, bounds, color });
+            markers.push(Marker {
+                name,
+                bounds,
+                color,
+            });
         }
     };
-    add(PartKind::Port, SOURCE, model.ports.iter().map(|port| (&port.name, port.bounds())).collect());
-    add(PartKind::Feed, SOURCE, model.feeds.iter().map(|feed| (&feed.name, feed.gap.bounds)).collect());
-    add(PartKind::Current, SOURCE, model.currents.iter().map(|c| (&c.name, c.density.bounds)).collect());
-    add(PartKind::Element, LOAD, model.elements.iter().map(|part| (&part.name, part.gap.bounds)).collect());
-    add(PartKind::Probe, PROBE, model.probes.iter().map(|probe| (&probe.name, probe.bounds())).collect());
+    add(
+        PartKind::Port,
+        SOURCE,
+        model
+            .ports
+            .iter()
+            .map(|port| (&port.name, port.bounds()))
+            .collect(),
+    );
+    add(
+        PartKind::Feed,
+        SOURCE,
+        model
+            .feeds
+            .iter()
+            .map(|feed| (&feed.name, feed.gap.bounds))
+            .collect(),
+    );
+    add(
+        PartKind::Current,
+        SOURCE,
+        model
+            .currents
+            .iter()
+            .map(|c| (&c.name, c.density.bounds))
+            .collect(),
+    );
+    add(
+        PartKind::Element,
+        LOAD,
+        model
+            .elements
+            .iter()
+            .map(|part| (&part.name, part.gap.bounds))
+            .collect(),
+    );
+    add(
+        PartKind::Probe,
+        PROBE,
+        model
+            .probes
+            .iter()
+            .map(|probe| (&probe.name, probe.bounds()))
+            .collect(),
+    );
     markers
 }

@@ -4,21 +4,40 @@ use hertzian_core::{Complex64, Si};
 
 /// Text on one line, without the characters that XML forbids.
 fn plain(text: &str) -> impl Iterator<Item = char> {
-    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+    text.chars().map(|c| {
+        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+            ' '
+        } else {
+            c
+        }
+    })
 }
 
 /// Plain text of at most so many characters.
 pub(crate) fn shortened(text: &str, most: usize) -> String {
     match text.chars().nth(most) {
-        Some(_) => plain(text).take(most.saturating_sub(1)).chain(['…']).collect(),
+        Some(_) => plain(text)
+            .take(most.saturating_sub(1))
+            .chain(['…'])
+            .collect(),
         None => plain(text).collect(),
     }
 }
 
 /// Plain text for an element or a quoted attribute of HTML or SVG.
 pub(crate) fn escaped(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    entities.into_iter().fold(plain(text).collect(), |text: String, (c, entity)| text.replace(c, entity))
+    let entities = [
+        ('&', "&amp;"),
+        ('<', "&lt;"),
+        ('>', "&gt;"),
+        ('"', "&quot;"),
+        ('\'', "&#39;"),
+    ];
+    entities
+        .into_iter()
+        .fold(plain(text).collect(), |text: String, (c, entity)| {
+            text.replace(c, entity)
+        })
 }
 
 pub(crate) fn si(value: f64, unit: &str) -> String {
@@ -31,7 +50,12 @@ pub(crate) fn length(metres: f64) -> String {
         // What rounding leaves of zero is not worth showing.
         size if size < 1e-14 => "0".to_owned(),
         size if (1e-5..1e-3).contains(&size) => {
-            format!("{} mm", brief(1e3 * metres).trim_end_matches('0').trim_end_matches('.'))
+            format!(
+                "{} mm",
+                brief(1e3 * metres)
+                    .trim_end_matches('0')
+                    .trim_end_matches('.')
+            )
         }
         _ => si(metres, "m"),
     }
@@ -51,7 +75,9 @@ pub(crate) fn fixed(value: f64, decimals: usize) -> String {
 /// A number to four digits.
 pub(crate) fn brief(value: f64) -> String {
     match value.abs() {
-        size if (1e-3..1e6).contains(&size) => fixed(value, (3.0 - size.log10().floor()).max(0.0) as usize),
+        size if (1e-3..1e6).contains(&size) => {
+            fixed(value, (3.0 - size.log10().floor()).max(0.0) as usize)
+        }
         size if size.is_normal() => format!("{value:.3e}").replace('-', "−"),
         _ => fixed(value, 0),
     }
@@ -62,7 +88,12 @@ pub(crate) fn percent(share: f64, decimals: usize) -> String {
 }
 
 pub(crate) fn ohms(z: Complex64) -> String {
-    format!("{} {} j{} Ω", fixed(z.re, 1), if z.im < 0.0 { '−' } else { '+' }, fixed(z.im.abs(), 1))
+    format!(
+        "{} {} j{} Ω",
+        fixed(z.re, 1),
+        if z.im < 0.0 { '−' } else { '+' },
+        fixed(z.im.abs(), 1)
+    )
 }
 
 /// A count with its thousands set apart.

@@ -39,17 +39,31 @@ pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
 /// Refuses the first part of a model that a network cannot honour.
 pub(crate) fn require_supported(method: Method, model: &Model) -> Result<(), TlmError> {
     let refuse = |part, reason: &str| Err(TlmError::unsupported(method, part, reason));
-    if let Some(face) = Face::ALL.into_iter().find(|&face| model.boundary.wall(face) == Wall::Pml) {
-        let reason = format!("it has no PML, which {face} asks for; make that wall absorbing, or use fdtd");
+    if let Some(face) = Face::ALL
+        .into_iter()
+        .find(|&face| model.boundary.wall(face) == Wall::Pml)
+    {
+        let reason =
+            format!("it has no PML, which {face} asks for; make that wall absorbing, or use fdtd");
         return refuse(PartKind::Boundary.part(), &reason);
     }
     if model.mesh.sampling == Sampling::Conformal {
-        return refuse(PartKind::Mesh.part(), "metal cannot cut its cells; sample it as a staircase");
+        return refuse(
+            PartKind::Mesh.part(),
+            "metal cannot cut its cells; sample it as a staircase",
+        );
     }
     if model.incident.is_some_and(|wave| wave.beam.is_some()) {
-        return refuse(PartKind::Incident.part(), "it takes plane waves but no beams; use fdtd");
+        return refuse(
+            PartKind::Incident.part(),
+            "it takes plane waves but no beams; use fdtd",
+        );
     }
-    match model.elements.iter().position(|element| matches!(element.circuit, Circuit::Nonlinear(_))) {
+    match model
+        .elements
+        .iter()
+        .position(|element| matches!(element.circuit, Circuit::Nonlinear(_)))
+    {
         Some(n) => refuse(
             PartKind::Element.nth(n, &model.elements[n].name),
             "it takes linear circuits only; use fdtd",
@@ -61,10 +75,13 @@ pub(crate) fn require_supported(method: Method, model: &Model) -> Result<(), Tlm
 /// Names the first metal that is not made of boxes, as FDTD would follow its surface more closely.
 pub(crate) fn staircase_warning(method: Method, model: &Model) -> Option<String> {
     let stepped = |(_, object): &(usize, &Object)| {
-        object.material.metal.is_some() && !matches!(object.shape, Shape::Box(_) | Shape::Wire { .. })
+        object.material.metal.is_some()
+            && !matches!(object.shape, Shape::Box(_) | Shape::Wire { .. })
     };
     let mut objects = model.objects.iter().enumerate().filter(stepped);
-    let (n, first) = objects.next().filter(|_| model.mesh.sampling == Sampling::Staircase)?;
+    let (n, first) = objects
+        .next()
+        .filter(|_| model.mesh.sampling == Sampling::Staircase)?;
     let others = match objects.count() {
         0 => String::new(),
         more => format!(" and {more} more"),
@@ -77,14 +94,19 @@ pub(crate) fn staircase_warning(method: Method, model: &Model) -> Option<String>
 
 /// Gives each automatic axis the step of another axis, or else the step that suits the model.
 fn choose_cubes(model: &mut Model) -> Result<(), TlmError> {
-    let automatic: Vec<Axis> = Axis::ALL.into_iter().filter(|&axis| model.mesh.is_automatic(axis)).collect();
+    let automatic: Vec<Axis> = Axis::ALL
+        .into_iter()
+        .filter(|&axis| model.mesh.is_automatic(axis))
+        .collect();
     if automatic.is_empty() {
         return Ok(());
     }
     let lines = model.mesh.lines.iter().flatten().map(Lines::min_width);
     let given = lines.chain(model.mesh.step.into_iter().flatten()).next();
     let step = given.map_or_else(|| model.cubic_step(), Ok)?;
-    automatic.iter().for_each(|axis| model.mesh.step[axis.index()] = Some(step));
+    automatic
+        .iter()
+        .for_each(|axis| model.mesh.step[axis.index()] = Some(step));
     let size = model.grid()?.bounds().size();
     for axis in automatic.into_iter().map(Axis::index) {
         let cells = size[axis] / step;
@@ -100,11 +122,16 @@ pub(crate) fn require_cubes(grid: &Grid) -> Result<[f64; 3], TlmError> {
     for axis in Axis::ALL {
         let (narrowest, widest) = (grid.lines(axis).min_width(), grid.lines(axis).max_width());
         if widest > narrowest * (1.0 + 1e-6) {
-            return Err(TlmError::Graded { axis, narrowest, widest });
+            return Err(TlmError::Graded {
+                axis,
+                narrowest,
+                widest,
+            });
         }
     }
     let size = [0, 1, 2].map(|a| grid.bounds().size()[a] / grid.cells()[a] as f64);
-    let ratio = size.into_iter().fold(0.0, f64::max) / size.into_iter().fold(f64::INFINITY, f64::min);
+    let ratio =
+        size.into_iter().fold(0.0, f64::max) / size.into_iter().fold(f64::INFINITY, f64::min);
     match ratio {
         _ if ratio < 1.0 + 100.0 * NEGLIGIBLE => Ok([size[0]; 3]),
         ..=NEARLY_CUBIC => Ok(size),

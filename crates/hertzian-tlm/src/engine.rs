@@ -84,15 +84,28 @@ struct Engine<T> {
     steps: u64,
 }
 
-pub(crate) fn design<T: Real>(network: Arc<dyn Network>, time_step: f64, tuning: Tuning) -> Box<dyn Design> {
+pub(crate) fn design<T: Real>(
+    network: Arc<dyn Network>,
+    time_step: f64,
+    tuning: Tuning,
+) -> Box<dyn Design> {
     let blueprint = Arc::new(Blueprint::<T>::new(&*network, time_step));
-    Box::new(Prepared { network, blueprint, time_step, tuning })
+    Box::new(Prepared {
+        network,
+        blueprint,
+        time_step,
+        tuning,
+    })
 }
 
 impl<T: Real> Design for Prepared<T> {
     fn bytes(&self) -> u64 {
         let discrete = self.network.discrete();
-        let samples: u64 = discrete.regions().iter().map(|region| region.sample_count()).sum();
+        let samples: u64 = discrete
+            .regions()
+            .iter()
+            .map(|region| region.sample_count())
+            .sum();
         // Condensed nodes are transformed on both sides of a plane of samples.
         let sums = 2 * samples * (4 + 16 * discrete.field_frequencies().len() as u64);
         self.blueprint.bytes()
@@ -103,8 +116,12 @@ impl<T: Real> Design for Prepared<T> {
 
     fn start(&self, run: &Run) -> Result<Box<dyn Machine>, MemoryError> {
         let (network, blueprint) = (self.network.clone(), self.blueprint.clone());
-        let buffer = |len: usize| Buffer::zeroed(len).map_err(|_| MemoryError::failed(blueprint.bytes()));
-        let (waves, stubs) = (buffer(blueprint.layout.len())?, buffer(blueprint.stub_count)?);
+        let buffer =
+            |len: usize| Buffer::zeroed(len).map_err(|_| MemoryError::failed(blueprint.bytes()));
+        let (waves, stubs) = (
+            buffer(blueprint.layout.len())?,
+            buffer(blueprint.stub_count)?,
+        );
         let delay = attach::longest_delay(&*network, run);
         let mut timetable = Timetable::new(run, network.discrete().field_frequencies(), delay);
         timetable.fill(0, 1);
@@ -134,7 +151,9 @@ impl<T: Real> Design for Prepared<T> {
 
 impl<T: Real> Prepared<T> {
     fn schedule(&self) -> Schedule {
-        let Blueprint { layout, stub_count, .. } = &*self.blueprint;
+        let Blueprint {
+            layout, stub_count, ..
+        } = &*self.blueprint;
         let extents = [0, 1].map(|n| {
             let rows = layout.rows()[n];
             if layout.boundary.is_periodic(layout.axes[n]) {
@@ -145,36 +164,54 @@ impl<T: Real> Prepared<T> {
         });
         let row_bytes = (layout.len() + stub_count) / layout.row_count() * size_of::<T>();
         let schedule = Schedule::new(extents, row_bytes, self.tuning.threads);
-        self.tuning.tile.map_or(schedule, |[width, depth]| schedule.with_tile(width, depth))
+        self.tuning
+            .tile
+            .map_or(schedule, |[width, depth]| schedule.with_tile(width, depth))
     }
 }
 
 impl<T: Real> Engine<T> {
     /// Appends to each signal the sum of its parts over the last sweep.
     fn gather(&mut self, steps: usize) {
-        self.signals.iter_mut().for_each(|signal| signal.values.resize(signal.values.len() + steps, 0.0));
+        self.signals
+            .iter_mut()
+            .for_each(|signal| signal.values.resize(signal.values.len() + steps, 0.0));
         let mut add = |partials: &[Partial]| {
             for partial in partials {
                 let values = &mut self.signals[partial.tap].values;
                 let fresh = values.len() - steps;
-                values[fresh..].iter_mut().zip(&partial.samples).for_each(|(sum, part)| *sum += part);
+                values[fresh..]
+                    .iter_mut()
+                    .zip(&partial.samples)
+                    .for_each(|(sum, part)| *sum += part);
             }
         };
-        self.attachments.node_work().for_each(|(_, work)| add(&work.taps));
-        self.attachments.junction_work().for_each(|work| add(&work.taps));
+        self.attachments
+            .node_work()
+            .for_each(|(_, work)| add(&work.taps));
+        self.attachments
+            .junction_work()
+            .for_each(|work| add(&work.taps));
     }
 
     /// Adds a multiple of a node's transform at each frequency to the last of the values for that frequency.
     fn add_transform(&self, node: Node, weight: f64, values: &mut [Vec<Complex64>]) {
         let layout = &self.blueprint.layout;
         let (row, place) = layout.place(node);
-        let Some(work) = self.attachments.watching(row, layout.half(node.component.field), true) else {
+        let Some(work) = self
+            .attachments
+            .watching(row, layout.half(node.component.field), true)
+        else {
             return;
         };
         let NodeWork { picks, sums, .. } = &*attachments::lock(work);
-        let Ok(pick) = picks.binary_search(&(place as u32)) else { return };
+        let Ok(pick) = picks.binary_search(&(place as u32)) else {
+            return;
+        };
         let lasts = values.iter_mut().filter_map(|values| values.last_mut());
-        lasts.zip(sums[pick..].iter().step_by(picks.len())).for_each(|(last, sum)| *last += sum * weight);
+        lasts
+            .zip(sums[pick..].iter().step_by(picks.len()))
+            .for_each(|(last, sum)| *last += sum * weight);
     }
 }
 
@@ -196,8 +233,17 @@ impl<T: Real> Machine for Engine<T> {
         while self.steps < end {
             let chunk = (end - self.steps).min(CHUNK as u64);
             self.timetable.fill(self.steps, chunk as usize);
-            let (tiles, buffers) = ((&self.schedule, self.arch), [&mut *self.waves, &mut *self.stubs]);
-            sweep::run(tiles, &self.blueprint, &self.attachments, &self.timetable, buffers);
+            let (tiles, buffers) = (
+                (&self.schedule, self.arch),
+                [&mut *self.waves, &mut *self.stubs],
+            );
+            sweep::run(
+                tiles,
+                &self.blueprint,
+                &self.attachments,
+                &self.timetable,
+                buffers,
+            );
             self.gather(chunk as usize);
             self.steps += chunk;
         }
@@ -230,7 +276,9 @@ impl<T: Real> Machine for Engine<T> {
 
     fn start_transforms(&mut self, stride: u64) {
         self.timetable.stride = Some(stride.max(1));
-        self.attachments.node_work().for_each(|(_, mut work)| work.sums.fill(Complex64::ZERO));
+        self.attachments
+            .node_work()
+            .for_each(|(_, mut work)| work.sums.fill(Complex64::ZERO));
     }
 
     fn transforms(&self) -> Vec<RegionValues> {
@@ -238,16 +286,23 @@ impl<T: Real> Machine for Engine<T> {
         let interval = self.timetable.stride.unwrap_or(1) as f64 * self.time_step;
         let phasors = |component: Component, block: hertzian_mesh::Block| {
             let empty = |_| Vec::with_capacity(block.len());
-            let mut values: Vec<Vec<Complex64>> = discrete.field_frequencies().iter().map(empty).collect();
+            let mut values: Vec<Vec<Complex64>> =
+                discrete.field_frequencies().iter().map(empty).collect();
             for index in block.indices() {
-                values.iter_mut().for_each(|values| values.push(Complex64::ZERO));
+                values
+                    .iter_mut()
+                    .for_each(|values| values.push(Complex64::ZERO));
                 for (node, weight) in self.network.interpolation(component.at(index)) {
                     self.add_transform(node, weight * interval, &mut values);
                 }
             }
             values
         };
-        discrete.regions().iter().map(|region| Component::ALL.map(|c| phasors(c, region.block(c)))).collect()
+        discrete
+            .regions()
+            .iter()
+            .map(|region| Component::ALL.map(|c| phasors(c, region.block(c))))
+            .collect()
     }
 
     fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8])) {
@@ -261,7 +316,10 @@ impl<T: Real> Machine for Engine<T> {
             self.blueprint.layout.exchange_slots(&mut self.waves);
         }
         self.steps = steps;
-        self.signals.iter_mut().zip(signals).for_each(|(own, saved)| *own = saved);
+        self.signals
+            .iter_mut()
+            .zip(signals)
+            .for_each(|(own, saved)| *own = saved);
         self.timetable.fill(steps, 1);
     }
 }

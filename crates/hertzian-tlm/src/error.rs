@@ -61,10 +61,18 @@ pub enum TlmError {
 impl TlmError {
     /// Whether the input is at fault, rather than the run.
     pub fn is_input_fault(&self) -> bool {
-        if let TlmError::Step(error) = self { error.is_input_fault() } else { true }
+        if let TlmError::Step(error) = self {
+            error.is_input_fault()
+        } else {
+            true
+        }
     }
 
     pub(crate) fn unsupported(method: Method, part: Part, reason: impl Into<String>) -> TlmError {
-        TlmError::Unsupported { solver: method.name(), part, reason: reason.into() }
+        TlmError::Unsupported {
+            solver: method.name(),
+            part,
+            reason: reason.into(),
+        }
     }
 }

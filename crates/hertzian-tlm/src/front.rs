@@ -10,25 +10,41 @@ use crate::layout::Node;
 const LARGEST_FIELD: f64 = 1e25;
 
 /// Sets the field of a node, V/m or A/m. Zero may be written to one that is held.
-pub(crate) fn set_field(machine: &mut dyn Machine, node: Node, value: f64) -> Result<(), StepError> {
+pub(crate) fn set_field(
+    machine: &mut dyn Machine,
+    node: Node,
+    value: f64,
+) -> Result<(), StepError> {
     if value.is_nan() || value.abs() > LARGEST_FIELD {
         let expected = "finite, and no larger than 1e25";
-        return Err(StepError::InvalidValue { quantity: "the field", value, expected });
+        return Err(StepError::InvalidValue {
+            quantity: "the field",
+            value,
+            expected,
+        });
     }
     let change = value * machine.network().volts(node) - machine.voltage(node);
     if machine.raise(node, change) || value == 0.0 {
         Ok(())
     } else {
-        Err(StepError::Held { location: node.to_string() })
+        Err(StepError::Held {
+            location: node.to_string(),
+        })
     }
 }
 
 /// The field at a Yee sample, V/m or A/m, from the nodes around it.
 pub(crate) fn sample(machine: &dyn Machine, sample: Sample) -> Result<f64, StepError> {
     if !machine.network().discrete().grid().contains(sample) {
-        return Err(StepError::OffGrid { location: sample.to_string() });
+        return Err(StepError::OffGrid {
+            location: sample.to_string(),
+        });
     }
-    Ok(machine.network().interpolation(sample).map(|(node, weight)| weight * machine.voltage(node)).sum())
+    Ok(machine
+        .network()
+        .interpolation(sample)
+        .map(|(node, weight)| weight * machine.voltage(node))
+        .sum())
 }
 
 /// The settings and entry points of a solver that is a [`Settings`](crate::job::Settings) in a tuple struct.
@@ -43,14 +59,20 @@ macro_rules! solver {
             /// Sets the precision of the waves.
             #[must_use]
             pub fn with_precision(self, precision: hertzian_core::Precision) -> $solver {
-                $solver($crate::job::Settings { precision, ..self.0 })
+                $solver($crate::job::Settings {
+                    precision,
+                    ..self.0
+                })
             }
 
             /// Sets the most threads that step the waves. 0 means one for each core. Results do not depend on
             /// it, to the last bit.
             #[must_use]
             pub fn with_threads(self, threads: usize) -> $solver {
-                $solver($crate::job::Settings { threads: std::num::NonZeroUsize::new(threads), ..self.0 })
+                $solver($crate::job::Settings {
+                    threads: std::num::NonZeroUsize::new(threads),
+                    ..self.0
+                })
             }
 
             /// The model as this method solves it.
@@ -76,7 +98,10 @@ macro_rules! solver {
             ///
             /// # Errors
             /// The model has a part that the method cannot honour, or fixes too long a step.
-            pub fn estimate(&self, discrete: &Arc<Discretization>) -> Result<$crate::Estimate, TlmError> {
+            pub fn estimate(
+                &self,
+                discrete: &Arc<Discretization>,
+            ) -> Result<$crate::Estimate, TlmError> {
                 self.0.estimate(discrete)
             }
 
@@ -89,7 +114,9 @@ macro_rules! solver {
                 discrete: &Arc<Discretization>,
                 observer: &mut dyn hertzian_core::Observer,
             ) -> Result<hertzian_core::Solution, TlmError> {
-                let solved = self.0.solve(&hertzian_core::team::Solo, discrete, observer, $stepper);
+                let solved = self
+                    .0
+                    .solve(&hertzian_core::team::Solo, discrete, observer, $stepper);
                 solved.map(Option::unwrap_or_default)
             }
 
@@ -104,7 +131,12 @@ macro_rules! solver {
                 model: &Model,
                 observer: &mut dyn hertzian_core::Observer,
             ) -> Result<Option<hertzian_core::Solution>, TlmError> {
-                self.0.solve(team, &self.0.discretize_together(team, model)?, observer, $stepper)
+                self.0.solve(
+                    team,
+                    &self.0.discretize_together(team, model)?,
+                    observer,
+                    $stepper,
+                )
             }
 
             /// The network of a model at time zero, for a loop of your own. The model needs no source. Of
@@ -197,7 +229,8 @@ macro_rules! stepper {
             }
 
             fn field(&self, location: $location) -> Result<f64, StepError> {
-                self.node(location).map(|node| self.0.voltage(node) / self.0.network().volts(node))
+                self.node(location)
+                    .map(|node| self.0.voltage(node) / self.0.network().volts(node))
             }
 
             fn set_field(&mut self, location: $location, value: f64) -> Result<(), StepError> {

@@ -44,7 +44,13 @@ pub struct Estimate {
 
 impl Settings {
     pub fn new(method: Method) -> Settings {
-        Settings { method, precision: Precision::default(), threads: None, arch: Arch::new(), tile: None }
+        Settings {
+            method,
+            precision: Precision::default(),
+            threads: None,
+            arch: Arch::new(),
+            tile: None,
+        }
     }
 
     fn is_single(&self) -> bool {
@@ -52,34 +58,70 @@ impl Settings {
     }
 
     fn lanes(&self) -> usize {
-        if self.is_single() { lanes::<f32>(self.arch) } else { lanes::<f64>(self.arch) }
+        if self.is_single() {
+            lanes::<f32>(self.arch)
+        } else {
+            lanes::<f64>(self.arch)
+        }
     }
 
     pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, TlmError> {
         let model = adapt(self.method, model)?;
-        let waves = Layout::new(self.method, model.grid()?.cells(), model.boundary, self.lanes()).len();
+        let waves = Layout::new(
+            self.method,
+            model.grid()?.cells(),
+            model.boundary,
+            self.lanes(),
+        )
+        .len();
         require_memory((waves as u64).saturating_mul(if self.is_single() { 4 } else { 8 }))?;
         Ok(Arc::new(model.discretize()?))
     }
 
-    fn prepare(&self, discrete: &Arc<Discretization>) -> Result<(Box<dyn Design>, Estimate), TlmError> {
+    fn prepare(
+        &self,
+        discrete: &Arc<Discretization>,
+    ) -> Result<(Box<dyn Design>, Estimate), TlmError> {
         require_supported(self.method, discrete.model())?;
         if discrete.slab().is_some() {
             let reason = "it takes the whole grid, and this is one rank's slab of it";
-            return Err(TlmError::unsupported(self.method, PartKind::Mesh.part(), reason));
+            return Err(TlmError::unsupported(
+                self.method,
+                PartKind::Mesh.part(),
+                reason,
+            ));
         }
         let network: Arc<dyn Network> = match self.method {
             Method::Spatial => Arc::new(SpatialNetwork::new(discrete.clone(), self.lanes())?),
             Method::Condensed => Arc::new(CondensedNetwork::new(discrete.clone(), self.lanes())?),
         };
-        let (time_step, mut warnings) = (time_step(discrete, network.step_limit())?, network.warnings());
+        let (time_step, mut warnings) = (
+            time_step(discrete, network.step_limit())?,
+            network.warnings(),
+        );
         warnings.extend(staircase_warning(self.method, discrete.model()));
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        let tuning =
-            Tuning { arch: self.arch, threads: threads.map_or(1, NonZeroUsize::get), tile: self.tile };
-        let design = if self.is_single() { design::<f32> } else { design::<f64> }(network, time_step, tuning);
+        let threads = self
+            .threads
+            .or_else(|| std::thread::available_parallelism().ok());
+        let tuning = Tuning {
+            arch: self.arch,
+            threads: threads.map_or(1, NonZeroUsize::get),
+            tile: self.tile,
+        };
+        let design = if self.is_single() {
+            design::<f32>
+        } else {
+            design::<f64>
+        }(network, time_step, tuning);
         let memory = design.bytes();
-        Ok((design, Estimate { time_step, memory, warnings }))
+        Ok((
+            design,
+            Estimate {
+                time_step,
+                memory,
+                warnings,
+            },
+        ))
     }
 
     pub fn estimate(&self, discrete: &Arc<Discretization>) -> Result<Estimate, TlmError> {
@@ -91,8 +133,11 @@ impl Settings {
         discrete: &Arc<Discretization>,
         excitation: usize,
     ) -> Result<Box<dyn Machine>, TlmError> {
-        let missing =
-            || PartKind::Port.nth(excitation, "").fault(Fault::Missing("there is no such port to drive"));
+        let missing = || {
+            PartKind::Port
+                .nth(excitation, "")
+                .fault(Fault::Missing("there is no such port to drive"))
+        };
         let excitation = discrete.excitations().get(excitation).ok_or_else(missing)?;
         let (design, estimate) = self.prepare(discrete)?;
         require_memory(estimate.memory)?;
@@ -123,11 +168,19 @@ impl Settings {
     ) -> Result<Option<Solution>, TlmError> {
         discrete.require_source()?;
         let start = Instant::now();
-        let (design, Estimate { time_step, memory, warnings }) = team.agree(self.prepare(discrete))?;
+        let (
+            design,
+            Estimate {
+                time_step,
+                memory,
+                warnings,
+            },
+        ) = team.agree(self.prepare(discrete))?;
         require_memory_together(team, memory)?;
         let seconds = start.elapsed().as_secs_f64();
         let build = |run: &_| Ok::<R, TlmError>(stepper(design.start(run)?));
-        let solution = discrete.solve_in_team(team, self.method.name(), time_step, observer, build)?;
+        let solution =
+            discrete.solve_in_team(team, self.method.name(), time_step, observer, build)?;
         Ok(solution.map(|mut solution| {
             solution.statistics.setup_seconds += seconds;
             solution.warnings.extend(warnings);
@@ -138,10 +191,16 @@ impl Settings {
 
 /// The step that the model asks for. A network needs no margin below its limit.
 fn time_step(discrete: &Discretization, limit: f64) -> Result<f64, TlmError> {
-    let periodic = discrete.waveform().is_some_and(|waveform| waveform.frequency().is_some());
+    let periodic = discrete
+        .waveform()
+        .is_some_and(|waveform| waveform.frequency().is_some());
     let full = match discrete.model().time_step {
         TimeStep::Fixed(step) => (step / limit - 1.0).abs() < 1e-12,
         other => other == TimeStep::Courant(1.0),
     };
-    Ok(if full && !periodic { limit } else { discrete.time_step(limit)? })
+    Ok(if full && !periodic {
+        limit
+    } else {
+        discrete.time_step(limit)?
+    })
 }

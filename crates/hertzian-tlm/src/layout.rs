@@ -80,8 +80,17 @@ impl Layout {
         let pitch = cells[fast].next_multiple_of(lanes) + lanes;
         let mut strides = [1; 3];
         strides[middle] = 2 * method.lines_per_cell() * pitch;
-        strides[slow] = strides[middle] * (cells[middle] + usize::from(!boundary.is_periodic(axes[1])));
-        Layout { method, cells, boundary, axes, lanes, pitch, strides }
+        strides[slow] =
+            strides[middle] * (cells[middle] + usize::from(!boundary.is_periodic(axes[1])));
+        Layout {
+            method,
+            cells,
+            boundary,
+            axes,
+            lanes,
+            pitch,
+            strides,
+        }
     }
 
     /// The planes of mesh lines across an axis that are distinct.
@@ -101,11 +110,20 @@ impl Layout {
 
     /// The number of nodes of a component along each axis.
     pub fn shape(&self, component: Component) -> [usize; 3] {
-        Axis::ALL.map(|a| if self.is_centered(component, a) { self.cells[a.index()] } else { self.planes(a) })
+        Axis::ALL.map(|a| {
+            if self.is_centered(component, a) {
+                self.cells[a.index()]
+            } else {
+                self.planes(a)
+            }
+        })
     }
 
     pub fn contains(&self, node: Node) -> bool {
-        node.index.iter().zip(self.shape(node.component)).all(|(&index, count)| index < count)
+        node.index
+            .iter()
+            .zip(self.shape(node.component))
+            .all(|(&index, count)| index < count)
     }
 
     /// The number of nodes of a component in a row that has any.
@@ -139,7 +157,11 @@ impl Layout {
     /// The node at a place in a row. It may not exist.
     pub fn node(&self, component: Component, row: usize, place: usize) -> Node {
         let (mut index, across) = ([0; 3], self.rows()[1]);
-        for (axis, n) in self.axes.into_iter().zip([row / across, row % across, place]) {
+        for (axis, n) in self
+            .axes
+            .into_iter()
+            .zip([row / across, row % across, place])
+        {
             index[axis.index()] = n;
         }
         component.at(index)
@@ -153,7 +175,9 @@ impl Layout {
 
     /// Every node of a component, in an order that depends on the grid alone.
     pub fn nodes(&self, component: Component) -> impl Iterator<Item = Node> + use<> {
-        Block::whole(self.shape(component)).indices().map(move |index| component.at(index))
+        Block::whole(self.shape(component))
+            .indices()
+            .map(move |index| component.at(index))
     }
 
     /// The values from one row to the next.
@@ -170,7 +194,11 @@ impl Layout {
     fn offset(&self, index: [usize; 3]) -> usize {
         let wrapped = |axis: Axis| {
             let seam = axis != self.axes[2] && index[axis.index()] == self.planes(axis);
-            if seam { 0 } else { index[axis.index()] * self.strides[axis.index()] }
+            if seam {
+                0
+            } else {
+                index[axis.index()] * self.strides[axis.index()]
+            }
         };
         Axis::ALL.map(wrapped).iter().sum()
     }
@@ -188,11 +216,17 @@ impl Layout {
             (Method::Spatial, Field::Magnetic) => {
                 index[face.axis.index()] += face.side.index();
                 let edge = Component::new(Field::Electric, polarization);
-                (4 * polarization.index() + line_towards(edge, face.opposite()), 1)
+                (
+                    4 * polarization.index() + line_towards(edge, face.opposite()),
+                    1,
+                )
             }
             (Method::Condensed, _) => {
                 index[face.axis.index()] += face.side.index();
-                (2 * face.axis.index() + usize::from(polarization == face.axis.previous()), face.side.index())
+                (
+                    2 * face.axis.index() + usize::from(polarization == face.axis.previous()),
+                    face.side.index(),
+                )
             }
         };
         self.offset(index) + (2 * number + (parity ^ end)) * self.pitch
@@ -214,13 +248,17 @@ impl Layout {
     /// The wall that a node lies in, at one end of an axis. Only nodes of the spatial network can.
     pub fn wall(&self, node: Node, face: Face) -> Option<Wall> {
         let end = face.side.index() * self.cells[face.axis.index()];
-        let within = !self.is_centered(node.component, face.axis) && node.index[face.axis.index()] == end;
+        let within =
+            !self.is_centered(node.component, face.axis) && node.index[face.axis.index()] == end;
         Some(self.boundary.wall(face)).filter(|&wall| within && wall != Wall::Periodic)
     }
 
     /// The share of a node's cell that lies inside the walls.
     pub fn share(&self, node: Node) -> f64 {
-        Face::ALL.into_iter().filter_map(|face| self.wall(node, face)).fold(1.0, |share, _| 0.5 * share)
+        Face::ALL
+            .into_iter()
+            .filter_map(|face| self.wall(node, face))
+            .fold(1.0, |share, _| 0.5 * share)
     }
 
     /// In the spatial network, the node at the far end of a line and that line's number there.
@@ -250,12 +288,20 @@ mod tests {
             let mut users = vec![[0; 2]; layout.len()];
             for component in Component::ALL {
                 for node in layout.nodes(component) {
-                    (0..4).for_each(|line| users[layout.slot(node, line, 1)][component.field.index()] += 1);
+                    (0..4).for_each(|line| {
+                        users[layout.slot(node, line, 1)][component.field.index()] += 1
+                    });
                 }
             }
-            let allowed: &[[i32; 2]] =
-                if method == Method::Spatial { &[[0, 0], [1, 0], [0, 1]] } else { &[[0, 0], [1, 1]] };
-            assert!(users.iter().all(|count| allowed.contains(count)), "{method:?} {wall:?}");
+            let allowed: &[[i32; 2]] = if method == Method::Spatial {
+                &[[0, 0], [1, 0], [0, 1]]
+            } else {
+                &[[0, 0], [1, 1]]
+            };
+            assert!(
+                users.iter().all(|count| allowed.contains(count)),
+                "{method:?} {wall:?}"
+            );
         }
     }
 }

@@ -20,14 +20,24 @@ pub(crate) struct Branch {
 impl Branch {
     fn new([capacitor, resistor, inductor]: [f64; 3], scale: f64) -> Branch {
         let sum = capacitor + resistor + inductor;
-        Branch { admittance: scale / sum, shares: [capacitor / sum, inductor / sum] }
+        Branch {
+            admittance: scale / sum,
+            shares: [capacitor / sum, inductor / sum],
+        }
     }
 
     /// The parts in series, with their admittance times `scale`.
     pub fn series(parts: Rlc, scale: f64, time_step: f64) -> Branch {
-        let capacitor = parts.capacitance.map_or(0.0, |farads| 0.5 * time_step / farads);
-        let inductor = parts.inductance.map_or(0.0, |henries| 2.0 * henries / time_step);
-        Branch::new([capacitor, parts.resistance.unwrap_or(0.0), inductor], scale * Z0)
+        let capacitor = parts
+            .capacitance
+            .map_or(0.0, |farads| 0.5 * time_step / farads);
+        let inductor = parts
+            .inductance
+            .map_or(0.0, |henries| 2.0 * henries / time_step);
+        Branch::new(
+            [capacitor, parts.resistance.unwrap_or(0.0), inductor],
+            scale * Z0,
+        )
     }
 
     /// A pole, on a node where a susceptibility of 1 is a stub of admittance `unit`.
@@ -45,8 +55,13 @@ impl Branch {
 
     /// The power in the stubs.
     pub fn power(&self, waves: [f64; 2]) -> f64 {
-        let stubs = waves.into_iter().zip(self.shares).filter(|stub| stub.1 > 0.0);
-        stubs.map(|(wave, share)| wave * wave * self.admittance / share).sum()
+        let stubs = waves
+            .into_iter()
+            .zip(self.shares)
+            .filter(|stub| stub.1 > 0.0);
+        stubs
+            .map(|(wave, share)| wave * wave * self.admittance / share)
+            .sum()
     }
 }
 
@@ -65,14 +80,26 @@ impl Load {
     /// already have the capacitance of a stub of admittance `lines`.
     pub fn new(medium: &Medium, field: Field, aspect: f64, lines: f64, time_step: f64) -> Load {
         if medium.is_perfect() {
-            return Load { conductance: f64::INFINITY, ..Load::default() };
+            return Load {
+                conductance: f64::INFINITY,
+                ..Load::default()
+            };
         }
         let unit = 2.0 * aspect / (C0 * time_step);
         let stub = unit * medium.relative - lines;
         Load {
-            stub: if stub.abs() < NEGLIGIBLE * lines { 0.0 } else { stub },
-            conductance: unit * medium.conductivity * time_step / (2.0 * [EPS0, MU0][field.index()]),
-            branches: medium.poles.iter().map(|pole| Branch::pole(pole, unit, time_step)).collect(),
+            stub: if stub.abs() < NEGLIGIBLE * lines {
+                0.0
+            } else {
+                stub
+            },
+            conductance: unit * medium.conductivity * time_step
+                / (2.0 * [EPS0, MU0][field.index()]),
+            branches: medium
+                .poles
+                .iter()
+                .map(|pole| Branch::pole(pole, unit, time_step))
+                .collect(),
         }
     }
 
@@ -87,7 +114,9 @@ impl Load {
 
     /// The admittance of all but the open stub.
     pub fn admittance(&self) -> f64 {
-        self.branches.iter().fold(self.conductance, |sum, branch| sum + branch.admittance)
+        self.branches
+            .iter()
+            .fold(self.conductance, |sum, branch| sum + branch.admittance)
     }
 }
 
@@ -98,7 +127,8 @@ pub(crate) fn is_bare([alpha, gamma]: [f64; 2]) -> bool {
 
 /// The relative permittivity or permeability that a wall is matched to: the value in the middle of the band.
 pub(crate) fn matched(medium: &Medium, field: Field, band: Option<[f64; 2]>) -> f64 {
-    band.map_or(0.0, |[low, high]| medium.at(field, 0.5 * (low + high)).re).max(medium.relative)
+    band.map_or(0.0, |[low, high]| medium.at(field, 0.5 * (low + high)).re)
+        .max(medium.relative)
 }
 
 #[cfg(test)]
@@ -108,7 +138,13 @@ mod tests {
     #[test]
     fn the_permittivity_element_is_the_reports() {
         let cell = 0.212e-3;
-        let load = Load::new(&Medium::constant(10.0), Field::Electric, cell, 8.0, cell / (4.0 * C0));
+        let load = Load::new(
+            &Medium::constant(10.0),
+            Field::Electric,
+            cell,
+            8.0,
+            cell / (4.0 * C0),
+        );
         assert!((1.0 / load.stub - 0.125 / 9.0).abs() < 1e-15);
         assert_eq!(load.coefficients(0.0)[1], 2.0);
     }

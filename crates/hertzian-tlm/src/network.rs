@@ -37,7 +37,14 @@ pub(crate) struct Joint {
 impl Joint {
     /// Sends the wave that leaves through one pair of slots in through another at the next step.
     pub fn new(row: usize, leaving: [usize; 2], [even, odd]: [usize; 2], factor: f64) -> Joint {
-        Joint { row, from: leaving, to: [odd, even], len: 1, factor, mutual: false }
+        Joint {
+            row,
+            from: leaving,
+            to: [odd, even],
+            len: 1,
+            factor,
+            mutual: false,
+        }
     }
 }
 
@@ -142,18 +149,29 @@ impl dyn Network {
     /// A medium as a load on a node, without any wall.
     pub fn load(&self, node: Node, medium: &Medium, time_step: f64) -> Load {
         let lines = self.layout().method.line_capacitance();
-        Load::new(medium, node.component.field, self.aspect(node), lines, time_step)
+        Load::new(
+            medium,
+            node.component.field,
+            self.aspect(node),
+            lines,
+            time_step,
+        )
     }
 
     /// α and γ of a node: see [`Load::coefficients`].
     pub fn coefficients(&self, node: Node, time_step: f64) -> [f64; 2] {
-        let load = self.load(node, &self.media()[self.medium_index(node) as usize], time_step);
+        let load = self.load(
+            node,
+            &self.media()[self.medium_index(node) as usize],
+            time_step,
+        );
         load.coefficients(self.termination(node))
     }
 
     /// A sample as a weighted sum of node voltages.
     pub fn interpolation(&self, sample: Sample) -> impl Iterator<Item = (Node, f64)> {
-        let stencils = Axis::ALL.map(|axis| self.stencil(sample.component, axis, sample.index[axis.index()]));
+        let stencils =
+            Axis::ALL.map(|axis| self.stencil(sample.component, axis, sample.index[axis.index()]));
         let corners = if self.is_masked(sample) { 0..0 } else { 0..8 };
         corners.filter_map(move |corner: usize| {
             let [x, y, z] = [0, 1, 2].map(|a| stencils[a][corner >> a & 1]);
@@ -165,7 +183,8 @@ impl dyn Network {
     /// A tap as a sum over nodes.
     pub fn node_meter(&self, tap: &Tap) -> Vec<(Terminal, f64)> {
         let terms = |&(sample, weight): &(Sample, f64)| {
-            self.interpolation(sample).map(move |(node, share)| (Terminal::Node(node), weight * share))
+            self.interpolation(sample)
+                .map(move |(node, share)| (Terminal::Node(node), weight * share))
         };
         tap.terms.iter().flat_map(terms).collect()
     }
@@ -174,7 +193,12 @@ impl dyn Network {
     pub fn node_source(&self, drive: &Drive) -> Vec<(Terminal, f64)> {
         let terms = |&(edge, density): &(Sample, f64)| {
             let nodes = self.footprint(edge).into_iter();
-            nodes.map(move |(node, share)| (Terminal::Node(node), -Z0 * density * share * self.area(node)))
+            nodes.map(move |(node, share)| {
+                (
+                    Terminal::Node(node),
+                    -Z0 * density * share * self.area(node),
+                )
+            })
         };
         drive.terms.iter().flat_map(terms).collect()
     }

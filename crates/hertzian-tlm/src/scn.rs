@@ -67,8 +67,11 @@ impl CellField {
 
 impl ScnStepper {
     fn node(&self, CellField { component, cell }: CellField) -> Result<Node, StepError> {
-        let found = Some(component.at(cell)).filter(|&node| self.0.network().layout().contains(node));
-        found.ok_or_else(|| StepError::OffGrid { location: format!("{component} in cell {cell:?}") })
+        let found =
+            Some(component.at(cell)).filter(|&node| self.0.network().layout().contains(node));
+        found.ok_or_else(|| StepError::OffGrid {
+            location: format!("{component} in cell {cell:?}"),
+        })
     }
 
     /// The field at a Yee sample, V/m or A/m, interpolated from the cells around it.

@@ -79,20 +79,35 @@ impl NodeKind {
 
     /// The component that the node's voltage stands for.
     pub const fn component(self) -> Component {
-        [Component::EY, Component::HZ, Component::HX, Component::EX, Component::EZ, Component::HY]
-            [self as usize]
+        [
+            Component::EY,
+            Component::HZ,
+            Component::HX,
+            Component::EX,
+            Component::EZ,
+            Component::HY,
+        ][self as usize]
     }
 
     /// +1 if the voltage has the sign of that component, else −1.
     pub const fn polarity(self) -> f64 {
-        if matches!(self, Self::C | Self::E) { -1.0 } else { 1.0 }
+        if matches!(self, Self::C | Self::E) {
+            -1.0
+        } else {
+            1.0
+        }
     }
 }
 
 impl SnmStepper {
     fn node(&self, sample: Sample) -> Result<Node, StepError> {
-        let found = self.discretization().resolve(sample).filter(|_| self.grid().contains(sample));
-        found.ok_or_else(|| StepError::OffGrid { location: sample.to_string() })
+        let found = self
+            .discretization()
+            .resolve(sample)
+            .filter(|_| self.grid().contains(sample));
+        found.ok_or_else(|| StepError::OffGrid {
+            location: sample.to_string(),
+        })
     }
 
     /// The voltage of the node on a sample, V. See [`NodeKind`] for its meaning.
@@ -110,8 +125,12 @@ impl SnmStepper {
     /// The sample is not on the grid, or has no such line: none runs along its own axis or out of the grid.
     pub fn line_current(&self, node: Sample, through: Face) -> Result<f64, StepError> {
         let (node, line) = (self.node(node)?, line_towards(node.component, through));
-        if through.axis == node.component.axis || self.0.network().layout().neighbor(node, line).is_none() {
-            return Err(StepError::OffGrid { location: format!("a line from {node} towards {through}") });
+        if through.axis == node.component.axis
+            || self.0.network().layout().neighbor(node, line).is_none()
+        {
+            return Err(StepError::OffGrid {
+                location: format!("a line from {node} towards {through}"),
+            });
         }
         let incident = SIGNS[node.component.field.index()][line] * self.0.incident(node, line);
         let inflow = (2.0 * incident - self.0.voltage(node)) / Z0;
@@ -123,6 +142,9 @@ impl SnmStepper {
     /// # Errors
     /// Some of the block is not on the grid.
     pub fn snapshot(&self, component: Component, samples: Block) -> Result<Vec<f64>, StepError> {
-        samples.indices().map(|index| hertzian_core::TimeStepper::field(self, component.at(index))).collect()
+        samples
+            .indices()
+            .map(|index| hertzian_core::TimeStepper::field(self, component.at(index)))
+            .collect()
     }
 }

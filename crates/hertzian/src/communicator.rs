@@ -40,25 +40,37 @@ impl Team for Mpi {
             let mut requests = Vec::new();
             for (rank, into) in receives.iter_mut() {
                 requests.extend(
-                    into.chunks_mut(PIECE).map(|piece| process(*rank).immediate_receive_into(scope, piece)),
+                    into.chunks_mut(PIECE)
+                        .map(|piece| process(*rank).immediate_receive_into(scope, piece)),
                 );
             }
             for &(rank, bytes) in sends {
-                requests.extend(bytes.chunks(PIECE).map(|piece| process(rank).immediate_send(scope, piece)));
+                requests.extend(
+                    bytes
+                        .chunks(PIECE)
+                        .map(|piece| process(rank).immediate_send(scope, piece)),
+                );
             }
             meanwhile();
-            requests.into_iter().for_each(|request| request.wait_without_status());
+            requests
+                .into_iter()
+                .for_each(|request| request.wait_without_status());
         });
     }
 
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let mut counts: Vec<Count> = vec![0; self.size()];
-        self.0.all_gather_into(&(bytes.len() as Count), &mut counts[..]);
-        let starts: Vec<Count> =
-            counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
-        let mut all = vec![0_u8; counts.iter().map(|&count| count as usize).sum()];
         self.0
-            .all_gather_varcount_into(bytes, &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]));
+            .all_gather_into(&(bytes.len() as Count), &mut counts[..]);
+        let starts: Vec<Count> = counts
+            .iter()
+            .scan(0, |end, count| Some(std::mem::replace(end, *end + count)))
+            .collect();
+        let mut all = vec![0_u8; counts.iter().map(|&count| count as usize).sum()];
+        self.0.all_gather_varcount_into(
+            bytes,
+            &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]),
+        );
         starts
             .iter()
             .zip(counts)

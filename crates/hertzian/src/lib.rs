@@ -54,7 +54,9 @@ pub use hertzian_tlm as tlm;
 /// The names that most programs need.
 pub mod prelude {
     pub use hertzian_core::constants::{C0, EPS0, MU0, Z0};
-    pub use hertzian_core::{Complex64, Observer, PhasorField, Precision, Solution, Solver, TimeStepper};
+    pub use hertzian_core::{
+        Complex64, Observer, PhasorField, Precision, Solution, Solver, TimeStepper,
+    };
     #[cfg(feature = "fdm")]
     pub use hertzian_fdm::Fdm;
     #[cfg(feature = "fdtd")]
@@ -64,10 +66,11 @@ pub mod prelude {
     #[cfg(feature = "io")]
     pub use hertzian_io::ModelFile;
     pub use hertzian_model::{
-        Axis, Boundary, Bounds, Circuit, Component, CurrentSource, Direction, Distribution, Element, Face,
-        Feed, Field, FieldRegion, Gap, Grid, IncidentWave, InitialField, Law, Lines, Material, Meshing,
-        Model, Object, Pattern, Pml, Point, Polarization, Pole, Port, Probe, Rlc, Sampling, Section, Shape,
-        Side, Snapshot, StopRule, TimeStep, Vector, Wall, Waveform, linspace,
+        Axis, Boundary, Bounds, Circuit, Component, CurrentSource, Direction, Distribution,
+        Element, Face, Feed, Field, FieldRegion, Gap, Grid, IncidentWave, InitialField, Law, Lines,
+        Material, Meshing, Model, Object, Pattern, Pml, Point, Polarization, Pole, Port, Probe,
+        Rlc, Sampling, Section, Shape, Side, Snapshot, StopRule, TimeStep, Vector, Wall, Waveform,
+        linspace,
     };
     pub use hertzian_post::{Antenna, FarField, Figures, Match, Near, Network, Scatterer};
     #[cfg(feature = "tlm")]

@@ -41,7 +41,14 @@ impl<T: Real> Condensed<T> {
     ) -> Self {
         let (mut nodes, mut admittances) = (Vec::new(), Vec::new());
         for cell in Block::whole(grid.cells()).indices() {
-            let (Material { permittivity, permeability, .. }, mut node) = (fill(cell), Node::default());
+            let (
+                Material {
+                    permittivity,
+                    permeability,
+                    ..
+                },
+                mut node,
+            ) = (fill(cell), Node::default());
             let size = size(grid, cell);
             for u in 0..3 {
                 let aspect = size[(u + 1) % 3] * size[(u + 2) % 3] / size[u];
@@ -54,7 +61,13 @@ impl<T: Real> Condensed<T> {
             nodes.push(node);
             admittances.push((permittivity.relative / permeability.relative).sqrt());
         }
-        Condensed { metal: vec![[false; 3]; nodes.len()], nodes, grid: grid.clone(), boundary, admittances }
+        Condensed {
+            metal: vec![[false; 3]; nodes.len()],
+            nodes,
+            grid: grid.clone(),
+            boundary,
+            admittances,
+        }
     }
 
     /// Makes the lower faces of some cells metal.
@@ -77,32 +90,49 @@ impl<T: Real> Condensed<T> {
     }
 
     pub fn field(&self, component: Component, cell: [usize; 3]) -> f64 {
-        let (u, (voltages, currents)) = (component.axis.index(), self.nodes[self.place(cell)].totals());
-        let total =
-            if component.field == Field::Electric { voltages[u].wide() } else { currents[u].wide() / Z0 };
+        let (u, (voltages, currents)) = (
+            component.axis.index(),
+            self.nodes[self.place(cell)].totals(),
+        );
+        let total = if component.field == Field::Electric {
+            voltages[u].wide()
+        } else {
+            currents[u].wide() / Z0
+        };
         total / size(&self.grid, cell)[u]
     }
 
     pub fn step(&mut self) {
         self.nodes.iter_mut().for_each(Node::scatter);
         for (n, cell) in Block::whole(self.grid.cells()).indices().enumerate() {
-            Axis::ALL.into_iter().for_each(|axis| self.connect(n, cell, axis));
+            Axis::ALL
+                .into_iter()
+                .for_each(|axis| self.connect(n, cell, axis));
         }
     }
 
     /// Connects the lower face of a cell along an axis, and the upper one if that is a wall.
     fn connect(&mut self, n: usize, cell: [usize; 3], axis: Axis) {
-        let (a, count, periodic) =
-            (axis.index(), self.grid.cells()[axis.index()], self.boundary.is_periodic(axis));
+        let (a, count, periodic) = (
+            axis.index(),
+            self.grid.cells()[axis.index()],
+            self.boundary.is_periodic(axis),
+        );
         if cell[a] > 0 || periodic {
             let mut below = cell;
             below[a] = if cell[a] > 0 { cell[a] - 1 } else { count - 1 };
             let m = self.place(below);
             let (up, down) = (self.nodes[m].links[a][1], self.nodes[n].links[a][0]);
-            (self.nodes[m].links[a][1], self.nodes[n].links[a][0]) =
-                if self.metal[n][a] { (up.map(|wave| -wave), down.map(|wave| -wave)) } else { (down, up) };
+            (self.nodes[m].links[a][1], self.nodes[n].links[a][0]) = if self.metal[n][a] {
+                (up.map(|wave| -wave), down.map(|wave| -wave))
+            } else {
+                (down, up)
+            };
         }
-        for side in Side::ALL.into_iter().filter(|side| !periodic && cell[a] == side.index() * (count - 1)) {
+        for side in Side::ALL
+            .into_iter()
+            .filter(|side| !periodic && cell[a] == side.index() * (count - 1))
+        {
             for polarization in 0..2 {
                 let size = size(&self.grid, cell);
                 let aspect = size[(a + 2 - polarization) % 3] / size[(a + 1 + polarization) % 3];
@@ -129,9 +159,10 @@ impl<T: Real> Node<T> {
         let (mut voltages, mut currents) = ([T::ZERO; 3], [T::ZERO; 3]);
         for u in 0..3 {
             let (v, w) = (&self.links[(u + 1) % 3], &self.links[(u + 2) % 3]);
-            voltages[u] =
-                self.shunt[u] * (v[0][1] + v[1][1] + w[0][0] + w[1][0] + self.admittance[u] * self.open[u]);
-            currents[u] = self.series[u] * (v[0][0] - v[1][0] + w[1][1] - w[0][1] - self.shorted[u]);
+            voltages[u] = self.shunt[u]
+                * (v[0][1] + v[1][1] + w[0][0] + w[1][0] + self.admittance[u] * self.open[u]);
+            currents[u] =
+                self.series[u] * (v[0][0] - v[1][0] + w[1][1] - w[0][1] - self.shorted[u]);
         }
         (voltages, currents)
     }
@@ -141,8 +172,14 @@ impl<T: Real> Node<T> {
         for u in 0..3 {
             let (v, w, [lower, upper]) = ((u + 1) % 3, (u + 2) % 3, self.links[u]);
             self.links[u] = [
-                [voltages[v] - currents[w] - upper[0], voltages[w] + currents[v] - upper[1]],
-                [voltages[v] + currents[w] - lower[0], voltages[w] - currents[v] - lower[1]],
+                [
+                    voltages[v] - currents[w] - upper[0],
+                    voltages[w] + currents[v] - upper[1],
+                ],
+                [
+                    voltages[v] + currents[w] - lower[0],
+                    voltages[w] - currents[v] - lower[1],
+                ],
             ];
             self.open[u] = voltages[u] - self.open[u];
             self.shorted[u] = -(self.impedance[u] * currents[u] + self.shorted[u]);

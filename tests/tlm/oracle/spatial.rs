@@ -38,15 +38,28 @@ impl<T: Real> Spatial<T> {
         let node = |sample: Sample| {
             let medium = discrete.medium(sample).unwrap();
             let element = 8.0 * (medium.relative - 1.0);
-            let ohms = if sample.component.field == Field::Electric { Z0 } else { 1.0 / Z0 };
-            let total = 4.0 + element + medium.conductivity * cell * ohms + termination(discrete, sample);
-            Node { element: T::of(element), impedance: T::of(1.0 / total), ..Node::default() }
+            let ohms = if sample.component.field == Field::Electric {
+                Z0
+            } else {
+                1.0 / Z0
+            };
+            let total =
+                4.0 + element + medium.conductivity * cell * ohms + termination(discrete, sample);
+            Node {
+                element: T::of(element),
+                impedance: T::of(1.0 / total),
+                ..Node::default()
+            }
         };
         let shapes = Component::ALL.map(|component| grid.shape(component));
         let blocks = shapes.map(Block::whole);
         Spatial {
-            nodes: Component::ALL
-                .map(|c| blocks[c.index()].indices().map(|index| node(c.at(index))).collect()),
+            nodes: Component::ALL.map(|c| {
+                blocks[c.index()]
+                    .indices()
+                    .map(|index| node(c.at(index)))
+                    .collect()
+            }),
             psi: blocks.map(|block| vec![[T::ZERO; 7]; block.len()]),
             shapes,
             cell,
@@ -57,7 +70,9 @@ impl<T: Real> Spatial<T> {
 
     /// Finds the voltages and currents of the next instant. The first is the time zero.
     pub fn step(&mut self) {
-        Component::ALL.into_iter().for_each(|component| self.connect(component));
+        Component::ALL
+            .into_iter()
+            .for_each(|component| self.connect(component));
         let held = self.drive();
         for (nodes, psi) in self.nodes.iter_mut().zip(&self.psi) {
             for (node, psi) in nodes.iter_mut().zip(psi) {
@@ -68,8 +83,11 @@ impl<T: Real> Spatial<T> {
         for (sample, kind, amount) in held {
             let (component, n) = (sample.component.index(), self.place(sample));
             let node = &mut self.nodes[component][n];
-            let voltage =
-                if kind == DriveKind::Held { amount } else { node.voltage + amount * node.impedance };
+            let voltage = if kind == DriveKind::Held {
+                amount
+            } else {
+                node.voltage + amount * node.impedance
+            };
             node.settle(voltage, &self.psi[component][n]);
         }
         self.steps += 1;
@@ -83,7 +101,11 @@ impl<T: Real> Spatial<T> {
             let (other, axis, _) = component.at([1; 3]).circulation()[line];
             let kinds = [component, other.component].map(NodeKind::of);
             let reversed = kinds.contains(&NodeKind::B) && kinds.contains(&NodeKind::D);
-            (2 * axis.index() + line % 2, other.component.index(), T::of(if reversed { -1.0 } else { 1.0 }))
+            (
+                2 * axis.index() + line % 2,
+                other.component.index(),
+                T::of(if reversed { -1.0 } else { 1.0 }),
+            )
         });
         // An electric node has the index of the magnetic one above it, and a magnetic node that of the one below.
         let below = usize::from(component.field == Field::Electric);
@@ -95,8 +117,13 @@ impl<T: Real> Spatial<T> {
                     let (mut index, shape) = ([row / rows, row % rows, k], self.shapes[other]);
                     index[face / 2] = (index[face / 2] + face % 2).wrapping_sub(below);
                     if index[face / 2] < shape[face / 2] {
-                        let far = &self.nodes[other][(index[0] * shape[1] + index[1]) * shape[2] + index[2]];
-                        let voltage = if face % 2 == 0 { far.voltage } else { -far.voltage };
+                        let far = &self.nodes[other]
+                            [(index[0] * shape[1] + index[1]) * shape[2] + index[2]];
+                        let voltage = if face % 2 == 0 {
+                            far.voltage
+                        } else {
+                            -far.voltage
+                        };
                         waves[face] = Some(sign * (far.currents[face ^ 1] + voltage));
                     }
                 }
@@ -114,10 +141,22 @@ impl<T: Real> Spatial<T> {
     fn drive(&self) -> Vec<(Sample, DriveKind, T)> {
         let mut terms = Vec::new();
         for drive in &self.run.excitation().drives {
-            let level = self.run.value(self.steps as f64 * self.run.time_step(), drive.delay, drive.phase);
-            let unit = if drive.kind == DriveKind::Held { self.cell } else { -Z0 * self.cell * self.cell };
+            let level = self.run.value(
+                self.steps as f64 * self.run.time_step(),
+                drive.delay,
+                drive.phase,
+            );
+            let unit = if drive.kind == DriveKind::Held {
+                self.cell
+            } else {
+                -Z0 * self.cell * self.cell
+            };
             terms.extend(drive.terms.iter().map(|&(edge, amplitude)| {
-                (edge, drive.kind, T::of(NodeKind::of(edge.component).polarity() * unit * amplitude * level))
+                (
+                    edge,
+                    drive.kind,
+                    T::of(NodeKind::of(edge.component).polarity() * unit * amplitude * level),
+                )
             }));
         }
         terms
@@ -129,7 +168,9 @@ impl<T: Real> Spatial<T> {
     }
 
     pub fn voltage(&self, node: Sample) -> f64 {
-        self.nodes[node.component.index()][self.place(node)].voltage.wide()
+        self.nodes[node.component.index()][self.place(node)]
+            .voltage
+            .wide()
     }
 
     /// In amperes, for lines with the impedance of free space.
@@ -153,7 +194,9 @@ fn termination(discrete: &Discretization, node: Sample) -> f64 {
     let sides = node.circulation().map(|side| side.0);
     let load = |line: usize| {
         let face = Face::ALL[2 * node.circulation()[line].1.index() + line % 2];
-        if discrete.grid().contains(sides[line]) || discrete.boundary().wall(face) != Wall::Absorbing {
+        if discrete.grid().contains(sides[line])
+            || discrete.boundary().wall(face) != Wall::Absorbing
+        {
             return 0.0;
         }
         let [permittivity, permeability] =

@@ -38,7 +38,9 @@ impl Desk {
 
     fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+            .current_dir(self.0.path())
+            .args(arguments.split_whitespace());
         command
     }
 
@@ -52,7 +54,10 @@ impl Desk {
     fn results(&self, folder: &str) -> Value {
         let mut results: Value =
             serde_json::from_slice(&self.read(&format!("{folder}/results.json")).unwrap()).unwrap();
-        results["run"].as_object_mut().unwrap().retain(|key, _| !key.ends_with("seconds"));
+        results["run"]
+            .as_object_mut()
+            .unwrap()
+            .retain(|key, _| !key.ends_with("seconds"));
         results
     }
 
@@ -63,7 +68,12 @@ impl Desk {
             .map(|entry| entry.unwrap().file_name().into_string().unwrap());
         let mut files: Vec<_> = names
             .filter(|name| wanted(name))
-            .map(|name| (name.clone(), self.read(&format!("{folder}/{name}")).unwrap()))
+            .map(|name| {
+                (
+                    name.clone(),
+                    self.read(&format!("{folder}/{name}")).unwrap(),
+                )
+            })
             .collect();
         files.sort();
         files

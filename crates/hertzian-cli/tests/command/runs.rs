@@ -8,7 +8,10 @@ fn every_bundled_model_passes_its_check_without_a_warning() {
     assert!(list.lines().count() > 10);
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         let said = Desk::new(&example(name)).run("check m.toml", 0);
-        assert!(said.contains("memory") && !said.contains("warning"), "{name}: {said}");
+        assert!(
+            said.contains("memory") && !said.contains("warning"),
+            "{name}: {said}"
+        );
     }
     assert!(Desk::new("").run("example dipol", 2).contains("dipole"));
 }
@@ -18,7 +21,10 @@ fn a_dipole_gives_its_impedance_and_gain() {
     let desk = Desk::new(&example("dipole"));
     let said = desk.run("run m.toml --threads 1", 0);
     let results = desk.results("m-results");
-    assert!(said.contains('Ω') && said.contains("dBi") && results["converged"] == true, "{said}");
+    assert!(
+        said.contains('Ω') && said.contains("dBi") && results["converged"] == true,
+        "{said}"
+    );
     let number = |value: &Value| value.as_f64().unwrap();
     // Near its resonance a thin dipole has about 70 Ω and 2.15 dBi.
     assert!((number(&results["feeds"][0]["impedance_ohm"][100][0]) - 70.0).abs() < 4.0);
@@ -40,7 +46,10 @@ fn input_at_fault_ends_with_2_and_writes_nothing() {
     ];
     for (arguments, word) in cases {
         let said = desk.run(&format!("{arguments} --out out"), 2);
-        assert!(said.contains(word) && desk.read("out/results.json").is_none(), "{arguments}: {said}");
+        assert!(
+            said.contains(word) && desk.read("out/results.json").is_none(),
+            "{arguments}: {said}"
+        );
     }
 }
 
@@ -49,9 +58,17 @@ fn a_step_limit_gives_results_that_say_so_and_other_files_are_left_alone() {
     let desk = Desk::new(&BUSY.replace("max_steps = 3000", "max_steps = 700"));
     fs::create_dir(desk.0.path().join("out")).unwrap();
     desk.write("out/notes.txt", "mine");
-    assert!(desk.run("run m.toml --out out --threads 1", 0).contains("of their peak"));
-    assert!(desk.results("out")["converged"] == false && desk.read("out/notes.txt").unwrap() == b"mine");
-    assert!(desk.run("run m.toml --out m.toml/out", 1).contains("cannot write"));
+    assert!(
+        desk.run("run m.toml --out out --threads 1", 0)
+            .contains("of their peak")
+    );
+    assert!(
+        desk.results("out")["converged"] == false && desk.read("out/notes.txt").unwrap() == b"mine"
+    );
+    assert!(
+        desk.run("run m.toml --out m.toml/out", 1)
+            .contains("cannot write")
+    );
 }
 
 #[test]

@@ -66,8 +66,16 @@ macro_rules! stored_fields {
 }
 
 stored_fields!(Complex64 { re, im });
-stored_fields!(Signal { start, step, values });
-stored_fields!(Outcome { converged, decay, history });
+stored_fields!(Signal {
+    start,
+    step,
+    values
+});
+stored_fields!(Outcome {
+    converged,
+    decay,
+    history
+});
 
 impl Stored for bool {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -117,7 +125,9 @@ impl<T: Stored + Default, const N: usize> Stored for [T; N] {
 
     fn read(input: &mut dyn Read) -> io::Result<[T; N]> {
         let mut items: [T; N] = std::array::from_fn(|_| T::default());
-        items.iter_mut().try_for_each(|item| T::read(input).map(|read| *item = read))?;
+        items
+            .iter_mut()
+            .try_for_each(|item| T::read(input).map(|read| *item = read))?;
         Ok(items)
     }
 }
@@ -139,7 +149,10 @@ mod tests {
 
     #[test]
     fn values_come_back_and_a_short_record_is_an_error() {
-        let value = (vec![Signal::new(0.5, 2.0, vec![1.0, -3.0])], (Some("é".to_owned()), [true, false]));
+        let value = (
+            vec![Signal::new(0.5, 2.0, vec![1.0, -3.0])],
+            (Some("é".to_owned()), [true, false]),
+        );
         let mut bytes = Vec::new();
         Stored::write(&value, &mut bytes).unwrap();
         type Value = (Vec<Signal>, (Option<String>, [bool; 2]));

@@ -42,7 +42,9 @@ impl Course {
         rule.validate()?;
         let judge: Box<dyn Judge> = match (watch.period, rule.criterion) {
             (Some(period), _) => Box::new(Repeat::new(period)),
-            (None, Criterion::Settled(_)) if !watch.groups.is_empty() => Box::new(Settle::new(&watch.groups)),
+            (None, Criterion::Settled(_)) if !watch.groups.is_empty() => {
+                Box::new(Settle::new(&watch.groups))
+            }
             (None, _) => Box::new(Fade),
         };
         Ok(Course {
@@ -54,7 +56,11 @@ impl Course {
             driven_peak: 0.0,
             checks: Vec::new(),
             outcome: Outcome::default(),
-            progress: Progress { run: watch.run, runs: watch.runs, ..Progress::default() },
+            progress: Progress {
+                run: watch.run,
+                runs: watch.runs,
+                ..Progress::default()
+            },
         })
     }
 
@@ -78,8 +84,13 @@ impl Course {
         at_most: u64,
     ) -> Result<Progress, StepError> {
         let last = self.last_check();
-        let usual = self.rule.interval.unwrap_or((last / 32).clamp(64, 2048) / 32 * 32);
-        let due = last.saturating_add(self.judge.stride(last, usual)).min(self.limit);
+        let usual = self
+            .rule
+            .interval
+            .unwrap_or((last / 32).clamp(64, 2048) / 32 * 32);
+        let due = last
+            .saturating_add(self.judge.stride(last, usual))
+            .min(self.limit);
         stepper.advance(due.saturating_sub(stepper.steps()).min(at_most))?;
         let step = stepper.steps();
         if step >= due {
@@ -110,7 +121,9 @@ impl Course {
     /// The record ends early or is not that of a sound run.
     pub fn load(&mut self, input: &mut dyn Read, signals: &[Signal]) -> Result<(), StepError> {
         let checks: Vec<(u64, [f64; 2])> = Stored::read(input).map_err(CheckpointError::from)?;
-        checks.into_iter().try_for_each(|(step, fields)| self.check(step, fields, signals))
+        checks
+            .into_iter()
+            .try_for_each(|(step, fields)| self.check(step, fields, signals))
     }
 
     fn check(&mut self, step: u64, fields: [f64; 2], signals: &[Signal]) -> Result<(), StepError> {
@@ -124,27 +137,42 @@ impl Course {
         self.checks.push((step, fields));
         self.outcome.decay = self.decay.observe(fields);
         let free = step as f64 >= self.sources_end;
-        if let Some(Verdict { figure, may_stop }) =
-            self.judge.check(&State { step, fields, decay: self.outcome.decay, signals })
-        {
+        if let Some(Verdict { figure, may_stop }) = self.judge.check(&State {
+            step,
+            fields,
+            decay: self.outcome.decay,
+            signals,
+        }) {
             self.outcome.history.push((step, figure));
-            self.outcome.converged =
-                may_stop && free && self.rule.tolerance().is_some_and(|tolerance| figure < tolerance);
+            self.outcome.converged = may_stop
+                && free
+                && self
+                    .rule
+                    .tolerance()
+                    .is_some_and(|tolerance| figure < tolerance);
             self.progress.residual = Some(figure);
         }
-        self.progress.fraction = self.progress.fraction.max(if free { self.share_done() } else { 0.0 });
+        self.progress.fraction =
+            self.progress
+                .fraction
+                .max(if free { self.share_done() } else { 0.0 });
         Ok(())
     }
 
     /// The share of the run that is done if the figure goes on falling as it has over the last third.
     fn share_done(&self) -> f64 {
         let history = &self.outcome.history;
-        let (Some(tolerance), Some(&(step, figure))) = (self.rule.tolerance(), history.last()) else {
+        let (Some(tolerance), Some(&(step, figure))) = (self.rule.tolerance(), history.last())
+        else {
             return 0.0;
         };
         let (earlier_step, earlier) = history[(history.len() - 1) * 2 / 3];
         let rate = (earlier / figure).ln() / step.saturating_sub(earlier_step) as f64;
-        if rate > 0.0 { step as f64 / (step as f64 + (figure / tolerance).ln().max(0.0) / rate) } else { 0.0 }
+        if rate > 0.0 {
+            step as f64 / (step as f64 + (figure / tolerance).ln().max(0.0) / rate)
+        } else {
+            0.0
+        }
     }
 }
 

@@ -40,7 +40,13 @@ impl Decay {
     /// The larger of the two fields' shares of their peaks.
     pub fn observe(&mut self, fields: [f64; 2]) -> f64 {
         self.peaks = [0, 1].map(|n| self.peaks[n].max(fields[n]));
-        let shares = [0, 1].map(|n| if self.peaks[n] > 0.0 { fields[n] / self.peaks[n] } else { 0.0 });
+        let shares = [0, 1].map(|n| {
+            if self.peaks[n] > 0.0 {
+                fields[n] / self.peaks[n]
+            } else {
+                0.0
+            }
+        });
         shares[0].max(shares[1])
     }
 }
@@ -50,7 +56,10 @@ pub(super) struct Fade;
 
 impl Judge for Fade {
     fn check(&mut self, state: &State) -> Option<Verdict> {
-        Some(Verdict { figure: state.decay, may_stop: true })
+        Some(Verdict {
+            figure: state.decay,
+            may_stop: true,
+        })
     }
 }
 
@@ -66,14 +75,20 @@ impl Repeat {
     const PHASES: usize = 3;
 
     pub fn new(period: u64) -> Repeat {
-        Repeat { period: period.max(Self::PHASES as u64), recent: VecDeque::new() }
+        Repeat {
+            period: period.max(Self::PHASES as u64),
+            recent: VecDeque::new(),
+        }
     }
 }
 
 impl Judge for Repeat {
     fn stride(&self, step: u64, _usual: u64) -> u64 {
         let (phases, within) = (Self::PHASES as u64, step % self.period);
-        (1..=phases).map(|n| n * self.period / phases).find(|&stop| stop > within).unwrap_or(self.period)
+        (1..=phases)
+            .map(|n| n * self.period / phases)
+            .find(|&stop| stop > within)
+            .unwrap_or(self.period)
             - within
     }
 
@@ -84,13 +99,21 @@ impl Judge for Repeat {
             return None;
         }
         let change = |field: usize| {
-            let pairs =
-                (0..Self::PHASES).map(|n| (self.recent[n][field], self.recent[n + Self::PHASES][field]));
-            let shares =
-                pairs.map(|(now, then)| if now == then { 0.0 } else { (now - then).abs() / now.max(then) });
+            let pairs = (0..Self::PHASES)
+                .map(|n| (self.recent[n][field], self.recent[n + Self::PHASES][field]));
+            let shares = pairs.map(|(now, then)| {
+                if now == then {
+                    0.0
+                } else {
+                    (now - then).abs() / now.max(then)
+                }
+            });
             shares.sum::<f64>() / Self::PHASES as f64
         };
-        Some(Verdict { figure: change(0).max(change(1)), may_stop: true })
+        Some(Verdict {
+            figure: change(0).max(change(1)),
+            may_stop: true,
+        })
     }
 }
 
@@ -107,7 +130,10 @@ impl Settle {
     const DECAY: f64 = 0.1;
 
     pub fn new(groups: &[(Range<usize>, Vec<f64>)]) -> Settle {
-        Settle { groups: groups.to_vec(), recent: VecDeque::new() }
+        Settle {
+            groups: groups.to_vec(),
+            recent: VecDeque::new(),
+        }
     }
 
     fn transforms(&self, state: &State) -> Vec<Vec<Complex64>> {
@@ -115,8 +141,12 @@ impl Settle {
         let mut transforms: Vec<Vec<Complex64>> = Vec::new();
         for (signals, frequencies) in &self.groups {
             let signals = state.signals.get(signals.clone()).unwrap_or_default();
-            let at =
-                |&f: &f64| signals.iter().map(|signal| signal.partial_transform(f, fresh.clone())).collect();
+            let at = |&f: &f64| {
+                signals
+                    .iter()
+                    .map(|signal| signal.partial_transform(f, fresh.clone()))
+                    .collect()
+            };
             transforms.extend(frequencies.iter().map(at));
         }
         if let Some((_, earlier)) = self.recent.back() {
@@ -133,16 +163,30 @@ impl Settle {
 impl Judge for Settle {
     fn check(&mut self, state: &State) -> Option<Verdict> {
         let now = self.transforms(state);
-        while self.recent.get(1).is_some_and(|second| 4 * second.0 <= 3 * state.step) {
+        while self
+            .recent
+            .get(1)
+            .is_some_and(|second| 4 * second.0 <= 3 * state.step)
+        {
             self.recent.pop_front();
         }
         let mut figure: f64 = if self.recent.is_empty() { 1.0 } else { 0.0 };
         for (set, values) in now.iter().enumerate() {
-            let size = values.iter().map(Complex64::norm_sqr).fold(f64::MIN_POSITIVE, f64::max);
-            let pairs = self.recent.iter().flat_map(|(_, then)| then[set].iter().zip(values));
-            figure = figure.max((pairs.map(|(a, b)| (a - b).norm_sqr()).fold(0.0, f64::max) / size).sqrt());
+            let size = values
+                .iter()
+                .map(Complex64::norm_sqr)
+                .fold(f64::MIN_POSITIVE, f64::max);
+            let pairs = self
+                .recent
+                .iter()
+                .flat_map(|(_, then)| then[set].iter().zip(values));
+            figure = figure
+                .max((pairs.map(|(a, b)| (a - b).norm_sqr()).fold(0.0, f64::max) / size).sqrt());
         }
         self.recent.push_back((state.step, now));
-        Some(Verdict { figure: figure.min(1.0), may_stop: state.decay < Self::DECAY })
+        Some(Verdict {
+            figure: figure.min(1.0),
+            may_stop: state.decay < Self::DECAY,
+        })
     }
 }

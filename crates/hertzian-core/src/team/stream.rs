@@ -34,7 +34,11 @@ impl<'a> Outlet<'a> {
     /// A stream to a rank, which must open an [`Inlet`].
     pub fn to(team: &'a dyn Team, rank: usize) -> Outlet<'a> {
         Outlet::new(move |frame| {
-            team.exchange(&[(rank, &(frame.len() as u64).to_le_bytes())], &mut [], &mut || ());
+            team.exchange(
+                &[(rank, &(frame.len() as u64).to_le_bytes())],
+                &mut [],
+                &mut || (),
+            );
             team.exchange(&[(rank, frame)], &mut [], &mut || ());
         })
     }
@@ -57,7 +61,11 @@ impl<'a> Inlet<'a> {
     }
 
     fn new(next: impl FnMut() -> Vec<u8> + 'a) -> Inlet<'a> {
-        Inlet(BufReader::new(Unframer { next: Box::new(next), frame: io::Cursor::default(), ended: false }))
+        Inlet(BufReader::new(Unframer {
+            next: Box::new(next),
+            frame: io::Cursor::default(),
+            ended: false,
+        }))
     }
 }
 
@@ -131,7 +139,9 @@ pub fn save_together(
         (team.size() as u64).write(out)?;
         framed(out, section)?;
         unheard.try_for_each(|rank| {
-            framed(out, &mut |out| io::copy(&mut Inlet::from(team, rank), out).map(drop))
+            framed(out, &mut |out| {
+                io::copy(&mut Inlet::from(team, rank), out).map(drop)
+            })
         })
     };
     let outcome = keeper.map_or(Ok(()), |keeper| keeper.save(&mut contents));
@@ -143,7 +153,9 @@ fn framed(out: &mut dyn Write, contents: Contents) -> io::Result<()> {
     let mut outcome = Ok(());
     let written = contents(&mut Outlet::new(|frame| {
         if outcome.is_ok() {
-            outcome = (frame.len() as u64).write(out).and_then(|()| out.write_all(frame));
+            outcome = (frame.len() as u64)
+                .write(out)
+                .and_then(|()| out.write_all(frame));
         }
     }));
     outcome.and(written)
@@ -158,7 +170,9 @@ pub fn load_together<T, E: From<StepError> + ToString>(
     keeper: Option<&mut dyn Keeper>,
     read: impl FnOnce(&mut dyn Read) -> Result<T, E>,
 ) -> Result<Option<T>, E> {
-    let opened = keeper.filter(|_| team.rank() == 0).map_or(Ok(None), |keeper| open(keeper, team.size()));
+    let opened = keeper
+        .filter(|_| team.rank() == 0)
+        .map_or(Ok(None), |keeper| open(keeper, team.size()));
     let input = team.agree(opened.map_err(StepError::from))?;
     if !team.collect(&input.is_some())[0] {
         return Ok(None);
@@ -174,8 +188,13 @@ pub fn load_together<T, E: From<StepError> + ToString>(
     team.agree(outcome).map(Some)
 }
 
-fn open(keeper: &mut dyn Keeper, ranks: usize) -> Result<Option<Box<dyn Read + '_>>, CheckpointError> {
-    let Some(mut input) = keeper.load()? else { return Ok(None) };
+fn open(
+    keeper: &mut dyn Keeper,
+    ranks: usize,
+) -> Result<Option<Box<dyn Read + '_>>, CheckpointError> {
+    let Some(mut input) = keeper.load()? else {
+        return Ok(None);
+    };
     if u64::read(&mut input)? == ranks as u64 {
         Ok(Some(input))
     } else {

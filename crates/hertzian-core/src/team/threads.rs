@@ -20,7 +20,12 @@ struct Member {
 /// assert_eq!(sums, [[6.0]; 4]);
 /// ```
 pub fn on_threads<R: Send>(size: usize, work: impl Fn(&dyn Team) -> R + Sync) -> Vec<R> {
-    let mut members: Vec<Member> = (0..size).map(|rank| Member { rank, ..Member::default() }).collect();
+    let mut members: Vec<Member> = (0..size)
+        .map(|rank| Member {
+            rank,
+            ..Member::default()
+        })
+        .collect();
     for (from, to) in (0..size).flat_map(|from| (0..size).map(move |to| (from, to))) {
         let (sender, receiver) = channel();
         members[from].to.push(sender);
@@ -28,10 +33,17 @@ pub fn on_threads<R: Send>(size: usize, work: impl Fn(&dyn Team) -> R + Sync) ->
     }
     thread::scope(|scope| {
         let work = &work;
-        let threads: Vec<_> = members.into_iter().map(|member| scope.spawn(move || work(&member))).collect();
+        let threads: Vec<_> = members
+            .into_iter()
+            .map(|member| scope.spawn(move || work(&member)))
+            .collect();
         threads
             .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+            .map(|thread| {
+                thread
+                    .join()
+                    .unwrap_or_else(|cause| panic::resume_unwind(cause))
+            })
             .collect()
     })
 }
@@ -39,7 +51,9 @@ pub fn on_threads<R: Send>(size: usize, work: impl Fn(&dyn Team) -> R + Sync) ->
 impl Member {
     /// A rank that has gone can only have panicked. Unwinding too keeps the rest from waiting for it.
     fn receive(&self, rank: usize) -> Vec<u8> {
-        self.from[rank].recv().unwrap_or_else(|gone| panic::resume_unwind(Box::new(gone)))
+        self.from[rank]
+            .recv()
+            .unwrap_or_else(|gone| panic::resume_unwind(Box::new(gone)))
     }
 }
 
@@ -58,9 +72,13 @@ impl Team for Member {
         receives: &mut [(usize, &mut [u8])],
         meanwhile: &mut dyn FnMut(),
     ) {
-        sends.iter().for_each(|&(rank, bytes)| drop(self.to[rank].send(bytes.to_vec())));
+        sends
+            .iter()
+            .for_each(|&(rank, bytes)| drop(self.to[rank].send(bytes.to_vec())));
         meanwhile();
-        receives.iter_mut().for_each(|(rank, into)| fill(into, &self.receive(*rank)));
+        receives
+            .iter_mut()
+            .for_each(|(rank, into)| fill(into, &self.receive(*rank)));
     }
 
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {

@@ -44,7 +44,11 @@ impl Background {
             let bases = bases([&rulers[1], &rulers[2]])?;
             let line = [false, true].map(|centered| Pencil::new(&rulers[0], centered));
             let square = equations.k0 * equations.k0 * medium[0] * medium[1];
-            let sound = strength == 0.0 || bases.iter().flatten().all(|basis| basis.error < BASIS_ERROR);
+            let sound = strength == 0.0
+                || bases
+                    .iter()
+                    .flatten()
+                    .all(|basis| basis.error < BASIS_ERROR);
             let wall_excess = rulers.each_ref().map(|ruler| wall_excess(equations, ruler));
             let faithful = strength == 1.0;
             sound.then_some(Background {
@@ -58,11 +62,15 @@ impl Background {
                 faithful,
             })
         });
-        let mut background = found.ok_or(FdmError::at(equations.frequency, LinearError::Singular))?;
+        let mut background =
+            found.ok_or(FdmError::at(equations.frequency, LinearError::Singular))?;
         if background.wall_excess[1..] != [[Complex64::ZERO; 2]; 2] && plan.affords_third_basis() {
-            let twin = (1..3).find(|&slot| Pencil::new(&background.rulers[slot], true) == background.line[1]);
-            let basis =
-                twin.map_or_else(|| background.line[1].basis(), |slot| background.cell_basis(slot).cloned());
+            let twin = (1..3)
+                .find(|&slot| Pencil::new(&background.rulers[slot], true) == background.line[1]);
+            let basis = twin.map_or_else(
+                || background.line[1].basis(),
+                |slot| background.cell_basis(slot).cloned(),
+            );
             background.spare = basis.filter(|basis| basis.error < BASIS_ERROR);
         }
         Ok(background)
@@ -70,13 +78,18 @@ impl Background {
 
     /// The basis for a component along a slot.
     pub fn cell_basis(&self, slot: usize) -> Option<&Basis> {
-        if slot == 0 { self.spare.as_ref() } else { Some(&self.bases[slot - 1][1]) }
+        if slot == 0 {
+            self.spare.as_ref()
+        } else {
+            Some(&self.bases[slot - 1][1])
+        }
     }
 }
 
 fn wall_excess(equations: &Equations, ruler: &Ruler) -> [Complex64; 2] {
     [0, ruler.widths.len()].map(|node| {
-        let excess = |cell: usize| equations.method.wall_width(ruler.widths[cell].re) - ruler.duals[node];
+        let excess =
+            |cell: usize| equations.method.wall_width(ruler.widths[cell].re) - ruler.duals[node];
         ruler.absorbing_cell(node).map_or(Complex64::ZERO, excess)
     })
 }
@@ -87,15 +100,25 @@ fn ruler(equations: &Equations, axis: Axis, medium: [Complex64; 2], strength: f6
     for node in [0, ruler.widths.len()] {
         if let Some(cell) = ruler.absorbing_cell(node) {
             ruler.duals[node] =
-                equations.method.wall_mass(equations.k0, medium, ruler.widths[cell].re) / medium[0];
+                equations
+                    .method
+                    .wall_mass(equations.k0, medium, ruler.widths[cell].re)
+                    / medium[0];
         }
     }
     ruler
 }
 
 fn bases(rulers: [&Ruler; 2]) -> Option<[[Basis; 2]; 2]> {
-    let [first, second] = rulers.map(|ruler| [false, true].map(|centered| Pencil::new(ruler, centered)));
-    let distinct: Vec<&Pencil> = first.iter().chain(second.iter().filter(|_| first != second)).collect();
-    let found: Vec<Basis> = distinct.into_par_iter().map(Pencil::basis).collect::<Option<_>>()?;
+    let [first, second] =
+        rulers.map(|ruler| [false, true].map(|centered| Pencil::new(ruler, centered)));
+    let distinct: Vec<&Pencil> = first
+        .iter()
+        .chain(second.iter().filter(|_| first != second))
+        .collect();
+    let found: Vec<Basis> = distinct
+        .into_par_iter()
+        .map(Pencil::basis)
+        .collect::<Option<_>>()?;
     Some([0, 2].map(|slot| [0, 1].map(|kind| found[(slot + kind) % found.len()].clone())))
 }

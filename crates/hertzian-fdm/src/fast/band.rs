@@ -46,7 +46,9 @@ impl Band {
     pub fn new(stencil: &Stencil, outline: Outline) -> Band {
         let factor = |edges: &Vec<usize>| {
             let mass = |edge: usize| stencil.mass[edge] * Complex64::new(1.0, -DAMPING);
-            let matrix = restrict(&stencil.layout, edges, mass, |face| stencil.reluctance[face]);
+            let matrix = restrict(&stencil.layout, edges, mass, |face| {
+                stencil.reluctance[face]
+            });
             let order = Order::new(&matrix).filter(|order| outline.affords(order))?;
             let factors = match outline.double {
                 true => Factors::Double(Ldl::new(&matrix, &order)?),
@@ -55,36 +57,59 @@ impl Band {
             Some((order.rows.iter().map(|&row| edges[row]).collect(), factors))
         };
         let (edges, factors) = outline.bands.iter().find_map(factor).unwrap_or_default();
-        Band { edges, factors, opaque: outline.opaque, scratch: Scratch::default() }
+        Band {
+            edges,
+            factors,
+            opaque: outline.opaque,
+            scratch: Scratch::default(),
+        }
     }
 
     /// The bytes that [`Band::new`] would keep.
     pub fn memory(layout: &Layout, outline: &Outline) -> f64 {
         let entry = if outline.double { 16.5 } else { 8.5 };
         let bytes = |edges: &Vec<usize>| {
-            let order = Order::new(&restrict(layout, edges, |_| Complex64::ONE, |_| Complex64::ONE))?;
-            outline.affords(&order).then_some(entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
+            let order = Order::new(&restrict(
+                layout,
+                edges,
+                |_| Complex64::ONE,
+                |_| Complex64::ONE,
+            ))?;
+            outline
+                .affords(&order)
+                .then_some(entry * order.entries as f64 + EDGE_BYTES * edges.len() as f64)
         };
-        outline.bands.iter().find_map(bytes).unwrap_or(0.0) + size_of_val(&outline.opaque[..]) as f64
+        outline.bands.iter().find_map(bytes).unwrap_or(0.0)
+            + size_of_val(&outline.opaque[..]) as f64
     }
 
     /// Adds the band's answer to a residual.
     pub fn relax(&self, residual: &[Complex64], correction: &mut [Complex64]) {
-        self.opaque.iter().for_each(|&(edge, inverse)| correction[edge] += inverse * residual[edge]);
+        self.opaque
+            .iter()
+            .for_each(|&(edge, inverse)| correction[edge] += inverse * residual[edge]);
         self.scratch.with(self.edges.len(), |values| {
-            values.iter_mut().zip(&self.edges).for_each(|(value, &edge)| *value = residual[edge]);
+            values
+                .iter_mut()
+                .zip(&self.edges)
+                .for_each(|(value, &edge)| *value = residual[edge]);
             match &self.factors {
                 Factors::None => {}
                 Factors::Single(factors) => factors.solve(values),
                 Factors::Double(factors) => factors.solve(values),
             }
-            values.iter().zip(&self.edges).for_each(|(value, &edge)| correction[edge] += value);
+            values
+                .iter()
+                .zip(&self.edges)
+                .for_each(|(value, &edge)| correction[edge] += value);
         });
     }
 
     /// Zeroes the edges that are as good as metal.
     pub fn mask(&self, vector: &mut [Complex64]) {
-        self.opaque.iter().for_each(|&(edge, _)| vector[edge] = Complex64::ZERO);
+        self.opaque
+            .iter()
+            .for_each(|&(edge, _)| vector[edge] = Complex64::ZERO);
     }
 }
 
@@ -101,7 +126,10 @@ fn restrict(
         for (face, sign) in layout.faces_of(edge) {
             for (other, turn) in layout.edges_of(face) {
                 let entry = reluctance(face) * (sign * turn);
-                edges.binary_search(&other).into_iter().for_each(|column| rows.add(column, entry));
+                edges
+                    .binary_search(&other)
+                    .into_iter()
+                    .for_each(|column| rows.add(column, entry));
             }
         }
         rows.end_row();

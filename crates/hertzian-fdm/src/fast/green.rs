@@ -44,7 +44,10 @@ impl Green {
         let divergence = [0, 1, 2].map(|slot| {
             let (ruler, nodes) = (&rulers[slot], rulers[slot].duals.len());
             let share = |cell: usize, node: usize| {
-                ruler.inverse_widths.get(cell).map_or(Complex64::ZERO, |w| w / (ruler.duals[node] * square))
+                ruler
+                    .inverse_widths
+                    .get(cell)
+                    .map_or(Complex64::ZERO, |w| w / (ruler.duals[node] * square))
             };
             layout
                 .range(slot)
@@ -55,10 +58,16 @@ impl Green {
             layout: layout.clone(),
             components: [0, 1, 2].map(|slot| Helmholtz::new(background, layout, slot)),
             divergence,
-            free: [0, 1, 2]
-                .map(|slot| layout.range(slot).map(|node| !rulers[slot].is_grounded(node)).collect()),
+            free: [0, 1, 2].map(|slot| {
+                layout
+                    .range(slot)
+                    .map(|node| !rulers[slot].is_grounded(node))
+                    .collect()
+            }),
             mu: background.medium[1],
-            walls: (0..3).filter_map(|normal| Walls::new(background, normal)).collect(),
+            walls: (0..3)
+                .filter_map(|normal| Walls::new(background, normal))
+                .collect(),
             scratch: Scratch::default(),
             spare: Scratch::default(),
         }
@@ -92,7 +101,10 @@ impl Green {
                 pairs.for_each(|(walls, fluxes)| walls.gather(layout, component, voltages, fluxes));
             }
         });
-        self.walls.par_iter().zip(&mut fluxes).for_each(|(walls, fluxes)| walls.respond(fluxes));
+        self.walls
+            .par_iter()
+            .zip(&mut fluxes)
+            .for_each(|(walls, fluxes)| walls.respond(fluxes));
         for (component, currents) in vector.chunks_mut(nodes).enumerate() {
             let pairs = self.walls.iter().zip(&fluxes);
             pairs.for_each(|(walls, fluxes)| walls.scatter(layout, component, fluxes, currents));
@@ -102,45 +114,64 @@ impl Green {
     /// ψ = div u / k², and zero on conducting walls.
     fn diverge(&self, vector: &[Complex64], potential: &mut [Complex64]) {
         let (layout, [_, rows, length]) = (&self.layout, self.layout.shape);
-        potential.par_chunks_mut(length).with_min_len(CHUNK / length).enumerate().for_each(|(row, to)| {
-            let (place, node) = ([row / rows, row % rows], row * length);
-            let from = |slot: usize| &vector[slot * layout.nodes()..][..layout.nodes()];
-            to.fill(Complex64::ZERO);
-            if !self.free[0][place[0]] || !self.free[1][place[1]] {
-                return;
-            }
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (slot, &at) in place.iter().enumerate().take(2) {
-                        let [below, above] = self.divergence[slot][at];
-                        add_difference(layout, from(slot), node, slot, false, to, |low, own, _| {
-                            above * own - below * low
+        potential
+            .par_chunks_mut(length)
+            .with_min_len(CHUNK / length)
+            .enumerate()
+            .for_each(|(row, to)| {
+                let (place, node) = ([row / rows, row % rows], row * length);
+                let from = |slot: usize| &vector[slot * layout.nodes()..][..layout.nodes()];
+                to.fill(Complex64::ZERO);
+                if !self.free[0][place[0]] || !self.free[1][place[1]] {
+                    return;
+                }
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (slot, &at) in place.iter().enumerate().take(2) {
+                            let [below, above] = self.divergence[slot][at];
+                            add_difference(
+                                layout,
+                                from(slot),
+                                node,
+                                slot,
+                                false,
+                                to,
+                                |low, own, _| above * own - below * low,
+                            );
+                        }
+                        let shares = &self.divergence[2][..length];
+                        add_difference(layout, from(2), node, 2, false, to, |low, own, n| {
+                            shares[n][1] * own - shares[n][0] * low
                         });
-                    }
-                    let shares = &self.divergence[2][..length];
-                    add_difference(layout, from(2), node, 2, false, to, |low, own, n| {
-                        shares[n][1] * own - shares[n][0] * low
-                    });
-                },
-            );
-            [0, length - 1].into_iter().filter(|&n| !self.free[2][n]).for_each(|n| to[n] = Complex64::ZERO);
-        });
+                    },
+                );
+                [0, length - 1]
+                    .into_iter()
+                    .filter(|&n| !self.free[2][n])
+                    .for_each(|n| to[n] = Complex64::ZERO);
+            });
     }
 
     /// u ← μ (u + G ψ).
     fn add_gradient(&self, potential: &[Complex64], vector: &mut [Complex64]) {
         let (layout, nodes, length) = (&self.layout, self.layout.nodes(), self.layout.shape[2]);
-        vector.par_chunks_mut(length).with_min_len(CHUNK / length).enumerate().for_each(|(row, to)| {
-            let (slot, node) = (row * length / nodes, row * length % nodes);
-            vectorized(
-                #[inline(always)]
-                || {
-                    add_difference(layout, potential, node, slot, true, to, |next, own, _| next - own);
-                    to.iter_mut().for_each(|u| *u *= self.mu);
-                },
-            );
-        });
+        vector
+            .par_chunks_mut(length)
+            .with_min_len(CHUNK / length)
+            .enumerate()
+            .for_each(|(row, to)| {
+                let (slot, node) = (row * length / nodes, row * length % nodes);
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        add_difference(layout, potential, node, slot, true, to, |next, own, _| {
+                            next - own
+                        });
+                        to.iter_mut().for_each(|u| *u *= self.mu);
+                    },
+                );
+            });
     }
 }
 
@@ -163,11 +194,17 @@ impl Helmholtz {
         let shifts: Vec<Complex64> = bases[0]
             .values
             .iter()
-            .flat_map(|a| bases[1].values.iter().map(move |b| a + b - background.square))
+            .flat_map(|a| {
+                bases[1]
+                    .values
+                    .iter()
+                    .map(move |b| a + b - background.square)
+            })
             .collect();
         Helmholtz {
             transform: Transform::new(bases, |axis, all| {
-                all.subrows(layout.start[axis + 1], layout.shape[axis + 1]).to_owned()
+                all.subrows(layout.start[axis + 1], layout.shape[axis + 1])
+                    .to_owned()
             }),
             lines: Lines::new(line, &planes, &shifts),
             planes: planes.start - layout.start[0]..planes.end - layout.start[0],
@@ -175,7 +212,11 @@ impl Helmholtz {
     }
 
     fn solve(&self, values: &mut [Complex64], scratch: &Scratch) {
-        let (transform, area, modes) = (&self.transform, self.transform.area(), self.transform.modes());
+        let (transform, area, modes) = (
+            &self.transform,
+            self.transform.area(),
+            self.transform.modes(),
+        );
         if self.lines.size() == 0 {
             return values.fill(Complex64::ZERO);
         }
@@ -184,11 +225,21 @@ impl Helmholtz {
         let values = &mut values[self.planes.start * area..self.planes.end * area];
         let (space, together) = (|| transform.space(), CHUNK / 4 / modes);
         scratch.with(self.lines.size(), |spectrum| {
-            let planes = values.par_chunks(area).zip(spectrum.par_chunks_mut(modes)).with_min_len(together);
-            planes.for_each_init(space, |space, (plane, modes)| transform.analyze(plane, modes, space));
+            let planes = values
+                .par_chunks(area)
+                .zip(spectrum.par_chunks_mut(modes))
+                .with_min_len(together);
+            planes.for_each_init(space, |space, (plane, modes)| {
+                transform.analyze(plane, modes, space)
+            });
             self.lines.solve(spectrum);
-            let planes = values.par_chunks_mut(area).zip(spectrum.par_chunks(modes)).with_min_len(together);
-            planes.for_each_init(space, |space, (plane, modes)| transform.synthesize(modes, plane, space));
+            let planes = values
+                .par_chunks_mut(area)
+                .zip(spectrum.par_chunks(modes))
+                .with_min_len(together);
+            planes.for_each_init(space, |space, (plane, modes)| {
+                transform.synthesize(modes, plane, space)
+            });
         });
     }
 }

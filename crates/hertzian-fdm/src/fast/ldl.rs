@@ -72,15 +72,24 @@ impl<T: Stored> Ldl<T> {
         let (size, starts) = (matrix.rows(), matrix.proper_indptr());
         let column = |step: usize| {
             let span = starts[order.rows[step]]..starts[order.rows[step] + 1];
-            let rows = matrix.indices()[span.clone()].iter().map(|&row| order.steps[row]);
-            rows.zip(matrix.data()[span].iter().copied()).filter(move |entry| entry.0 >= step)
+            let rows = matrix.indices()[span.clone()]
+                .iter()
+                .map(|&row| order.steps[row]);
+            rows.zip(matrix.data()[span].iter().copied())
+                .filter(move |entry| entry.0 >= step)
         };
         let mut factors = Self::default();
         factors.analyze(size, |step| column(step).map(|entry| entry.0 as u32));
         factors.eliminate(size, column);
         let finite = factors.inverse_pivots.iter().all(|pivot| pivot.is_finite());
-        (finite && factors.entries.iter().flatten().flatten().all(|&x| f64::is_finite(x.into())))
-            .then_some(factors)
+        (finite
+            && factors
+                .entries
+                .iter()
+                .flatten()
+                .flatten()
+                .all(|&x| f64::is_finite(x.into())))
+        .then_some(factors)
     }
 
     /// Finds the panels. A column of L has the rows of the matrix's column and of the columns that it follows.
@@ -100,7 +109,11 @@ impl<T: Stored> Ldl<T> {
                 }
                 _ => {
                     let listed = self.rows.len()..self.rows.len() + rows.len();
-                    self.panels.push(Panel { columns: step..step + 1, rows: listed, entries: total..total });
+                    self.panels.push(Panel {
+                        columns: step..step + 1,
+                        rows: listed,
+                        entries: total..total,
+                    });
                     self.rows.extend(&rows);
                 }
             }
@@ -126,9 +139,12 @@ impl<T: Stored> Ldl<T> {
         for (n, panel) in self.panels.iter().enumerate() {
             let (rows, width) = (&self.rows[panel.rows.clone()], panel.columns.len());
             let (height, mut front) = (rows.len(), zeros(rows.len() * rows.len()));
-            rows.iter().enumerate().for_each(|(place, &row)| place_of[row as usize] = place);
+            rows.iter()
+                .enumerate()
+                .for_each(|(place, &row)| place_of[row as usize] = place);
             for (place, step) in panel.columns.clone().enumerate() {
-                column(step).for_each(|(row, entry)| front[place * height + place_of[row]] += entry);
+                column(step)
+                    .for_each(|(row, entry)| front[place * height + place_of[row]] += entry);
                 std::mem::take(&mut waiting[step])
                     .iter()
                     .for_each(|child| self.inherit(child, &place_of, &mut front, height));
@@ -138,7 +154,10 @@ impl<T: Stored> Ldl<T> {
                 self.entries.extend(pack::<T>(column, place + 1));
             }
             if let Some(&parent) = rows.get(width) {
-                waiting[parent as usize].push(Front { panel: n, entries: front });
+                waiting[parent as usize].push(Front {
+                    panel: n,
+                    entries: front,
+                });
             }
         }
     }
@@ -147,7 +166,12 @@ impl<T: Stored> Ldl<T> {
     fn inherit(&self, child: &Front, place_of: &[usize], front: &mut [Complex64], height: usize) {
         let panel = &self.panels[child.panel];
         let rows = &self.rows[panel.rows.clone()];
-        for (n, column) in child.entries.chunks(rows.len()).enumerate().skip(panel.columns.len()) {
+        for (n, column) in child
+            .entries
+            .chunks(rows.len())
+            .enumerate()
+            .skip(panel.columns.len())
+        {
             let target = &mut front[place_of[rows[n] as usize] * height..];
             rows[n..]
                 .iter()
@@ -158,7 +182,12 @@ impl<T: Stored> Ldl<T> {
 
     /// Solves in place.
     pub fn solve(&self, x: &mut [Complex64]) {
-        let tallest = self.panels.iter().map(|panel| panel.rows.len()).max().unwrap_or(0);
+        let tallest = self
+            .panels
+            .iter()
+            .map(|panel| panel.rows.len())
+            .max()
+            .unwrap_or(0);
         let mut near = vec![Lanes::default(); tallest.div_ceil(LANES)];
         vectorized(
             #[inline(always)]
@@ -176,7 +205,10 @@ impl<T: Stored> Ldl<T> {
     /// x ← L⁻¹ x, for one panel's columns.
     #[inline(always)]
     fn forward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Lanes<f64>]) {
-        let (rows, mut entries) = (&self.rows[panel.rows.clone()], &self.entries[panel.entries.clone()]);
+        let (rows, mut entries) = (
+            &self.rows[panel.rows.clone()],
+            &self.entries[panel.entries.clone()],
+        );
         let near = gather(rows, x, near);
         for place in 0..panel.columns.len() {
             let (own, below) = (entry(near, place), &mut near[(place + 1) / LANES..]);
@@ -185,17 +217,24 @@ impl<T: Stored> Ldl<T> {
                 *lanes = minus_product(*lanes, column, &[[own.re; LANES], [own.im; LANES]]);
             }
         }
-        rows.iter().enumerate().for_each(|(place, &row)| x[row as usize] = entry(near, place));
+        rows.iter()
+            .enumerate()
+            .for_each(|(place, &row)| x[row as usize] = entry(near, place));
     }
 
     /// x ← L⁻ᵀ D⁻¹ x, for one panel's columns.
     #[inline(always)]
     fn backward(&self, panel: &Panel, x: &mut [Complex64], near: &mut [Lanes<f64>]) {
-        let (rows, mut entries) = (&self.rows[panel.rows.clone()], &self.entries[panel.entries.clone()]);
+        let (rows, mut entries) = (
+            &self.rows[panel.rows.clone()],
+            &self.entries[panel.entries.clone()],
+        );
         let near = gather(rows, x, near);
         for (place, step) in panel.columns.clone().enumerate().rev() {
             let (below, mut sum) = (&near[(place + 1) / LANES..], Lanes::default());
-            let column = entries.split_off(entries.len() - below.len()..).unwrap_or_default();
+            let column = entries
+                .split_off(entries.len() - below.len()..)
+                .unwrap_or_default();
             // The lanes that the last column changed come last, by when that store is done.
             for (lanes, column) in below.iter().zip(column).rev() {
                 sum = minus_product(sum, column, lanes);
@@ -212,16 +251,27 @@ impl<T: Stored> Ldl<T> {
 /// A column from the lanes that hold its row `first`, with zeros above that row.
 fn pack<T: Stored>(column: &[Complex64], first: usize) -> impl Iterator<Item = Lanes<T>> {
     (first / LANES..column.len().div_ceil(LANES)).map(move |lanes| {
-        let value = |row: usize| column.get(row).filter(|_| row >= first).copied().unwrap_or_default();
+        let value = |row: usize| {
+            column
+                .get(row)
+                .filter(|_| row >= first)
+                .copied()
+                .unwrap_or_default()
+        };
         let values: [Complex64; LANES] = std::array::from_fn(|lane| value(lanes * LANES + lane));
-        [values.map(|value| T::round(value.re)), values.map(|value| T::round(value.im))]
+        [
+            values.map(|value| T::round(value.re)),
+            values.map(|value| T::round(value.im)),
+        ]
     })
 }
 
 /// The values of `x` on some rows. The last lanes may hold any finite values.
 #[inline(always)]
 fn gather<'a>(rows: &[u32], x: &[Complex64], near: &'a mut [Lanes<f64>]) -> &'a mut [Lanes<f64>] {
-    rows.iter().enumerate().for_each(|(place, &row)| set_entry(near, place, x[row as usize]));
+    rows.iter()
+        .enumerate()
+        .for_each(|(place, &row)| set_entry(near, place, x[row as usize]));
     &mut near[..rows.len().div_ceil(LANES)]
 }
 
@@ -250,7 +300,12 @@ fn minus_product<T: Stored>(mut sum: Lanes<f64>, l: &Lanes<T>, [c, d]: &Lanes<f6
 }
 
 /// Turns the first `width` columns of a front into those of L, and the rest into their Schur complement.
-fn reduce(front: &mut [Complex64], height: usize, width: usize, inverse_pivots: &mut Vec<Complex64>) {
+fn reduce(
+    front: &mut [Complex64],
+    height: usize,
+    width: usize,
+    inverse_pivots: &mut Vec<Complex64>,
+) {
     let (rest, (panel, trailing)) = (height - width, front.split_at_mut(width * height));
     let mut unscaled = Vec::with_capacity(rest * width);
     vectorized(
@@ -272,9 +327,20 @@ fn reduce(front: &mut [Complex64], height: usize, width: usize, inverse_pivots: 
             }
         },
     );
-    let complement = MatMut::from_column_major_slice_mut(trailing, height, rest).subrows_mut(width, rest);
+    let complement =
+        MatMut::from_column_major_slice_mut(trailing, height, rest).subrows_mut(width, rest);
     let left = MatRef::from_column_major_slice(panel, height, width).subrows(width, rest);
     let right = MatRef::from_column_major_slice(&unscaled, rest, width).transpose();
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    matmul(complement, lower, Accum::Add, left, full, right, full, -Complex64::ONE, Par::Seq);
+    matmul(
+        complement,
+        lower,
+        Accum::Add,
+        left,
+        full,
+        right,
+        full,
+        -Complex64::ONE,
+        Par::Seq,
+    );
 }

@@ -26,9 +26,13 @@ impl Lines {
     pub fn new(pencil: &Pencil, planes: &Range<usize>, shifts: &[Complex64]) -> Lines {
         let (mut open, last) = (pencil.clone(), pencil.coupling.len() - 1);
         let closing = pencil.coupling[last];
-        [0, last].into_iter().for_each(|end| open.diagonal[end] -= closing);
+        [0, last]
+            .into_iter()
+            .for_each(|end| open.diagonal[end] -= closing);
         let mut pivots = zeros(shifts.len() * planes.len());
-        let groups = pivots.par_chunks_mut((LANES * planes.len()).max(1)).zip(shifts.par_chunks(LANES));
+        let groups = pivots
+            .par_chunks_mut((LANES * planes.len()).max(1))
+            .zip(shifts.par_chunks(LANES));
         groups.for_each(|(pivots, shifts)| {
             vectorized(
                 #[inline(always)]
@@ -51,21 +55,29 @@ impl Lines {
     pub fn solve(&self, spectrum: &mut [Complex64]) {
         let count = self.coupling.len();
         let modes = self.size() / count;
-        let mut groups: Vec<Vec<&mut [Complex64]>> =
-            (0..modes.div_ceil(LANES)).map(|_| Vec::with_capacity(count)).collect();
+        let mut groups: Vec<Vec<&mut [Complex64]>> = (0..modes.div_ceil(LANES))
+            .map(|_| Vec::with_capacity(count))
+            .collect();
         for plane in spectrum.chunks_mut(modes) {
-            groups.iter_mut().zip(plane.chunks_mut(LANES)).for_each(|(group, lanes)| group.push(lanes));
+            groups
+                .iter_mut()
+                .zip(plane.chunks_mut(LANES))
+                .for_each(|(group, lanes)| group.push(lanes));
         }
-        let groups = groups.into_par_iter().zip(self.pivots.par_chunks(LANES * count));
-        groups.with_min_len(CHUNK / (LANES * count)).for_each(|(mut rows, pivots)| {
-            vectorized(
-                #[inline(always)]
-                || substitute(&self.coupling, pivots, &mut rows),
-            );
-            if self.periodic {
-                close_period(&self.coupling, pivots, &mut rows);
-            }
-        });
+        let groups = groups
+            .into_par_iter()
+            .zip(self.pivots.par_chunks(LANES * count));
+        groups
+            .with_min_len(CHUNK / (LANES * count))
+            .for_each(|(mut rows, pivots)| {
+                vectorized(
+                    #[inline(always)]
+                    || substitute(&self.coupling, pivots, &mut rows),
+                );
+                if self.periodic {
+                    close_period(&self.coupling, pivots, &mut rows);
+                }
+            });
     }
 }
 
@@ -79,12 +91,19 @@ fn close_period(coupling: &[Complex64], pivots: &[Complex64], rows: &mut [&mut [
     let (lanes, last) = (rows[0].len(), rows.len() - 1);
     let (closing, mut space) = (coupling[last], zeros(pivots.len()));
     let mut z: Vec<&mut [Complex64]> = space.chunks_mut(lanes).collect();
-    [0, last].into_iter().for_each(|end| z[end].iter_mut().for_each(|u| *u += 1.0));
+    [0, last]
+        .into_iter()
+        .for_each(|end| z[end].iter_mut().for_each(|u| *u += 1.0));
     substitute(coupling, pivots, &mut z);
-    let share = |n: usize| closing * (rows[0][n] + rows[last][n]) / (1.0 + closing * (z[0][n] + z[last][n]));
+    let share = |n: usize| {
+        closing * (rows[0][n] + rows[last][n]) / (1.0 + closing * (z[0][n] + z[last][n]))
+    };
     let shares: Vec<Complex64> = (0..lanes).map(share).collect();
     for (y, z) in rows.iter_mut().zip(z) {
-        y.iter_mut().zip(z).zip(&shares).for_each(|((y, z), share)| *y -= *z * share);
+        y.iter_mut()
+            .zip(z)
+            .zip(&shares)
+            .for_each(|((y, z), share)| *y -= *z * share);
     }
 }
 
@@ -99,15 +118,24 @@ fn factor(line: &Pencil, planes: &Range<usize>, shifts: &[Complex64], pivots: &m
     let own = |plane: usize, shift: &Complex64| line.diagonal[plane] + shift * line.mass[plane];
     for plane in (planes.end..line.active.end).rev() {
         let square = line.coupling[plane - 1].powu(2);
-        above.iter_mut().zip(shifts).for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
+        above
+            .iter_mut()
+            .zip(shifts)
+            .for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
     }
     for plane in line.active.start..planes.start {
         let square = line.coupling[plane].powu(2);
-        below.iter_mut().zip(shifts).for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
+        below
+            .iter_mut()
+            .zip(shifts)
+            .for_each(|(fill, shift)| *fill = square / (own(plane, shift) - *fill));
     }
     for (plane, pivots) in planes.clone().zip(pivots.chunks_mut(shifts.len())) {
         if plane + 1 == planes.end {
-            below.iter_mut().zip(above).for_each(|(below, above)| *below += above);
+            below
+                .iter_mut()
+                .zip(above)
+                .for_each(|(below, above)| *below += above);
         }
         let square = line.coupling[plane].powu(2);
         for ((pivot, fill), shift) in pivots.iter_mut().zip(&mut below).zip(shifts) {
@@ -123,18 +151,27 @@ fn factor(line: &Pencil, planes: &Range<usize>, shifts: &[Complex64], pivots: &m
 #[inline(always)]
 fn substitute(coupling: &[Complex64], pivots: &[Complex64], rows: &mut [&mut [Complex64]]) {
     let lanes = rows[0].len();
-    rows[0].iter_mut().zip(pivots).for_each(|(y, pivot)| *y *= pivot);
+    rows[0]
+        .iter_mut()
+        .zip(pivots)
+        .for_each(|(y, pivot)| *y *= pivot);
     for plane in 1..rows.len() {
         let ((done, rest), coupling) = (rows.split_at_mut(plane), coupling[plane - 1]);
-        for ((y, before), pivot) in
-            rest[0].iter_mut().zip(done[plane - 1].iter()).zip(&pivots[plane * lanes..])
+        for ((y, before), pivot) in rest[0]
+            .iter_mut()
+            .zip(done[plane - 1].iter())
+            .zip(&pivots[plane * lanes..])
         {
             *y = pivot * (*y - coupling * before);
         }
     }
     for plane in (0..rows.len() - 1).rev() {
         let ((rest, done), coupling) = (rows.split_at_mut(plane + 1), coupling[plane]);
-        for ((x, after), pivot) in rest[plane].iter_mut().zip(done[0].iter()).zip(&pivots[plane * lanes..]) {
+        for ((x, after), pivot) in rest[plane]
+            .iter_mut()
+            .zip(done[0].iter())
+            .zip(&pivots[plane * lanes..])
+        {
             *x -= pivot * coupling * after;
         }
     }

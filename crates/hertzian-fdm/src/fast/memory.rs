@@ -37,10 +37,15 @@ pub(crate) struct Memory<'a> {
 impl Memory<'_> {
     /// All but the band's factors. This is quick to tell.
     pub fn least(&self) -> f64 {
-        let (whole, vector) =
-            (self.plan.whole(), |layout: &Layout| (size_of::<Complex64>() * layout.len()) as f64);
+        let (whole, vector) = (self.plan.whole(), |layout: &Layout| {
+            (size_of::<Complex64>() * layout.len()) as f64
+        });
         let cycle = f64::from(self.plan.needs_band(self.equations));
-        let bases = BASES * whole.shape[1..].iter().map(|&nodes| (nodes as f64).powi(2)).sum::<f64>();
+        let bases = BASES
+            * whole.shape[1..]
+                .iter()
+                .map(|&nodes| (nodes as f64).powi(2))
+                .sum::<f64>();
         let extra = FIXED + bases + f64::from(self.threaded) * vector(whole).min(RETAINED);
         let Some(window) = window_layout(self.equations, self.plan) else {
             let walls = f64::from(self.plan.absorbs()) / 3.0;
@@ -49,7 +54,8 @@ impl Memory<'_> {
         let spectrum = vector(whole) * window.shape[0] as f64 / whole.shape[0] as f64;
         // The whole grid has a right-hand side, an answer and a residual. Its part outside the box comes and
         // goes before the iteration inside.
-        let kept = (STENCIL + GREEN + 3.0) * vector(whole) + GREEN * spectrum + STENCIL * vector(&window);
+        let kept =
+            (STENCIL + GREEN + 3.0) * vector(whole) + GREEN * spectrum + STENCIL * vector(&window);
         extra + kept + vector(whole).max((ITERATION + cycle) * vector(&window))
     }
 
@@ -60,7 +66,8 @@ impl Memory<'_> {
 
     /// What the band does add. Finding it takes a few bytes for each node.
     pub fn band(&self) -> f64 {
-        let layout = window_layout(self.equations, self.plan).unwrap_or_else(|| self.plan.whole().clone());
+        let layout =
+            window_layout(self.equations, self.plan).unwrap_or_else(|| self.plan.whole().clone());
         Outline::new(self.equations, self.plan, &layout)
             .map_or(0.0, |outline| Band::memory(&layout, &outline))
     }

@@ -23,11 +23,23 @@ impl Order {
     pub fn new(matrix: &Matrix) -> Option<Order> {
         let size = matrix.rows();
         let (mut rows, mut steps, starts) = (vec![0; size], vec![0; size], matrix.proper_indptr());
-        let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
+        let pattern =
+            SymbolicSparseColMatRef::new_checked(size, size, &starts, None, matrix.indices());
         let mut space = MemBuffer::try_new(amd::order_scratch::<usize>(size, matrix.nnz())).ok()?;
-        let work = amd::order(&mut rows, &mut steps, pattern, Default::default(), MemStack::new(&mut space));
+        let work = amd::order(
+            &mut rows,
+            &mut steps,
+            pattern,
+            Default::default(),
+            MemStack::new(&mut space),
+        );
         let work = work.ok()?;
         let height = 2.0 * work.n_mult_subs_ldl / work.n_div.max(1.0);
-        Some(Order { entries: work.n_div as usize, height, rows, steps })
+        Some(Order {
+            entries: work.n_div as usize,
+            height,
+            rows,
+            steps,
+        })
     }
 }

@@ -40,32 +40,55 @@ impl Outline {
         let live = |edge: Sample| equations.medium(edge).is_some() && !layout.in_halo(edge);
         let mut open = layout.map(Field::Electric, live);
         let inverse = |edge: usize| equations.opaque_inverse(layout.sample(Field::Electric, edge));
-        let opaque: Vec<(usize, Complex64)> =
-            marked(layout.map(Field::Electric, |edge| live(edge) && equations.is_heavy(edge)))
-                .filter_map(|edge| Some((edge, inverse(edge)?)))
-                .collect();
+        let opaque: Vec<(usize, Complex64)> = marked(layout.map(Field::Electric, |edge| {
+            live(edge) && equations.is_heavy(edge)
+        }))
+        .filter_map(|edge| Some((edge, inverse(edge)?)))
+        .collect();
         opaque.iter().for_each(|&(edge, _)| open[edge] = false);
         let around = |sharp: &[Vec<bool>; 2]| {
-            let (mut marks, mut bands) = (seeds(equations, layout, sharp), Vec::<Vec<usize>>::new());
+            let (mut marks, mut bands) =
+                (seeds(equations, layout, sharp), Vec::<Vec<usize>>::new());
             for _ in 0..WIDTH {
-                let edges = opaque.iter().map(|entry| &entry.0).chain(bands.iter().flatten());
-                edges.flat_map(|&edge| layout.ends(edge)).for_each(|node| marks[node] = true);
-                bands.insert(0, touching(layout, &marks).filter(|&edge| open[edge]).collect());
+                let edges = opaque
+                    .iter()
+                    .map(|entry| &entry.0)
+                    .chain(bands.iter().flatten());
+                edges
+                    .flat_map(|&edge| layout.ends(edge))
+                    .for_each(|node| marks[node] = true);
+                bands.insert(
+                    0,
+                    touching(layout, &marks)
+                        .filter(|&edge| open[edge])
+                        .collect(),
+                );
             }
             bands
         };
         // As many samples as a surface has, and as a line has.
-        let [all, rarest] = [12.0 * side * side, 12.0 * side].map(|most| plan.sharp_media(equations, most));
-        let mut bands = if all == rarest { Vec::new() } else { around(&all)[..1].to_vec() };
+        let [all, rarest] =
+            [12.0 * side * side, 12.0 * side].map(|most| plan.sharp_media(equations, most));
+        let mut bands = if all == rarest {
+            Vec::new()
+        } else {
+            around(&all)[..1].to_vec()
+        };
         bands.extend(around(&rarest));
         bands.retain(|edges| !edges.is_empty() && edges.len() <= budget(nodes) / LEAST_FILL);
-        Some(Outline { opaque, bands, nodes, double: equations.share < SINGLE_SHARE })
+        Some(Outline {
+            opaque,
+            bands,
+            nodes,
+            double: equations.share < SINGLE_SHARE,
+        })
     }
 
     /// Whether the factors keep to the budget, and the dense fronts that make them to about the memory of the
     /// iteration. A band that fills a volume fails by its fronts.
     pub fn affords(&self, order: &Order) -> bool {
-        order.entries <= budget(self.nodes) && order.height <= (1.5 * (self.nodes as f64).sqrt()).max(400.0)
+        order.entries <= budget(self.nodes)
+            && order.height <= (1.5 * (self.nodes as f64).sqrt()).max(400.0)
     }
 }
 
@@ -95,18 +118,26 @@ fn touching(layout: &Layout, nodes: &[bool]) -> impl Iterator<Item = usize> + us
 fn seeds(equations: &Equations, layout: &Layout, sharp: &[Vec<bool>; 2]) -> Vec<bool> {
     let is_seed = |sample: Sample| {
         let nodes = || {
-            let axes = Axis::ALL.into_iter().filter(|&axis| !sample.component.is_centered(axis));
+            let axes = Axis::ALL
+                .into_iter()
+                .filter(|&axis| !sample.component.is_centered(axis));
             axes.map(|axis| (&equations.rulers[axis.index()], sample.index[axis.index()]))
         };
         let medium = equations.discrete.medium_index(sample);
         medium.is_some_and(|medium| sharp[sample.component.field.index()][medium])
             && !nodes().any(|(ruler, node)| ruler.is_grounded(node))
-            || nodes().filter_map(|(ruler, node)| ruler.absorbing_cell(node)).count() == 2
+            || nodes()
+                .filter_map(|(ruler, node)| ruler.absorbing_cell(node))
+                .count()
+                == 2
     };
     let [edges, faces] = Field::ALL.map(|field| marked(layout.map(field, is_seed)));
     let mut nodes = vec![false; layout.nodes()];
     for edge in edges.chain(faces.flat_map(|face| layout.edges_of(face).map(|side| side.0))) {
-        layout.ends(edge).into_iter().for_each(|node| nodes[node] = true);
+        layout
+            .ends(edge)
+            .into_iter()
+            .for_each(|node| nodes[node] = true);
     }
     nodes
 }

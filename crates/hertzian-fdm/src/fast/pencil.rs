@@ -50,7 +50,8 @@ impl Pencil {
     /// along:   K = w⁻¹ D d⁻¹ Dᵀ w⁻¹,      M = w⁻¹
     /// ```
     pub fn new(ruler: &Ruler, centered: bool) -> Pencil {
-        let (nodes, cells, inverse) = (ruler.duals.len(), ruler.widths.len(), &ruler.inverse_widths);
+        let (nodes, cells, inverse) =
+            (ruler.duals.len(), ruler.widths.len(), &ruler.inverse_widths);
         let (mut diagonal, mut coupling) = (zeros(nodes), zeros(nodes));
         if !centered {
             for (cell, inverse) in inverse.iter().enumerate() {
@@ -58,11 +59,19 @@ impl Pencil {
                 diagonal[(cell + 1) % nodes] += inverse;
                 coupling[cell] = -inverse;
             }
-            let active = usize::from(ruler.is_grounded(0))..nodes - usize::from(ruler.is_grounded(nodes - 1));
-            return Pencil { diagonal, coupling, mass: ruler.duals.clone(), active };
+            let active = usize::from(ruler.is_grounded(0))
+                ..nodes - usize::from(ruler.is_grounded(nodes - 1));
+            return Pencil {
+                diagonal,
+                coupling,
+                mass: ruler.duals.clone(),
+                active,
+            };
         }
         for node in (0..nodes).filter(|&node| !ruler.is_grounded(node)) {
-            let below = node.checked_sub(1).or((ruler.walls[0] == Wall::Periodic).then_some(cells - 1));
+            let below = node
+                .checked_sub(1)
+                .or((ruler.walls[0] == Wall::Periodic).then_some(cells - 1));
             let above = (node < cells).then_some(node);
             for cell in below.into_iter().chain(above) {
                 diagonal[cell] += inverse[cell] * inverse[cell] / ruler.duals[node];
@@ -71,13 +80,21 @@ impl Pencil {
                 coupling[below] = -inverse[below] * inverse[above] / ruler.duals[node];
             }
         }
-        Pencil { diagonal, coupling, mass: inverse.clone(), active: 0..cells }
+        Pencil {
+            diagonal,
+            coupling,
+            mass: inverse.clone(),
+            active: 0..cells,
+        }
     }
 
     /// The eigenvectors, or `None` if they could not be found.
     pub fn basis(&self) -> Option<Basis> {
         let (first, size, nodes) = (self.active.start, self.active.len(), self.diagonal.len());
-        let roots: Vec<Complex64> = self.mass[self.active.clone()].iter().map(|mass| mass.sqrt()).collect();
+        let roots: Vec<Complex64> = self.mass[self.active.clone()]
+            .iter()
+            .map(|mass| mass.sqrt())
+            .collect();
         let mut matrix = Mat::<Complex64>::zeros(size, size);
         for place in self.active.clone() {
             let (i, next) = (place - first, (place + 1) % nodes);
@@ -89,15 +106,32 @@ impl Pencil {
             }
         }
         let (values, unit) = eigenpairs(&matrix)?;
-        let (inverse, mut defect) = (invert(unit.clone())?, Mat::<Complex64>::identity(size, size));
-        matmul(&mut defect, Accum::Add, &unit, &inverse, -Complex64::ONE, Par::Seq);
+        let (inverse, mut defect) = (
+            invert(unit.clone())?,
+            Mat::<Complex64>::identity(size, size),
+        );
+        matmul(
+            &mut defect,
+            Accum::Add,
+            &unit,
+            &inverse,
+            -Complex64::ONE,
+            Par::Seq,
+        );
         let [vectors, duals] = [unit.as_ref(), inverse.transpose()].map(|unit| {
-            Mat::from_fn(nodes, size, |place, mode| match self.active.contains(&place) {
-                true => unit[(place - first, mode)] / roots[place - first],
-                false => Complex64::ZERO,
+            Mat::from_fn(nodes, size, |place, mode| {
+                match self.active.contains(&place) {
+                    true => unit[(place - first, mode)] / roots[place - first],
+                    false => Complex64::ZERO,
+                }
             })
         });
-        defect.is_all_finite().then(|| Basis { values, vectors, duals, error: defect.norm_max() })
+        defect.is_all_finite().then(|| Basis {
+            values,
+            vectors,
+            duals,
+            error: defect.norm_max(),
+        })
     }
 }
 
@@ -106,19 +140,46 @@ impl Pencil {
 fn eigenpairs(matrix: &Mat<Complex64>) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
     let size = matrix.nrows();
     if size < 2 {
-        return Some(((0..size).map(|n| matrix[(n, n)]).collect(), Mat::identity(size, size)));
+        return Some((
+            (0..size).map(|n| matrix[(n, n)]).collect(),
+            Mat::identity(size, size),
+        ));
     }
     // The deflation test of the QR algorithm is not free of scale.
     let scale = matrix.norm_max();
     let scaled = Mat::from_fn(size, size, |i, j| matrix[(i, j)] / scale);
-    let (mut values, mut vectors, settings) = (Diag::zeros(size), Mat::zeros(size, size), Default::default());
-    let space =
-        evd_scratch::<Complex64>(size, ComputeEigenvectors::No, ComputeEigenvectors::Yes, Par::Seq, settings);
+    let (mut values, mut vectors, settings) = (
+        Diag::zeros(size),
+        Mat::zeros(size, size),
+        Default::default(),
+    );
+    let space = evd_scratch::<Complex64>(
+        size,
+        ComputeEigenvectors::No,
+        ComputeEigenvectors::Yes,
+        Par::Seq,
+        settings,
+    );
     let mut space = MemBuffer::try_new(space).ok()?;
     let stack = MemStack::new(&mut space);
-    evd_cplx(scaled.as_ref(), values.as_mut(), None, Some(vectors.as_mut()), Par::Seq, stack, settings)
-        .ok()?;
-    Some((values.column_vector().iter().map(|value| value * scale).collect(), vectors))
+    evd_cplx(
+        scaled.as_ref(),
+        values.as_mut(),
+        None,
+        Some(vectors.as_mut()),
+        Par::Seq,
+        stack,
+        settings,
+    )
+    .ok()?;
+    Some((
+        values
+            .column_vector()
+            .iter()
+            .map(|value| value * scale)
+            .collect(),
+        vectors,
+    ))
 }
 
 fn invert(mut matrix: Mat<Complex64>) -> Option<Mat<Complex64>> {
@@ -126,9 +187,24 @@ fn invert(mut matrix: Mat<Complex64>) -> Option<Mat<Complex64>> {
     let (mut forward, mut backward, mut result) =
         (vec![0_usize; size], vec![0; size], Mat::zeros(size, size));
     let space = lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, settings);
-    let mut space = MemBuffer::try_new(space.or(inverse_scratch::<usize, Complex64>(size, Par::Seq))).ok()?;
+    let mut space =
+        MemBuffer::try_new(space.or(inverse_scratch::<usize, Complex64>(size, Par::Seq))).ok()?;
     let stack = MemStack::new(&mut space);
-    let (_, rows) = lu_in_place(matrix.as_mut(), &mut forward, &mut backward, Par::Seq, stack, settings);
-    inverse(result.as_mut(), matrix.as_ref(), matrix.as_ref(), rows, Par::Seq, stack);
+    let (_, rows) = lu_in_place(
+        matrix.as_mut(),
+        &mut forward,
+        &mut backward,
+        Par::Seq,
+        stack,
+        settings,
+    );
+    inverse(
+        result.as_mut(),
+        matrix.as_ref(),
+        matrix.as_ref(),
+        rows,
+        Par::Seq,
+        stack,
+    );
     Some(result)
 }

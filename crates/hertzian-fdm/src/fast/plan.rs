@@ -37,7 +37,9 @@ impl Plan {
     pub fn new(discrete: &Discretization) -> Plan {
         let counts = Field::ALL.map(|field| {
             let mut counts = vec![0; discrete.media().len()];
-            runs(discrete, field, |_, block, medium| counts[medium] += block.len() as u64);
+            runs(discrete, field, |_, block, medium| {
+                counts[medium] += block.len() as u64
+            });
             counts
         });
         let background = Field::ALL.map(|field| commonest(discrete, field, &counts[field.index()]));
@@ -55,10 +57,17 @@ impl Plan {
             closed,
             absorbing,
         };
-        let orders = Axis::ALL.into_iter().filter(|&axis| periodic || !discrete.boundary().is_periodic(axis));
-        let plans = orders.flat_map(|a| [[a, a.next(), a.previous()], [a, a.previous(), a.next()]]).map(plan);
+        let orders = Axis::ALL
+            .into_iter()
+            .filter(|&axis| periodic || !discrete.boundary().is_periodic(axis));
+        let plans = orders
+            .flat_map(|a| [[a, a.next(), a.previous()], [a, a.previous(), a.next()]])
+            .map(plan);
         let best = plans.min_by(|a, b| a.cost(1).total_cmp(&b.cost(1)));
-        Plan { counts, ..best.unwrap_or_else(|| plan(Axis::ALL)) }
+        Plan {
+            counts,
+            ..best.unwrap_or_else(|| plan(Axis::ALL))
+        }
     }
 
     pub fn whole(&self) -> &Layout {
@@ -71,7 +80,10 @@ impl Plan {
 
     /// The box in which to iterate, with room for a band of the given width.
     pub fn window(&self, band: usize) -> Layout {
-        self.objects.as_ref().map_or_else(|| self.whole.clone(), |nodes| self.whole.around(nodes, band + 1))
+        self.objects.as_ref().map_or_else(
+            || self.whole.clone(),
+            |nodes| self.whole.around(nodes, band + 1),
+        )
     }
 
     /// Roughly the operations that solve one frequency for some excitations.
@@ -92,13 +104,17 @@ impl Plan {
     /// ε and μ of the background.
     pub fn background(&self, frequency: f64) -> [Complex64; 2] {
         let [eps, mu] = Field::ALL.map(|field| self.background[field.index()].at(field, frequency));
-        [eps - Complex64::I * eps.norm() * if self.closed { DAMPING } else { 0.0 }, mu]
+        [
+            eps - Complex64::I * eps.norm() * if self.closed { DAMPING } else { 0.0 },
+            mu,
+        ]
     }
 
     /// Whether there is metal, a strong contrast, or a line where absorbing walls meet.
     pub fn needs_band(&self, equations: &Equations) -> bool {
         let strong = |field| {
-            self.contrasts(equations, field).any(|(contrast, count)| count > 0 && contrast > CONTRAST)
+            self.contrasts(equations, field)
+                .any(|(contrast, count)| count > 0 && contrast > CONTRAST)
         };
         self.absorbing > 1 || Field::ALL.into_iter().any(strong)
     }
@@ -107,8 +123,10 @@ impl Plan {
     /// as they have no more than `most` samples together.
     pub fn sharp_media(&self, equations: &Equations, most: f64) -> [Vec<bool>; 2] {
         Field::ALL.map(|field| {
-            let mut finite: Vec<(f64, u64)> =
-                self.contrasts(equations, field).filter(|m| m.0.is_finite()).collect();
+            let mut finite: Vec<(f64, u64)> = self
+                .contrasts(equations, field)
+                .filter(|m| m.0.is_finite())
+                .collect();
             finite.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut spent = 0;
             let common = finite.iter().find(|(_, count)| {
@@ -116,17 +134,27 @@ impl Plan {
                 spent as f64 > most
             });
             let least = common.map_or(CONTRAST, |medium| medium.0.max(CONTRAST));
-            self.contrasts(equations, field).map(|(contrast, count)| count > 0 && contrast > least).collect()
+            self.contrasts(equations, field)
+                .map(|(contrast, count)| count > 0 && contrast > least)
+                .collect()
         })
     }
 
     /// For each medium, the factor by which it differs from the background, and its samples.
     fn contrasts(&self, equations: &Equations, field: Field) -> impl Iterator<Item = (f64, u64)> {
         let background = self.background(equations.frequency)[field.index()];
-        self.counts[field.index()].iter().enumerate().map(move |(medium, &count)| {
-            let ratio = equations.value(field, medium).map(|value| (value / background).norm());
-            (ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip())), count)
-        })
+        self.counts[field.index()]
+            .iter()
+            .enumerate()
+            .map(move |(medium, &count)| {
+                let ratio = equations
+                    .value(field, medium)
+                    .map(|value| (value / background).norm());
+                (
+                    ratio.map_or(f64::INFINITY, |ratio| ratio.max(ratio.recip())),
+                    count,
+                )
+            })
     }
 }
 
@@ -135,19 +163,26 @@ fn runs(discrete: &Discretization, field: Field, mut visit: impl FnMut(Component
     for component in field.components() {
         let block = Block::from_ranges(Axis::ALL.map(|axis| {
             let [low, high] = hertzian_mesh::Side::ALL.map(|side| {
-                let grounded =
-                    matches!(discrete.boundary().wall(Face::new(axis, side)), Wall::Pec | Wall::Pml);
+                let grounded = matches!(
+                    discrete.boundary().wall(Face::new(axis, side)),
+                    Wall::Pec | Wall::Pml
+                );
                 usize::from(grounded && !component.is_centered(axis))
             });
             low..discrete.grid().shape(component)[axis.index()] - high
         }));
         for [i, j, _] in block.with_range(Axis::Z, 0..1).indices() {
-            let row = discrete.medium_row(component, i, j).and_then(|row| row.get(block.range(Axis::Z)));
+            let row = discrete
+                .medium_row(component, i, j)
+                .and_then(|row| row.get(block.range(Axis::Z)));
             let mut k = block.start[2];
             for same in row.unwrap_or_default().chunk_by(|a, b| a == b) {
                 visit(
                     component,
-                    Block { start: [i, j, k], end: [i + 1, j + 1, k + same.len()] },
+                    Block {
+                        start: [i, j, k],
+                        end: [i + 1, j + 1, k + same.len()],
+                    },
                     same[0] as usize,
                 );
                 k += same.len();
@@ -162,22 +197,38 @@ fn commonest(discrete: &Discretization, field: Field, counts: &[u64]) -> Medium 
     let cell = mean_width(grid);
     let shuts_out = |medium: &Medium| {
         medium.is_perfect()
-            || highest.is_some_and(|&f| medium.at(field, f).norm().sqrt() * wavenumber(f) * cell > 3.0)
+            || highest
+                .is_some_and(|&f| medium.at(field, f).norm().sqrt() * wavenumber(f) * cell > 3.0)
     };
-    let open = || discrete.media().iter().zip(counts).filter(|(medium, _)| !shuts_out(medium));
+    let open = || {
+        discrete
+            .media()
+            .iter()
+            .zip(counts)
+            .filter(|(medium, _)| !shuts_out(medium))
+    };
     let total: u64 = open().map(|(_, count)| count).sum();
-    open().find(|&(_, &count)| 2 * count > total).map_or(Medium::VACUUM, |(medium, _)| medium.clone())
+    open()
+        .find(|&(_, &count)| 2 * count > total)
+        .map_or(Medium::VACUUM, |(medium, _)| medium.clone())
 }
 
 /// The nodes of the samples that are not background; the first node if there is none.
 fn objects(discrete: &Discretization, background: &[Medium; 2]) -> [Range<usize>; 3] {
     let (mut low, mut high) = ([usize::MAX; 3], [1; 3]);
     for field in Field::ALL {
-        let differs: Vec<bool> = discrete.media().iter().map(|m| *m != background[field.index()]).collect();
+        let differs: Vec<bool> = discrete
+            .media()
+            .iter()
+            .map(|m| *m != background[field.index()])
+            .collect();
         runs(discrete, field, |component, block, medium| {
             for axis in Axis::ALL.into_iter().filter(|_| differs[medium]) {
                 let (a, beyond) = (axis.index(), usize::from(component.is_centered(axis)));
-                (low[a], high[a]) = (low[a].min(block.start[a]), high[a].max(block.end[a] + beyond));
+                (low[a], high[a]) = (
+                    low[a].min(block.start[a]),
+                    high[a].max(block.end[a] + beyond),
+                );
             }
         });
     }

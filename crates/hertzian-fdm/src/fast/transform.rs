@@ -18,7 +18,10 @@ pub(super) struct Transform {
 
 impl Transform {
     /// The transform by two bases. `rows` takes what is wanted of a matrix of the first or the second.
-    pub fn new(bases: [&Basis; 2], rows: impl Fn(usize, &Mat<Complex64>) -> Mat<Complex64>) -> Transform {
+    pub fn new(
+        bases: [&Basis; 2],
+        rows: impl Fn(usize, &Mat<Complex64>) -> Mat<Complex64>,
+    ) -> Transform {
         Transform {
             analysis: [0, 1].map(|axis| rows(axis, &bases[axis].duals).transpose().to_owned()),
             synthesis: [0, 1].map(|axis| rows(axis, &bases[axis].vectors)),
@@ -40,9 +43,18 @@ impl Transform {
     }
 
     /// Seen by columns, a plane X is fast × slow, and its spectrum is W_fastᵀ X W_slow.
-    pub fn analyze(&self, plane: &[Complex64], spectrum: &mut [Complex64], space: &mut [Complex64]) {
+    pub fn analyze(
+        &self,
+        plane: &[Complex64],
+        spectrum: &mut [Complex64],
+        space: &mut [Complex64],
+    ) {
         let [slow, fast] = self.analysis.each_ref().map(Mat::as_ref);
-        product(space, fast, MatRef::from_column_major_slice(plane, fast.ncols(), slow.ncols()));
+        product(
+            space,
+            fast,
+            MatRef::from_column_major_slice(plane, fast.ncols(), slow.ncols()),
+        );
         product(
             spectrum,
             MatRef::from_column_major_slice(space, fast.nrows(), slow.ncols()),
@@ -51,18 +63,34 @@ impl Transform {
     }
 
     /// X = V_fast S V_slowᵀ.
-    pub fn synthesize(&self, spectrum: &[Complex64], plane: &mut [Complex64], space: &mut [Complex64]) {
+    pub fn synthesize(
+        &self,
+        spectrum: &[Complex64],
+        plane: &mut [Complex64],
+        space: &mut [Complex64],
+    ) {
         let [slow, fast] = self.synthesis.each_ref().map(Mat::as_ref);
         product(
             space,
             MatRef::from_column_major_slice(spectrum, fast.ncols(), slow.ncols()),
             slow.transpose(),
         );
-        product(plane, fast, MatRef::from_column_major_slice(space, fast.ncols(), slow.nrows()));
+        product(
+            plane,
+            fast,
+            MatRef::from_column_major_slice(space, fast.ncols(), slow.nrows()),
+        );
     }
 }
 
 fn product(result: &mut [Complex64], left: MatRef<Complex64>, right: MatRef<Complex64>) {
     let result = MatMut::from_column_major_slice_mut(result, left.nrows(), right.ncols());
-    matmul(result, Accum::Replace, left, right, Complex64::ONE, Par::Seq);
+    matmul(
+        result,
+        Accum::Replace,
+        left,
+        right,
+        Complex64::ONE,
+        Par::Seq,
+    );
 }

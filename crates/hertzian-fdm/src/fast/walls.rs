@@ -39,25 +39,49 @@ pub(super) struct Walls {
 impl Walls {
     /// `None` if neither wall absorbs, or a basis along them is missing.
     pub fn new(background: &Background, normal: usize) -> Option<Walls> {
-        let excess = Some(background.wall_excess[normal]).filter(|excess| *excess != [Complex64::ZERO; 2])?;
+        let excess = Some(background.wall_excess[normal])
+            .filter(|excess| *excess != [Complex64::ZERO; 2])?;
         let slots = [1, 2].map(|turn| (normal + turn) % 3);
-        let [first, second] = [background.cell_basis(slots[0])?, background.cell_basis(slots[1])?];
+        let [first, second] = [
+            background.cell_basis(slots[0])?,
+            background.cell_basis(slots[1])?,
+        ];
         let transform = Transform::new([first, second], |axis, all| {
-            let inverse = |cell: usize| background.rulers[slots[axis]].inverse_widths.get(cell).copied();
+            let inverse = |cell: usize| {
+                background.rulers[slots[axis]]
+                    .inverse_widths
+                    .get(cell)
+                    .copied()
+            };
             Mat::from_fn(all.nrows(), all.ncols(), |cell, mode| {
                 all[(cell, mode)] * inverse(cell).unwrap_or_default()
             })
         });
-        let (line, excess) =
-            (Pencil::new(&background.rulers[normal], false), Matrix2::from_diagonal(&excess.into()));
+        let (line, excess) = (
+            Pencil::new(&background.rulers[normal], false),
+            Matrix2::from_diagonal(&excess.into()),
+        );
         let response = |square: Complex64| {
-            let coupling = Matrix2::identity() + corners(&line, square - background.square) * excess * square;
-            coupling.try_inverse().map(|inverse| excess * inverse).filter(|s| s.iter().all(|x| x.is_finite()))
+            let coupling =
+                Matrix2::identity() + corners(&line, square - background.square) * excess * square;
+            coupling
+                .try_inverse()
+                .map(|inverse| excess * inverse)
+                .filter(|s| s.iter().all(|x| x.is_finite()))
         };
         let responses = (first.values.par_iter())
-            .flat_map_iter(|a| second.values.iter().map(move |b| response(a + b).unwrap_or_default()))
+            .flat_map_iter(|a| {
+                second
+                    .values
+                    .iter()
+                    .map(move |b| response(a + b).unwrap_or_default())
+            })
             .collect();
-        Some(Walls { normal, transform, responses })
+        Some(Walls {
+            normal,
+            transform,
+            responses,
+        })
     }
 
     pub fn no_fluxes(&self) -> Fluxes {
@@ -65,14 +89,26 @@ impl Walls {
     }
 
     /// Adds one component's part of Uᵀ u.
-    pub fn gather(&self, layout: &Layout, component: usize, voltages: &[Complex64], fluxes: &mut Fluxes) {
+    pub fn gather(
+        &self,
+        layout: &Layout,
+        component: usize,
+        voltages: &[Complex64],
+        fluxes: &mut Fluxes,
+    ) {
         self.visit(layout, component, |wall, face, [plus, minus]| {
             fluxes[wall][face] += voltages[plus] - voltages[minus];
         });
     }
 
     /// Subtracts one component of U f.
-    pub fn scatter(&self, layout: &Layout, component: usize, fluxes: &Fluxes, currents: &mut [Complex64]) {
+    pub fn scatter(
+        &self,
+        layout: &Layout,
+        component: usize,
+        fluxes: &Fluxes,
+        currents: &mut [Complex64],
+    ) {
         self.visit(layout, component, |wall, face, [plus, minus]| {
             currents[plus] -= fluxes[wall][face];
             currents[minus] += fluxes[wall][face];
@@ -81,8 +117,10 @@ impl Walls {
 
     /// f ← S f.
     pub fn respond(&self, fluxes: &mut Fluxes) {
-        let (mut spectra, mut space) =
-            ([(); 2].map(|()| zeros(self.responses.len())), self.transform.space());
+        let (mut spectra, mut space) = (
+            [(); 2].map(|()| zeros(self.responses.len())),
+            self.transform.space(),
+        );
         fluxes
             .iter()
             .zip(&mut spectra)
@@ -99,10 +137,19 @@ impl Walls {
 
     /// Visits each face of both walls, with the nodes of the two edges of a component that circle it, the
     /// positive one first.
-    fn visit(&self, layout: &Layout, component: usize, mut visit: impl FnMut(usize, usize, [usize; 2])) {
+    fn visit(
+        &self,
+        layout: &Layout,
+        component: usize,
+        mut visit: impl FnMut(usize, usize, [usize; 2]),
+    ) {
         let ([u, v, w], shape) = ([0, 1, 2].map(|turn| (self.normal + turn) % 3), layout.shape);
         let strides = [shape[1] * shape[2], shape[2], 1];
-        for (wall, plane) in [0, shape[u] - 1].into_iter().enumerate().filter(|_| component != u) {
+        for (wall, plane) in [0, shape[u] - 1]
+            .into_iter()
+            .enumerate()
+            .filter(|_| component != u)
+        {
             let node = |i: usize, j: usize| plane * strides[u] + i * strides[v] + j * strides[w];
             for (j, next_j) in (0..shape[w]).zip((1..shape[w]).chain([0])) {
                 for (i, next_i) in (0..shape[v]).zip((1..shape[v]).chain([0])) {
@@ -129,5 +176,10 @@ fn corners(line: &Pencil, shift: Complex64) -> Matrix2<Complex64> {
         across *= -line.coupling[node] * high;
     }
     let step = |low: Complex64, node: usize| (own(node) - line.coupling[node].powu(2) * low).inv();
-    Matrix2::new((first..last).rev().fold(own(last).inv(), step), across, across, high)
+    Matrix2::new(
+        (first..last).rev().fold(own(last).inv(), step),
+        across,
+        across,
+        high,
+    )
 }

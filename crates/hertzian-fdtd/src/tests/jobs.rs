@@ -18,13 +18,17 @@ fn filmed(mut model: Model, ported: bool) -> Model {
         let gaps = [model.feeds.remove(0).gap, model.elements.remove(0).gap];
         model.ports = gaps.map(Port::lumped).to_vec();
     }
-    let film = |component| Snapshot::new(component, FieldRegion::domain().bounds).with_frames(4, 5e-11);
+    let film =
+        |component| Snapshot::new(component, FieldRegion::domain().bounds).with_frames(4, 5e-11);
     model.snapshots = Component::ALL.map(film).to_vec();
     model.with_stop(StopRule::settled(1e-2).with_max_steps(200))
 }
 
 fn untimed(mut solution: Solution) -> Solution {
-    (solution.statistics.setup_seconds, solution.statistics.solve_seconds) = (0.0, 0.0);
+    (
+        solution.statistics.setup_seconds,
+        solution.statistics.solve_seconds,
+    ) = (0.0, 0.0);
     solution
 }
 

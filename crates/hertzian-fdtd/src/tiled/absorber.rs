@@ -30,9 +30,15 @@ pub(super) fn wall_lines<T: Real>(scheme: Scheme, layout: &Layout, at: At) -> Ve
             continue;
         }
         let (face, mut outer) = (Face::new(layout.axes[n], side), at);
-        outer[n] = if side == Side::Min { at[n] - 1 } else { at[n] + 1 };
-        for component in
-            Field::Magnetic.components().into_iter().filter(|component| component.axis != face.axis)
+        outer[n] = if side == Side::Min {
+            at[n] - 1
+        } else {
+            at[n] + 1
+        };
+        for component in Field::Magnetic
+            .components()
+            .into_iter()
+            .filter(|component| component.axis != face.axis)
         {
             let factors = (0..layout.count(component, at))
                 .map(|k| T::of(scheme.mur(face, layout.sample(component, at, k))));
@@ -52,7 +58,11 @@ pub(super) fn ends<T: Real>(scheme: Scheme, layout: &Layout, at: At) -> Ends<T> 
             let component = layout.components(Field::Magnetic)[n];
             let present = layout.absorbing_ends[side.index()] && layout.count(component, at) > 0;
             let inner = layout.sample(component, at, side.index() * (layout.cells[2] - 1));
-            if present { T::of(scheme.mur(Face::new(layout.axes[2], side), inner)) } else { T::ZERO }
+            if present {
+                T::of(scheme.mur(Face::new(layout.axes[2], side), inner))
+            } else {
+                T::ZERO
+            }
         })
     })
 }
@@ -60,8 +70,10 @@ pub(super) fn ends<T: Real>(scheme: Scheme, layout: &Layout, at: At) -> Ends<T> 
 impl<T: Real> WallLine<T> {
     #[inline(always)]
     pub fn before(&self, inner: &[T], outer: &mut [T]) {
-        for ((outer, &inner), &factor) in
-            outer[self.start..].iter_mut().zip(&inner[self.start..]).zip(&self.factors)
+        for ((outer, &inner), &factor) in outer[self.start..]
+            .iter_mut()
+            .zip(&inner[self.start..])
+            .zip(&self.factors)
         {
             *outer = inner - factor * *outer;
         }
@@ -69,8 +81,10 @@ impl<T: Real> WallLine<T> {
 
     #[inline(always)]
     pub fn after(&self, inner: &[T], outer: &mut [T]) {
-        for ((outer, &inner), &factor) in
-            outer[self.start..].iter_mut().zip(&inner[self.start..]).zip(&self.factors)
+        for ((outer, &inner), &factor) in outer[self.start..]
+            .iter_mut()
+            .zip(&inner[self.start..])
+            .zip(&self.factors)
         {
             *outer += factor * inner;
         }
@@ -81,7 +95,11 @@ impl<T: Real> WallLine<T> {
 #[inline(always)]
 fn end_places(layout: &Layout, side: usize, n: usize) -> [usize; 2] {
     let first = (3 + n) * layout.stride + layout.origin[2];
-    if side == 0 { [first, first - 1] } else { [first + layout.cells[2] - 1, first + layout.cells[2]] }
+    if side == 0 {
+        [first, first - 1]
+    } else {
+        [first + layout.cells[2] - 1, first + layout.cells[2]]
+    }
 }
 
 #[inline(always)]
@@ -95,7 +113,12 @@ pub(super) fn before_ends<T: Real>(layout: &Layout, factors: &Ends<T>, values: &
 }
 
 #[inline(always)]
-pub(super) fn after_ends<T: Real>(layout: &Layout, factors: &Ends<T>, partial: Ends<T>, values: &mut [T]) {
+pub(super) fn after_ends<T: Real>(
+    layout: &Layout,
+    factors: &Ends<T>,
+    partial: Ends<T>,
+    values: &mut [T],
+) {
     for (side, n) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
         if layout.absorbing_ends[side] {
             let [inner, outer] = end_places(layout, side, n);
@@ -108,7 +131,10 @@ pub(super) fn after_ends<T: Real>(layout: &Layout, factors: &Ends<T>, partial: E
 #[inline(always)]
 pub(super) fn wrap<T: Real>(layout: &Layout, field: Field, values: &mut [T]) {
     for n in 0..2 {
-        let (first, cells) = ((3 * field.dual().index() + n) * layout.stride + 1, layout.cells[2]);
+        let (first, cells) = (
+            (3 * field.dual().index() + n) * layout.stride + 1,
+            layout.cells[2],
+        );
         match field {
             Field::Electric => values[first - 1] = values[first + cells - 1],
             Field::Magnetic => values[first + cells] = values[first],

@@ -47,7 +47,13 @@ struct Work<'a, T> {
 }
 
 impl<T: Real> Dispersion<T> {
-    pub fn push(&mut self, start: usize, len: usize, update: &Update, nonlinear: Option<(usize, f64)>) {
+    pub fn push(
+        &mut self,
+        start: usize,
+        len: usize,
+        update: &Update,
+        nonlinear: Option<(usize, f64)>,
+    ) {
         let first = self.poles.len();
         self.poles.extend(update.poles.iter().map(|pole| Recursion {
             drive: T::of(pole.drive),
@@ -87,7 +93,10 @@ impl<T: Real> Dispersion<T> {
     pub fn shift(&mut self, place: usize, change: T) {
         let mut first = 0;
         for stretch in &self.stretches {
-            if let Some(n) = place.checked_sub(stretch.start as usize).filter(|&n| n < stretch.len as usize) {
+            if let Some(n) = place
+                .checked_sub(stretch.start as usize)
+                .filter(|&n| n < stretch.len as usize)
+            {
                 self.state[first + n] += change;
             }
             first += (stretch.len * stretch.arrays) as usize;
@@ -96,7 +105,11 @@ impl<T: Real> Dispersion<T> {
 
     #[inline(always)]
     pub fn apply(&mut self, moment: &Moment<T>, values: &mut [T], scratch: &mut [T]) {
-        let light = moment.shared.timetable.light(moment.step).filter(|_| !self.rays.is_empty());
+        let light = moment
+            .shared
+            .timetable
+            .light(moment.step)
+            .filter(|_| !self.rays.is_empty());
         if let Some(table) = light {
             scratch[..self.samples].fill(T::ZERO);
             self.rays.add(table, scratch);
@@ -118,7 +131,9 @@ impl<T: Real> Dispersion<T> {
                 4.. => work.in_groups::<4>(),
                 _ if stretch.nonlinear => {
                     let element = elements.next();
-                    work.group::<1>(0, 0, |total| element.map_or(T::ZERO, |&e| conduct(moment, e, total)));
+                    work.group::<1>(0, 0, |total| {
+                        element.map_or(T::ZERO, |&e| conduct(moment, e, total))
+                    });
                 }
                 _ => work.in_groups::<1>(),
             }
@@ -129,10 +144,17 @@ impl<T: Real> Dispersion<T> {
 /// What a nonlinear element adds to its edge, given the total field without it.
 #[cold]
 fn conduct<T: Real>(moment: &Moment<T>, (edge, impress): (usize, f64), total: T) -> T {
-    let change =
-        nonlinear::correction(&moment.shared.discrete.nonlinear_edges()[edge], total.wide(), impress);
+    let change = nonlinear::correction(
+        &moment.shared.discrete.nonlinear_edges()[edge],
+        total.wide(),
+        impress,
+    );
     T::of(change.unwrap_or_else(|| {
-        moment.shared.meters.failed.fetch_min(edge, Ordering::Relaxed);
+        moment
+            .shared
+            .meters
+            .failed
+            .fetch_min(edge, Ordering::Relaxed);
         0.0
     }))
 }
@@ -165,21 +187,34 @@ impl<T: Real> Work<'_, T> {
                 array += len;
             }
         }
-        let incident = self.incident.map_or([T::ZERO; N], |incident| load(incident, at));
+        let incident = self
+            .incident
+            .map_or([T::ZERO; N], |incident| load(incident, at));
         if N == 1 {
             field[0] += element(field[0] + incident[0]);
         }
-        let (total, previous): ([T; N], [T; N]) = (from_fn(|n| field[n] + incident[n]), load(self.state, at));
+        let (total, previous): ([T; N], [T; N]) =
+            (from_fn(|n| field[n] + incident[n]), load(self.state, at));
         store(self.values, at, done, field);
         store(self.state, at, done, total);
         let mut array = at + len;
-        for &Recursion { drive, inertia, spring } in self.poles {
+        for &Recursion {
+            drive,
+            inertia,
+            spring,
+        } in self.poles
+        {
             let p = load::<T, N>(self.state, array);
             let mut change: [T; N] = from_fn(|n| drive * (total[n] + previous[n]) - spring * p[n]);
             if inertia != T::ZERO {
                 let q = load::<T, N>(self.state, array + len);
                 change = from_fn(|n| change[n] + inertia * q[n]);
-                store::<T, N>(self.state, array + len, done, from_fn(|n| change[n] + change[n] - q[n]));
+                store::<T, N>(
+                    self.state,
+                    array + len,
+                    done,
+                    from_fn(|n| change[n] + change[n] - q[n]),
+                );
             }
             store::<T, N>(self.state, array, done, from_fn(|n| p[n] + change[n]));
             array += if inertia == T::ZERO { len } else { 2 * len };
@@ -197,7 +232,13 @@ fn load<T: Real, const N: usize>(values: &[T], at: usize) -> [T; N] {
 #[inline(always)]
 fn store<T: Real, const N: usize>(values: &mut [T], at: usize, skip: usize, new: [T; N]) {
     let old = load::<T, N>(values, at);
-    let kept: [T; N] = from_fn(|n| if (n as u32) < skip as u32 { old[n] } else { new[n] });
+    let kept: [T; N] = from_fn(|n| {
+        if (n as u32) < skip as u32 {
+            old[n]
+        } else {
+            new[n]
+        }
+    });
     values[at..at + N].copy_from_slice(&kept);
 }
 

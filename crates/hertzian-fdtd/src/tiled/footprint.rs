@@ -16,8 +16,18 @@ const ROW_BYTES: u64 = 560;
 
 /// The most memory that solving takes with values of `bytes` bytes each.
 pub(crate) fn memory(discrete: &Discretization, bytes: u64, arch: Arch) -> u64 {
-    let layout = Layout::new(discrete, if bytes == 4 { lanes::<f32>(arch) } else { lanes::<f64>(arch) });
-    let scheme = Scheme { discrete, step: discrete.stability_limit() };
+    let layout = Layout::new(
+        discrete,
+        if bytes == 4 {
+            lanes::<f32>(arch)
+        } else {
+            lanes::<f64>(arch)
+        },
+    );
+    let scheme = Scheme {
+        discrete,
+        step: discrete.stability_limit(),
+    };
     let psi = Field::ALL.map(|field| {
         let profile = Profile::<f64>::new(scheme, &layout, field);
         layout
@@ -46,15 +56,28 @@ fn matter(discrete: &Discretization, layout: &Layout, bytes: u64) -> u64 {
     let mut total = 0;
     for component in Component::ALL {
         let acts = |wave: &&&hertzian_core::Wave| wave.amplitude(component, wave.origin) != 0.0;
-        let varies =
-            |wave: &&&hertzian_core::Wave| !wave.is_plane() || wave.travel[layout.axes[2].index()] != 0.0;
-        let size = |wave: &&hertzian_core::Wave| if wave.is_plane() { 2 * bytes } else { 7 * bytes };
+        let varies = |wave: &&&hertzian_core::Wave| {
+            !wave.is_plane() || wave.travel[layout.axes[2].index()] != 0.0
+        };
+        let size = |wave: &&hertzian_core::Wave| {
+            if wave.is_plane() {
+                2 * bytes
+            } else {
+                7 * bytes
+            }
+        };
         let ray: u64 = waves.iter().filter(acts).filter(varies).map(size).sum();
         let each = |medium: &Medium| {
-            let arrays: u64 =
-                medium.poles.iter().map(|pole| 1 + u64::from(pole.coefficients()[3] > 0.0)).sum();
-            (if arrays > 0 { (1 + arrays) * bytes + ray } else { 0 })
-                + if *medium == Medium::VACUUM { 0 } else { ray }
+            let arrays: u64 = medium
+                .poles
+                .iter()
+                .map(|pole| 1 + u64::from(pole.coefficients()[3] > 0.0))
+                .sum();
+            (if arrays > 0 {
+                (1 + arrays) * bytes + ray
+            } else {
+                0
+            }) + if *medium == Medium::VACUUM { 0 } else { ray }
         };
         let mut known: FxHashMap<*const u32, u64> = FxHashMap::default();
         let shape = discrete.grid().shape(component);
@@ -62,13 +85,17 @@ fn matter(discrete: &Discretization, layout: &Layout, bytes: u64) -> u64 {
             .indices()
             .filter_map(|[i, j, _]| discrete.medium_row(component, i, j))
         {
-            total += *known
-                .entry(row.as_ptr())
-                .or_insert_with(|| row.iter().map(|&id| each(&discrete.media()[id as usize])).sum());
+            total += *known.entry(row.as_ptr()).or_insert_with(|| {
+                row.iter()
+                    .map(|&id| each(&discrete.media()[id as usize]))
+                    .sum()
+            });
         }
-        let longitudinal =
-            waves.iter().filter(|wave| !wave.is_plane() && wave.travel[component.axis.index()] != 0.0);
-        total += 7 * bytes * longitudinal.count() as u64 * discrete.interior(component).len() as u64;
+        let longitudinal = waves
+            .iter()
+            .filter(|wave| !wave.is_plane() && wave.travel[component.axis.index()] != 0.0);
+        total +=
+            7 * bytes * longitudinal.count() as u64 * discrete.interior(component).len() as u64;
     }
     total
 }

@@ -29,13 +29,19 @@ pub(super) struct Halo {
 }
 
 /// The halos to send, and those to receive. Between two ranks on a ring, they match in this order.
-pub(super) fn halos<T>(layout: &Layout, rows: &[Row<T>], psi: usize, team: &dyn Team) -> [Vec<Halo>; 2] {
+pub(super) fn halos<T>(
+    layout: &Layout,
+    rows: &[Row<T>],
+    psi: usize,
+    team: &dyn Team,
+) -> [Vec<Halo>; 2] {
     let [below, own, above] = &layout.parts;
     let [lower, upper] = [team.size() - 1, 1].map(|step| (team.rank() + step) % team.size());
     let halo = |(rank, slots): (usize, Range<usize>)| {
         let [fields, held] = layout.planes(&slots);
         let start = |row: usize| {
-            rows.get(row + layout.origin[1]).map_or(psi, |row| row.halves[Field::Magnetic.index()].psi)
+            rows.get(row + layout.origin[1])
+                .map_or(psi, |row| row.halves[Field::Magnetic.index()].psi)
         };
         (!slots.is_empty()).then(|| Halo {
             rank,
@@ -44,7 +50,10 @@ pub(super) fn halos<T>(layout: &Layout, rows: &[Row<T>], psi: usize, team: &dyn 
             rows: held,
         })
     };
-    let sent = [(lower, own.start..own.start + below.len()), (upper, own.end - above.len()..own.end)];
+    let sent = [
+        (lower, own.start..own.start + below.len()),
+        (upper, own.end - above.len()..own.end),
+    ];
     [sent, [(upper, above.clone()), (lower, below.clone())]]
         .map(|sides| sides.into_iter().filter_map(halo).collect())
 }
@@ -54,8 +63,18 @@ pub(super) fn pieces(layout: &Layout, step: usize) -> [[Range<usize>; 2]; 3] {
     let [below, above] = [0, 2].map(|side| layout.parts[side].len());
     let planes = layout.parts[2].end - layout.origin[0];
     let valid = |margins: usize| {
-        let end = if above > 0 { planes - margins * above - 1 - step } else { planes };
-        [0, 1].map(|half| if below > 0 { margins * below + step + half..end } else { 0..end })
+        let end = if above > 0 {
+            planes - margins * above - 1 - step
+        } else {
+            planes
+        };
+        [0, 1].map(|half| {
+            if below > 0 {
+                margins * below + step + half..end
+            } else {
+                0..end
+            }
+        })
     };
     let (outer, inner) = (valid(0), valid(2));
     let lower = [0, 1].map(|half| outer[half].start..inner[half].start);
@@ -65,6 +84,9 @@ pub(super) fn pieces(layout: &Layout, step: usize) -> [[Range<usize>; 2]; 3] {
 
 /// The state of the poles in some rows, one array after another.
 pub(super) fn poles<T: Real>(rows: &mut [Row<T>]) -> impl Iterator<Item = &mut T> {
-    let extras = rows.iter_mut().flat_map(|row| &mut row.halves).filter_map(|half| half.extras.as_mut());
+    let extras = rows
+        .iter_mut()
+        .flat_map(|row| &mut row.halves)
+        .filter_map(|half| half.extras.as_mut());
     extras.flat_map(|extras| &mut extras.dispersion.state)
 }

@@ -49,7 +49,9 @@ pub(super) unsafe fn update<T: Real, S: Simd>(
     // SAFETY: the caller's promise.
     unsafe {
         match (lossy, stretched) {
-            (false, [false, false]) => whole::<T, S, false, false, false>(simd, row, vectors, clear),
+            (false, [false, false]) => {
+                whole::<T, S, false, false, false>(simd, row, vectors, clear)
+            }
             (false, [true, false]) => whole::<T, S, false, true, false>(simd, row, vectors, clear),
             (false, [false, true]) => whole::<T, S, false, false, true>(simd, row, vectors, clear),
             (true, [false, false]) => whole::<T, S, true, false, false>(simd, row, vectors, clear),
@@ -77,7 +79,14 @@ unsafe fn whole<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: boo
 
 /// Updates a range of vectors. `I`, `J` and `K` say which axes the PML stretches there.
 #[inline(always)]
-unsafe fn stretch<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: bool, const K: bool>(
+unsafe fn stretch<
+    T: Real,
+    S: Simd,
+    const LOSSY: bool,
+    const I: bool,
+    const J: bool,
+    const K: bool,
+>(
     simd: S,
     row: &mut Operands<T>,
     vectors: Range<usize>,
@@ -90,16 +99,30 @@ unsafe fn stretch<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: b
     };
     let (i, j) = (splat(row.across[0]), splat(row.across[1]));
     let first = vectors.start * lanes;
-    let Operands { mut stride, pattern, pool, along, ref mut psi, .. } = *row;
+    let Operands {
+        mut stride,
+        pattern,
+        pool,
+        along,
+        ref mut psi,
+        ..
+    } = *row;
     // SAFETY: all offsets stay within the operands, by the promise made to `update`.
     unsafe {
         let (mut field, mut other) = (row.field.add(first), row.other.add(first));
-        let mut beside =
-            [row.neighbors[0].add(first), row.neighbors[1].add(first), row.neighbors[2].add(first)];
+        let mut beside = [
+            row.neighbors[0].add(first),
+            row.neighbors[1].add(first),
+            row.neighbors[2].add(first),
+        ];
         for vector in vectors {
             opaque(&mut stride);
             let at = [0, stride, 2 * stride];
-            let own = [load::<T, S>(other, at[0]), load::<T, S>(other, at[1]), load::<T, S>(other, at[2])];
+            let own = [
+                load::<T, S>(other, at[0]),
+                load::<T, S>(other, at[1]),
+                load::<T, S>(other, at[2]),
+            ];
             let k = Slope {
                 scale: load::<T, S>(along, 3 * vector * lanes),
                 decay: load::<T, S>(along, (3 * vector + 1) * lanes),
@@ -120,15 +143,25 @@ unsafe fn stretch<T: Real, S: Simd, const LOSSY: bool, const I: bool, const J: b
             let mut new = curl;
             for n in 0..3 {
                 let old = load::<T, S>(field, at[n]);
-                let kept =
-                    if LOSSY { T::times(simd, load::<T, S>(entry, (3 + n) * lanes), old) } else { old };
+                let kept = if LOSSY {
+                    T::times(simd, load::<T, S>(entry, (3 + n) * lanes), old)
+                } else {
+                    old
+                };
                 new[n] = T::times_plus(simd, load::<T, S>(entry, n * lanes), curl[n], kept);
             }
             for n in 0..3 {
-                field.add(at[n]).cast::<T::Vector<S>>().write_unaligned(new[n]);
+                field
+                    .add(at[n])
+                    .cast::<T::Vector<S>>()
+                    .write_unaligned(new[n]);
             }
             (field, other) = (field.add(lanes), other.add(lanes));
-            beside = [beside[0].add(lanes), beside[1].add(lanes), beside[2].add(lanes)];
+            beside = [
+                beside[0].add(lanes),
+                beside[1].add(lanes),
+                beside[2].add(lanes),
+            ];
         }
     }
 }
@@ -149,8 +182,12 @@ unsafe fn derivative<T: Real, S: Simd, const STRETCHED: bool>(
             return plain;
         }
         let place = psi.cast::<T::Vector<S>>();
-        let memory =
-            T::times_plus(simd, slope.decay, place.read_unaligned(), T::times(simd, slope.feed, plain));
+        let memory = T::times_plus(
+            simd,
+            slope.decay,
+            place.read_unaligned(),
+            T::times(simd, slope.feed, plain),
+        );
         place.write_unaligned(memory);
         *psi = place.add(1).cast();
         T::plus(simd, plain, memory)
@@ -170,7 +207,11 @@ fn opaque(number: &mut usize) {
     // SAFETY: there is no instruction.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        std::arch::asm!("/* {0} */", inout(reg) * number, options(nomem, nostack, preserves_flags));
+        std::arch::asm!(
+            "/* {0} */",
+            inout(reg) * number,
+            options(nomem, nostack, preserves_flags)
+        );
     }
     let _ = number;
 }

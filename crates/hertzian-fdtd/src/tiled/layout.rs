@@ -51,19 +51,29 @@ impl Layout {
         // The model is stored along z, so that is quickest to set up and wins unless it is clearly shorter.
         let merit = |axis: &Axis| sizes[axis.index()] * if *axis == Axis::Z { 5 } else { 4 };
         let longest = Axis::ALL.into_iter().max_by_key(merit).unwrap_or(Axis::Z);
-        let axes = discrete.slab().map_or(longest.next(), |slab| slab.axis).cyclic();
-        let cells = axes.map(|axis| sizes[axis.index()]);
-        let walls = axes.map(|axis| Side::ALL.map(|side| wall(discrete.boundary(), Face::new(axis, side))));
-        let (periodic, conducting) =
-            (|n: usize| walls[n][0] == Wall::Periodic, |wall: Wall| matches!(wall, Wall::Pec | Wall::Pml));
-        let origin = [!periodic(0) || discrete.slab().is_some(), !periodic(1), !conducting(walls[2][0])]
-            .map(usize::from);
-        let planes = cells[0] + usize::from(!periodic(0));
-        let (own, reach) = discrete
+        let axes = discrete
             .slab()
-            .map_or((0..planes, 0), |slab| (slab.planes.start..slab.planes.end.min(planes), slab.reach));
-        let [below, above] =
-            [own.start > 0, own.end < planes].map(|inner| if inner || periodic(0) { reach } else { 0 });
+            .map_or(longest.next(), |slab| slab.axis)
+            .cyclic();
+        let cells = axes.map(|axis| sizes[axis.index()]);
+        let walls =
+            axes.map(|axis| Side::ALL.map(|side| wall(discrete.boundary(), Face::new(axis, side))));
+        let (periodic, conducting) = (
+            |n: usize| walls[n][0] == Wall::Periodic,
+            |wall: Wall| matches!(wall, Wall::Pec | Wall::Pml),
+        );
+        let origin = [
+            !periodic(0) || discrete.slab().is_some(),
+            !periodic(1),
+            !conducting(walls[2][0]),
+        ]
+        .map(usize::from);
+        let planes = cells[0] + usize::from(!periodic(0));
+        let (own, reach) = discrete.slab().map_or((0..planes, 0), |slab| {
+            (slab.planes.start..slab.planes.end.min(planes), slab.reach)
+        });
+        let [below, above] = [own.start > 0, own.end < planes]
+            .map(|inner| if inner || periodic(0) { reach } else { 0 });
         let ends = [0, below, below + own.len(), below + own.len() + above].map(|n| origin[0] + n);
         let slots = [ends[3], cells[1] + 2 * origin[1]];
         let solved = origin[2] + cells[2] + usize::from(!periodic(2) && walls[2][1] != Wall::Pml);
@@ -101,7 +111,11 @@ impl Layout {
     /// The index in the grid of a visited slot along i or j.
     pub fn index(&self, n: usize, slot: usize) -> usize {
         let index = slot - self.origin[n] + if n == 0 { self.base } else { 0 };
-        if self.is_periodic(n) { index % self.cells[n] } else { index }
+        if self.is_periodic(n) {
+            index % self.cells[n]
+        } else {
+            index
+        }
     }
 
     /// The values and the rows of some planes.
@@ -135,7 +149,9 @@ impl Layout {
     }
 
     pub fn all_rows(&self) -> impl Iterator<Item = At> + use<> {
-        Block::whole([self.slots[0], self.slots[1], 1]).indices().map(|[i, j, _]| [i, j])
+        Block::whole([self.slots[0], self.slots[1], 1])
+            .indices()
+            .map(|[i, j, _]| [i, j])
     }
 
     /// Whether a row is visited, as those before the first node are not.
@@ -146,7 +162,11 @@ impl Layout {
     /// The rows that are visited, counted from node 0.
     pub fn extents(&self) -> [Extent; 2] {
         [0, 1].map(|n| {
-            if self.is_ring(n) { Extent::periodic(self.slots[n]) } else { Extent::open(self.slots[n] - 1) }
+            if self.is_ring(n) {
+                Extent::periodic(self.slots[n])
+            } else {
+                Extent::open(self.slots[n] - 1)
+            }
         })
     }
 
@@ -170,13 +190,17 @@ impl Layout {
 
     /// Where a component starts in a row.
     pub fn line(&self, component: Component) -> usize {
-        (3 * component.field.index() + (component.axis.index() + 3 - self.axes[0].index()) % 3) * self.stride
+        (3 * component.field.index() + (component.axis.index() + 3 - self.axes[0].index()) % 3)
+            * self.stride
     }
 
     /// A sample's row, and its place in that row, if it is held. The upper end of a periodic axis is the lower.
     pub fn locate(&self, sample: Sample) -> Option<(At, usize)> {
         let [i, j, k] = [0, 1, 2].map(|n| {
-            let (index, base) = (sample.index[self.axes[n].index()], if n == 0 { self.base } else { 0 });
+            let (index, base) = (
+                sample.index[self.axes[n].index()],
+                if n == 0 { self.base } else { 0 },
+            );
             let held = if self.is_periodic(n) {
                 Some((index + self.cells[n] - base) % self.cells[n])
             } else {
@@ -184,13 +208,20 @@ impl Layout {
             };
             held.map(|index| self.origin[n] + index)
         });
-        Some(([i.filter(|&i| i < self.slots[0])?, j?], self.line(sample.component) + k?))
+        Some((
+            [i.filter(|&i| i < self.slots[0])?, j?],
+            self.line(sample.component) + k?,
+        ))
     }
 
     /// The sample of a component in a visited row, with index `k` along it.
     pub fn sample(&self, component: Component, [i, j]: At, k: usize) -> Sample {
         let mut index = [0; 3];
-        for (axis, value) in self.axes.into_iter().zip([self.index(0, i), self.index(1, j), k]) {
+        for (axis, value) in self
+            .axes
+            .into_iter()
+            .zip([self.index(0, i), self.index(1, j), k])
+        {
             index[axis.index()] = value;
         }
         component.at(index)
@@ -199,8 +230,13 @@ impl Layout {
     /// The samples of a component that a visited row solves for: none, where its cell is beyond the grid.
     pub fn count(&self, component: Component, at: At) -> usize {
         let along = |n: usize| {
-            self.cells[n] + usize::from(!component.is_centered(self.axes[n]) && !self.is_periodic(n))
+            self.cells[n]
+                + usize::from(!component.is_centered(self.axes[n]) && !self.is_periodic(n))
         };
-        if (0..2).all(|n| self.index(n, at[n]) < along(n)) { along(2) } else { 0 }
+        if (0..2).all(|n| self.index(n, at[n]) < along(n)) {
+            along(2)
+        } else {
+            0
+        }
     }
 }

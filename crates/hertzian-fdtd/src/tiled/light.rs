@@ -37,7 +37,10 @@ impl<T: Real> Arrival<T> {
     #[inline(always)]
     fn level(self, table: &[T], [new, old]: [T; 2]) -> T {
         let near = &table[self.0 as usize..self.0 as usize + FINE + 2];
-        let (before, after) = (old * near[0] + new * near[FINE], old * near[1] + new * near[FINE + 1]);
+        let (before, after) = (
+            old * near[0] + new * near[FINE],
+            old * near[1] + new * near[FINE + 1],
+        );
         before + self.1 * (after - before)
     }
 }
@@ -60,13 +63,21 @@ impl<T: Real> Rays<T> {
 
     fn push(&mut self, start: u32, weights: [T; 2], arrival: Arrival<T>) {
         let same = self.arrivals.last() == Some(&arrival);
-        match self.bundles.last_mut().filter(|last| last.start + last.len == start && last.weights == weights)
+        match self
+            .bundles
+            .last_mut()
+            .filter(|last| last.start + last.len == start && last.weights == weights)
         {
             Some(last) if same && last.arrivals == 1 => return last.len += 1,
             Some(last) if last.arrivals == last.len => {
                 (last.len, last.arrivals) = (last.len + 1, last.len + 1)
             }
-            _ => self.bundles.push(Bundle { start, len: 1, arrivals: 1, weights }),
+            _ => self.bundles.push(Bundle {
+                start,
+                len: 1,
+                arrivals: 1,
+                weights,
+            }),
         }
         self.arrivals.push(arrival);
     }
@@ -74,15 +85,24 @@ impl<T: Real> Rays<T> {
     #[inline(always)]
     pub fn add(&self, table: &[T], values: &mut [T]) {
         let mut first = 0;
-        for &Bundle { start, len, arrivals, weights } in &self.bundles {
+        for &Bundle {
+            start,
+            len,
+            arrivals,
+            weights,
+        } in &self.bundles
+        {
             if len == 1 {
                 values[start as usize] += self.arrivals[first].level(table, weights);
             } else if arrivals == 1 {
                 let level = self.arrivals[first].level(table, weights);
-                values[start as usize..][..len as usize].iter_mut().for_each(|value| *value += level);
+                values[start as usize..][..len as usize]
+                    .iter_mut()
+                    .for_each(|value| *value += level);
             } else {
-                for (value, arrival) in
-                    values[start as usize..][..len as usize].iter_mut().zip(&self.arrivals[first..])
+                for (value, arrival) in values[start as usize..][..len as usize]
+                    .iter_mut()
+                    .zip(&self.arrivals[first..])
                 {
                     *value += arrival.level(table, weights);
                 }
@@ -101,7 +121,11 @@ pub(super) struct Lamp<'a, T> {
 
 impl<T: Real> Lamp<'_, T> {
     pub fn waves(&self) -> impl Iterator<Item = &Wave> {
-        self.run.excitation().incident.iter().flat_map(|incident| incident.waves())
+        self.run
+            .excitation()
+            .incident
+            .iter()
+            .flat_map(|incident| incident.waves())
     }
 
     fn position(&self, sample: Sample) -> Option<Point> {
@@ -114,7 +138,14 @@ impl<T: Real> Lamp<'_, T> {
     }
 
     /// Adds `new` times a wave's field at the end of a half step, and `old` times that at its start.
-    pub fn field(&self, rays: &mut Rays<T>, wave: &Wave, sample: Sample, place: usize, [new, old]: [f64; 2]) {
+    pub fn field(
+        &self,
+        rays: &mut Rays<T>,
+        wave: &Wave,
+        sample: Sample,
+        place: usize,
+        [new, old]: [f64; 2],
+    ) {
         if let Some(at) = self.position(sample) {
             let amplitude = stored(sample.component.field) * wave.amplitude(sample.component, at);
             self.push(
@@ -129,12 +160,27 @@ impl<T: Real> Lamp<'_, T> {
     }
 
     /// Adds `gain` times the effect of a beam's correcting current.
-    pub fn correction(&self, rays: &mut Rays<T>, wave: &Wave, sample: Sample, place: usize, gain: f64) {
+    pub fn correction(
+        &self,
+        rays: &mut Rays<T>,
+        wave: &Wave,
+        sample: Sample,
+        place: usize,
+        gain: f64,
+    ) {
         if let Some(at) = self.position(sample) {
             let field = sample.component.field;
-            let amplitude = -gain * self.scheme.impress(field) * wave.correction(sample.component, at);
+            let amplitude =
+                -gain * self.scheme.impress(field) * wave.correction(sample.component, at);
             if amplitude.abs() > FAINT * wave.electric.norm() {
-                self.push(rays, wave, at, place, clock(field, 1) - 0.5, [amplitude, 0.0]);
+                self.push(
+                    rays,
+                    wave,
+                    at,
+                    place,
+                    clock(field, 1) - 0.5,
+                    [amplitude, 0.0],
+                );
             }
         }
     }
@@ -151,8 +197,14 @@ impl<T: Real> Lamp<'_, T> {
         if new == 0.0 && old == 0.0 {
             return;
         }
-        let entry =
-            self.timetable.place(wave.phase, time - 1.0 - self.run.delay(wave, at) / self.scheme.step);
-        rays.push(place as u32, [new, old].map(T::of), Arrival(entry as u32, T::of(entry.fract())));
+        let entry = self.timetable.place(
+            wave.phase,
+            time - 1.0 - self.run.delay(wave, at) / self.scheme.step,
+        );
+        rays.push(
+            place as u32,
+            [new, old].map(T::of),
+            Arrival(entry as u32, T::of(entry.fract())),
+        );
     }
 }

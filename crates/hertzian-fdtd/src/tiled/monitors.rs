@@ -47,12 +47,18 @@ pub(super) struct Transform<T> {
 
 impl Meters {
     /// Gives the rows their readings and transforms.
-    pub fn install<T: Real>(discrete: &Discretization, layout: &Layout, rows: &mut [Row<T>]) -> Meters {
+    pub fn install<T: Real>(
+        discrete: &Discretization,
+        layout: &Layout,
+        rows: &mut [Row<T>],
+    ) -> Meters {
         let (mut taps, mut slots) = (Vec::new(), 0);
         for tap in discrete.taps() {
             let first = slots;
             for &(sample, weight) in &tap.terms {
-                let Some((at, place)) = layout.locate(sample) else { continue };
+                let Some((at, place)) = layout.locate(sample) else {
+                    continue;
+                };
                 let readings = &mut rows[layout.number(at)].extras(tap.field).readings;
                 let slot = readings
                     .last()
@@ -62,12 +68,18 @@ impl Meters {
                         slots += 1;
                         slots as u32 - 1
                     });
-                readings.push(Reading { place: place as u32, slot, weight: weight / stored(tap.field) });
+                readings.push(Reading {
+                    place: place as u32,
+                    slot,
+                    weight: weight / stored(tap.field),
+                });
             }
             taps.push(first..slots);
         }
         each_stretch(discrete, layout, |_, first, len| {
-            let Some((at, place)) = layout.locate(first) else { return };
+            let Some((at, place)) = layout.locate(first) else {
+                return;
+            };
             let transform = rows[layout.number(at)].halves[first.component.field.index()]
                 .transform
                 .get_or_insert_default();
@@ -75,8 +87,10 @@ impl Meters {
             transform.len += len;
         });
         let mut scratch = 0;
-        for transform in
-            rows.iter_mut().flat_map(|row| &mut row.halves).filter_map(|half| half.transform.as_mut())
+        for transform in rows
+            .iter_mut()
+            .flat_map(|row| &mut row.halves)
+            .filter_map(|half| half.transform.as_mut())
         {
             transform.sums = vec![T::ZERO; 2 * transform.len * discrete.field_frequencies().len()];
             scratch = scratch.max(transform.len);
@@ -96,7 +110,10 @@ impl Meters {
     #[inline(always)]
     pub fn read<T: Real>(&self, step: usize, readings: &[Reading], values: &[T]) {
         for terms in readings.chunk_by(|a, b| a.slot == b.slot) {
-            let sum: f64 = terms.iter().map(|term| term.weight * values[term.place as usize].wide()).sum();
+            let sum: f64 = terms
+                .iter()
+                .map(|term| term.weight * values[term.place as usize].wide())
+                .sum();
             self.step(step)[terms[0].slot as usize].store(sum.to_bits(), Ordering::Relaxed);
         }
     }
@@ -133,18 +150,30 @@ impl<T: Real> Transform<T> {
             }
             filled += len as usize;
         }
-        for (sums, &factor) in self.sums.chunks_exact_mut(self.len).zip(phases.as_flattened()) {
-            sums.iter_mut().zip(&*scratch).for_each(|(sum, &value)| *sum += factor * value);
+        for (sums, &factor) in self
+            .sums
+            .chunks_exact_mut(self.len)
+            .zip(phases.as_flattened())
+        {
+            sums.iter_mut()
+                .zip(&*scratch)
+                .for_each(|(sum, &value)| *sum += factor * value);
         }
     }
 }
 
 /// Calls `each` with the region, first sample and length of every stretch of a row that is recorded.
-fn each_stretch(discrete: &Discretization, layout: &Layout, mut each: impl FnMut(usize, Sample, usize)) {
+fn each_stretch(
+    discrete: &Discretization,
+    layout: &Layout,
+    mut each: impl FnMut(usize, Sample, usize),
+) {
     let along = layout.axes[2];
     for (n, region) in discrete.regions().iter().enumerate() {
-        for (component, block) in
-            Component::ALL.map(|c| (c, region.block(c))).into_iter().filter(|entry| !entry.1.is_empty())
+        for (component, block) in Component::ALL
+            .map(|c| (c, region.block(c)))
+            .into_iter()
+            .filter(|entry| !entry.1.is_empty())
         {
             // The upper end of a periodic row is found at its lower end.
             let range = block.range(along);
@@ -153,7 +182,10 @@ fn each_stretch(discrete: &Discretization, layout: &Layout, mut each: impl FnMut
             } else {
                 range.end
             };
-            for part in [range.start..split, split..range.end].into_iter().filter(|part| !part.is_empty()) {
+            for part in [range.start..split, split..range.end]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+            {
                 block
                     .with_range(along, part.start..part.start + 1)
                     .indices()
@@ -169,24 +201,35 @@ pub(super) fn gather<T: Real>(
     layout: &Layout,
     rows: &[Row<T>],
 ) -> Vec<RegionValues> {
-    let zeros = |count: usize| vec![vec![Complex64::ZERO; count]; discrete.field_frequencies().len()];
-    let mut regions: Vec<RegionValues> =
-        discrete.regions().iter().map(|r| Component::ALL.map(|c| zeros(r.block(c).len()))).collect();
+    let zeros =
+        |count: usize| vec![vec![Complex64::ZERO; count]; discrete.field_frequencies().len()];
+    let mut regions: Vec<RegionValues> = discrete
+        .regions()
+        .iter()
+        .map(|r| Component::ALL.map(|c| zeros(r.block(c).len())))
+        .collect();
     let mut taken = vec![[0; 2]; rows.len()];
     each_stretch(discrete, layout, |region, first, len| {
-        let Some((at, _)) = layout.locate(first) else { return };
+        let Some((at, _)) = layout.locate(first) else {
+            return;
+        };
         let (row, field) = (layout.number(at), first.component.field.index());
         let block = discrete.regions()[region].block(first.component);
-        let (Some(transform), Some(offset)) = (&rows[row].halves[field].transform, block.offset(first.index))
-        else {
+        let (Some(transform), Some(offset)) = (
+            &rows[row].halves[field].transform,
+            block.offset(first.index),
+        ) else {
             return;
         };
         let step: usize = block.shape()[layout.axes[2].index() + 1..].iter().product();
-        for (values, sums) in
-            regions[region][first.component.index()].iter_mut().zip(transform.sums.chunks(2 * transform.len))
+        for (values, sums) in regions[region][first.component.index()]
+            .iter_mut()
+            .zip(transform.sums.chunks(2 * transform.len))
         {
-            for (value, n) in
-                values[offset..].iter_mut().step_by(step).zip(taken[row][field]..taken[row][field] + len)
+            for (value, n) in values[offset..]
+                .iter_mut()
+                .step_by(step)
+                .zip(taken[row][field]..taken[row][field] + len)
             {
                 *value = Complex64::new(sums[n].wide(), sums[transform.len + n].wide());
             }
@@ -200,7 +243,11 @@ pub(super) fn gather<T: Real>(
 pub(super) fn magnitudes<T: Real>(shared: &Shared<T>, fields: &[T], threads: usize) -> [f64; 2] {
     const LANES: usize = 16;
     let (layout, cells) = (&shared.layout, shared.discrete.interior_cells());
-    let inside = |slot: &usize| cells.range(layout.axes[0]).contains(&layout.index(0, *slot));
+    let inside = |slot: &usize| {
+        cells
+            .range(layout.axes[0])
+            .contains(&layout.index(0, *slot))
+    };
     let is: Vec<usize> = layout.parts[1].clone().filter(inside).collect();
     let [js, ks] = [1, 2].map(|n| {
         let range = cells.range(layout.axes[n]);
@@ -211,25 +258,39 @@ pub(super) fn magnitudes<T: Real>(shared: &Shared<T>, fields: &[T], threads: usi
         for line in 3 * field..3 * field + 3 {
             let (groups, rest) =
                 fields[layout.start(at) + line * layout.stride..][ks.clone()].as_chunks::<LANES>();
-            groups.iter().for_each(|group| (0..LANES).for_each(|lane| sums[lane] += group[lane].magnitude()));
-            sums.iter_mut().zip(rest).for_each(|(sum, value)| *sum += value.magnitude());
+            groups.iter().for_each(|group| {
+                (0..LANES).for_each(|lane| sums[lane] += group[lane].magnitude())
+            });
+            sums.iter_mut()
+                .zip(rest)
+                .for_each(|(sum, value)| *sum += value.magnitude());
         }
         sums.into_iter().map(T::wide).sum::<f64>()
     };
     let mut planes = vec![[0.0; 2]; is.len()];
     let work = |first: usize, planes: &mut [[f64; 2]]| {
         for (&i, plane) in is[first..].iter().zip(planes) {
-            *plane = js.clone().fold([0.0; 2], |[e, h], j| [e + row([i, j], 0), h + row([i, j], 1)]);
+            *plane = js.clone().fold([0.0; 2], |[e, h], j| {
+                [e + row([i, j], 0), h + row([i, j], 1)]
+            });
         }
     };
-    let share = is.len().div_ceil(threads.min(cells.len() / 100_000).max(1)).max(1);
+    let share = is
+        .len()
+        .div_ceil(threads.min(cells.len() / 100_000).max(1))
+        .max(1);
     std::thread::scope(|scope| {
         let mut parts = planes.chunks_mut(share).enumerate();
         let own = parts.next();
         parts.for_each(|(n, part)| {
-            drop(scope.spawn(move || hertzian_kernel::flushing_subnormals(|| work(n * share, part))))
+            drop(
+                scope.spawn(move || hertzian_kernel::flushing_subnormals(|| work(n * share, part))),
+            )
         });
-        own.into_iter().for_each(|(_, part)| hertzian_kernel::flushing_subnormals(|| work(0, part)));
+        own.into_iter()
+            .for_each(|(_, part)| hertzian_kernel::flushing_subnormals(|| work(0, part)));
     });
-    planes.into_iter().fold([0.0; 2], |sum, plane| [sum[0] + plane[0], sum[1] + plane[1]])
+    planes.into_iter().fold([0.0; 2], |sum, plane| {
+        [sum[0] + plane[0], sum[1] + plane[1]]
+    })
 }

@@ -62,7 +62,8 @@ impl<T: Real> Row<T> {
     #[inline(always)]
     pub fn prefetch(&self, moment: &Moment<T>, field: Field) {
         let (half, timetable) = (&self.halves[field.index()], &moment.shared.timetable);
-        if let (Field::Magnetic, Some(next)) = (field, &self.halves[Field::Electric.index()].extras) {
+        if let (Field::Magnetic, Some(next)) = (field, &self.halves[Field::Electric.index()].extras)
+        {
             prefetch(&**next);
         }
         if let Some(extras) = &half.extras {
@@ -72,7 +73,8 @@ impl<T: Real> Row<T> {
                 extras.dispersion.rays.prefetch();
             }
         }
-        if let (Some(transform), Some(_)) = (&half.transform, timetable.phases(field, moment.step)) {
+        if let (Some(transform), Some(_)) = (&half.transform, timetable.phases(field, moment.step))
+        {
             transform.prefetch();
         }
     }
@@ -96,6 +98,9 @@ impl<T: Real> Extras<T> {
         for source in &self.held {
             values[source.place as usize] = source.amplitude * levels[source.drive as usize];
         }
-        moment.shared.meters.read(moment.step, &self.readings, values);
+        moment
+            .shared
+            .meters
+            .read(moment.step, &self.readings, values);
     }
 }

@@ -45,14 +45,22 @@ impl<T: Real> Tiled<T> {
     /// The same for a slab, a few steps for each exchange of [halos](halo).
     pub(super) fn sweep_together(&mut self, steps: usize, team: &dyn Team) {
         let layout = &self.shared.layout;
-        let depth = layout.parts[0].len().max(layout.parts[2].len()) - usize::from(layout.is_periodic(0));
-        let (blocks, halos) = (steps.div_ceil(depth), halo::halos(layout, &self.rows, self.psi.len(), team));
-        (0..blocks).for_each(|n| self.block(n * steps / blocks..(n + 1) * steps / blocks, &halos, team));
+        let depth =
+            layout.parts[0].len().max(layout.parts[2].len()) - usize::from(layout.is_periodic(0));
+        let (blocks, halos) = (
+            steps.div_ceil(depth),
+            halo::halos(layout, &self.rows, self.psi.len(), team),
+        );
+        (0..blocks)
+            .for_each(|n| self.block(n * steps / blocks..(n + 1) * steps / blocks, &halos, team));
     }
 
     fn block(&mut self, steps: Range<usize>, [sent, received]: &[Vec<Halo>; 2], team: &dyn Team) {
-        let mut pack =
-            |halo: &Halo| halo::poles(&mut self.rows[halo.rows.clone()]).map(|value| *value).collect();
+        let mut pack = |halo: &Halo| {
+            halo::poles(&mut self.rows[halo.rows.clone()])
+                .map(|value| *value)
+                .collect()
+        };
         let [packed, mut unpacked]: [Vec<Vec<T>>; 2] =
             [sent, received].map(|halos| halos.iter().map(&mut pack).collect());
         let schedule = self.schedule;
@@ -69,20 +77,31 @@ impl<T: Real> Tiled<T> {
             let part = |array: *mut T, range: &Range<usize>| {
                 slice::from_raw_parts_mut(array.add(range.start), range.len())
             };
-            let parts = |halo: &Halo| [part(arrays.fields, &halo.fields), part(arrays.psi, &halo.psi)];
+            let parts = |halo: &Halo| {
+                [
+                    part(arrays.fields, &halo.fields),
+                    part(arrays.psi, &halo.psi),
+                ]
+            };
             for (halo, poles) in sent.iter().zip(&packed) {
                 let [fields, psi] = parts(halo);
-                sends.extend([&*fields, psi, poles].map(|values| (halo.rank, bytemuck::cast_slice(values))));
+                sends.extend(
+                    [&*fields, psi, poles].map(|values| (halo.rank, bytemuck::cast_slice(values))),
+                );
             }
             for (halo, poles) in received.iter().zip(&mut unpacked) {
                 let [fields, psi] = parts(halo);
-                receives
-                    .extend([fields, psi, poles].map(|values| (halo.rank, bytemuck::cast_slice_mut(values))));
+                receives.extend(
+                    [fields, psi, poles]
+                        .map(|values| (halo.rank, bytemuck::cast_slice_mut(values))),
+                );
             }
         }
         team.exchange(&sends, &mut receives, &mut || step(&arrays, 0));
         for (halo, poles) in received.iter().zip(unpacked) {
-            halo::poles(&mut self.rows[halo.rows.clone()]).zip(poles).for_each(|(own, value)| *own = value);
+            halo::poles(&mut self.rows[halo.rows.clone()])
+                .zip(poles)
+                .for_each(|(own, value)| *own = value);
         }
         let arrays = self.arrays();
         [1, 2].into_iter().for_each(|piece| step(&arrays, piece));
@@ -103,16 +122,21 @@ impl<T: Real> WithSimd for Work<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (origin, step) = (self.arrays.shared.layout.origin, self.first + self.strip.step);
+        let (origin, step) = (
+            self.arrays.shared.layout.origin,
+            self.first + self.strip.step,
+        );
         for visit in self.strip.rows() {
             let at = [self.strip.i + origin[0], visit.j + origin[1]];
             // SAFETY: the schedule has made these halves of this row due, and `S` is the layout's instruction set.
             unsafe {
                 if visit.first {
-                    self.arrays.half_step(simd, Field::Magnetic, at, step, self.scratch);
+                    self.arrays
+                        .half_step(simd, Field::Magnetic, at, step, self.scratch);
                 }
                 if visit.second {
-                    self.arrays.half_step(simd, Field::Electric, at, step, self.scratch);
+                    self.arrays
+                        .half_step(simd, Field::Electric, at, step, self.scratch);
                 }
             }
         }
@@ -122,9 +146,20 @@ impl<T: Real> WithSimd for Work<'_, T> {
 impl<T: Real> Arrays<'_, T> {
     /// What one thread does with its strips, whose steps count from `first`.
     fn worker(&self, first: usize) -> impl FnMut(&Strip) {
-        let mut scratch = vec![T::ZERO; self.shared.meters.scratch.max(3 * self.shared.layout.stride)];
+        let mut scratch = vec![
+            T::ZERO;
+            self.shared
+                .meters
+                .scratch
+                .max(3 * self.shared.layout.stride)
+        ];
         move |strip: &Strip| {
-            self.shared.arch.dispatch(Work { arrays: self, strip, first, scratch: &mut scratch })
+            self.shared.arch.dispatch(Work {
+                arrays: self,
+                strip,
+                first,
+                scratch: &mut scratch,
+            })
         }
     }
 
@@ -133,16 +168,25 @@ impl<T: Real> Arrays<'_, T> {
     /// # Safety
     /// The half must be due, and `S` must have the layout's number of lanes.
     #[inline(always)]
-    unsafe fn half_step<S: Simd>(&self, simd: S, field: Field, at: At, step: usize, scratch: &mut [T]) {
+    unsafe fn half_step<S: Simd>(
+        &self,
+        simd: S,
+        field: Field,
+        at: At,
+        step: usize,
+        scratch: &mut [T],
+    ) {
         let (shared, layout) = (self.shared, &self.shared.layout);
         // SAFETY: `at` is a row of the layout, for which the arrays were sized. Each slice lives only between
         // uses of the pointers. The row beyond an absorbing wall is written by this row alone, and its H is read
         // only by the E of the row on the wall, which comes later in this step and earlier than the next.
         unsafe {
             let row = &mut *self.rows.add(layout.number(at));
-            let values = || slice::from_raw_parts_mut(self.fields.add(layout.start(at)), 6 * layout.stride);
-            let outer =
-                |at: At| slice::from_raw_parts_mut(self.fields.add(layout.start(at)), 6 * layout.stride);
+            let values =
+                || slice::from_raw_parts_mut(self.fields.add(layout.start(at)), 6 * layout.stride);
+            let outer = |at: At| {
+                slice::from_raw_parts_mut(self.fields.add(layout.start(at)), 6 * layout.stride)
+            };
             if layout.is_periodic(2) {
                 absorber::wrap(layout, field, values());
             }
@@ -156,14 +200,26 @@ impl<T: Real> Arrays<'_, T> {
             row.prefetch(&moment, field);
             let half = &mut row.halves[field.index()];
             if let Some(extras) = &half.extras {
-                extras.walls.iter().for_each(|wall| wall.before(values(), outer(wall.outer)));
+                extras
+                    .walls
+                    .iter()
+                    .for_each(|wall| wall.before(values(), outer(wall.outer)));
             }
             let profile = &shared.profiles[field.index()];
             let mut operands = self.operands(field, at, half.pattern.start, half.psi);
-            kernel::update(simd, &mut operands, half.pattern.lossy, layout.vectors, &profile.clear);
+            kernel::update(
+                simd,
+                &mut operands,
+                half.pattern.lossy,
+                layout.vectors,
+                &profile.clear,
+            );
             if let Some(extras) = &mut half.extras {
                 extras.apply(&moment, values(), scratch);
-                extras.walls.iter().for_each(|wall| wall.after(values(), outer(wall.outer)));
+                extras
+                    .walls
+                    .iter()
+                    .for_each(|wall| wall.after(values(), outer(wall.outer)));
             }
             if absorbing {
                 absorber::after_ends(layout, &row.ends, ends, values());
@@ -182,15 +238,26 @@ impl<T: Real> Arrays<'_, T> {
     unsafe fn operands(&self, field: Field, at: At, pattern: usize, psi: usize) -> Operands<T> {
         let (layout, f) = (&self.shared.layout, field.index());
         let (coefficients, profile) = (&self.shared.coefficients[f], &self.shared.profiles[f]);
-        let beside = [[layout.neighbor(field, 0, at[0]), at[1]], [at[0], layout.neighbor(field, 1, at[1])]];
+        let beside = [
+            [layout.neighbor(field, 0, at[0]), at[1]],
+            [at[0], layout.neighbor(field, 1, at[1])],
+        ];
         // SAFETY: the neighbours are rows of the layout. One slot along k from Ei or Ej upwards, or from Hi or Hj
         // downwards, is still within the row.
         unsafe {
-            let other = |at: At| self.fields.add(layout.start(at) + 3 * layout.stride * (1 - f)).cast_const();
+            let other = |at: At| {
+                self.fields
+                    .add(layout.start(at) + 3 * layout.stride * (1 - f))
+                    .cast_const()
+            };
             Operands {
                 field: self.fields.add(layout.start(at) + 3 * layout.stride * f),
                 other: other(at),
-                neighbors: [other(beside[0]), other(beside[1]), other(at).offset([-1, 1][f])],
+                neighbors: [
+                    other(beside[0]),
+                    other(beside[1]),
+                    other(at).offset([-1, 1][f]),
+                ],
                 stride: layout.stride,
                 pattern: coefficients.patterns.as_ptr().add(pattern),
                 pool: coefficients.pool.as_ptr(),

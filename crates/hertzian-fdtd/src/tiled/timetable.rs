@@ -63,7 +63,11 @@ impl<T: Real> Timetable<T> {
 
     /// Where a wave with this phase is found in [`Timetable::light`], `time` steps after a step began.
     pub fn place(&self, phase: f64, time: f64) -> f64 {
-        let table = self.phases.iter().position(|&other| other == phase).unwrap_or(0);
+        let table = self
+            .phases
+            .iter()
+            .position(|&other| other == phase)
+            .unwrap_or(0);
         (table * (self.light.len() / self.phases.len()) + self.span) as f64 + time * FINE as f64
     }
 
@@ -71,16 +75,30 @@ impl<T: Real> Timetable<T> {
     pub fn fill(&mut self, run: &Run, frequencies: &[f64], from: u64, steps: usize) {
         let dt = run.time_step();
         for (step, done) in (0..steps).zip(from + 1..) {
-            for (level, drive) in self.levels[step * self.drives..].iter_mut().zip(&run.excitation().drives) {
-                let time = done as f64 - if drive.kind == DriveKind::Current { 0.5 } else { 0.0 };
+            for (level, drive) in self.levels[step * self.drives..]
+                .iter_mut()
+                .zip(&run.excitation().drives)
+            {
+                let time = done as f64
+                    - if drive.kind == DriveKind::Current {
+                        0.5
+                    } else {
+                        0.0
+                    };
                 *level = T::of(run.value(time * dt, drive.delay, drive.phase));
             }
-            self.summed[step] = self.stride.is_some_and(|stride| done.is_multiple_of(stride));
-            let angles = Field::ALL
-                .into_iter()
-                .flat_map(|field| frequencies.iter().map(move |f| -TAU * f * clock(field, done) * dt));
-            for (turn, angle) in
-                self.turns[2 * step * self.frequencies..].iter_mut().zip(angles).filter(|_| self.summed[step])
+            self.summed[step] = self
+                .stride
+                .is_some_and(|stride| done.is_multiple_of(stride));
+            let angles = Field::ALL.into_iter().flat_map(|field| {
+                frequencies
+                    .iter()
+                    .map(move |f| -TAU * f * clock(field, done) * dt)
+            });
+            for (turn, angle) in self.turns[2 * step * self.frequencies..]
+                .iter_mut()
+                .zip(angles)
+                .filter(|_| self.summed[step])
             {
                 *turn = [angle.cos(), angle.sin()].map(T::of);
             }
@@ -91,10 +109,17 @@ impl<T: Real> Timetable<T> {
     }
 
     fn fill_light(&mut self, run: &Run, from: u64, steps: usize) {
-        let (length, needed) = (self.light.len() / self.phases.len(), self.span + steps * FINE + 2);
-        let earlier = self.filled.replace((from, needed)).filter(|&(start, _)| start <= from);
-        let kept =
-            earlier.map_or(0..0, |(start, filled)| ((from - start) as usize * FINE).min(filled)..filled);
+        let (length, needed) = (
+            self.light.len() / self.phases.len(),
+            self.span + steps * FINE + 2,
+        );
+        let earlier = self
+            .filled
+            .replace((from, needed))
+            .filter(|&(start, _)| start <= from);
+        let kept = earlier.map_or(0..0, |(start, filled)| {
+            ((from - start) as usize * FINE).min(filled)..filled
+        });
         self.dark = true;
         for (table, &phase) in self.light.chunks_mut(length).zip(&self.phases) {
             table.copy_within(kept.clone(), 0);
@@ -120,7 +145,8 @@ impl<T: Real> Timetable<T> {
     /// exp(−jωt) for each frequency, if transforms are summed at this step.
     #[inline(always)]
     pub fn phases(&self, field: Field, step: usize) -> Option<&[[T; 2]]> {
-        self.summed[step]
-            .then(|| &self.turns[(2 * step + field.index()) * self.frequencies..][..self.frequencies])
+        self.summed[step].then(|| {
+            &self.turns[(2 * step + field.index()) * self.frequencies..][..self.frequencies]
+        })
     }
 }

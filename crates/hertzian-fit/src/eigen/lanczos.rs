@@ -30,19 +30,33 @@ pub(super) fn nearest<T: Scalar>(
     tick: Tick,
 ) -> Result<Vec<Pair<T>>, FitError> {
     let inverse = Shifted::new(operator)?;
-    let mut search =
-        Search { operator, inverse, target, shift: 0.0, found: Vec::new(), iterations: 0, seed: 1 };
+    let mut search = Search {
+        operator,
+        inverse,
+        target,
+        shift: 0.0,
+        found: Vec::new(),
+        iterations: 0,
+        seed: 1,
+    };
     // A target is often an eigenvalue already, and factors without pivoting can be poor at an unlucky shift.
     for offset in [1.3e-5, -1.7e-3, 2.9e-2] {
         search.shift = target * target * (1.0 + offset);
         search.inverse.factorize(search.shift, workers)?;
         search.collect(count, tick)?;
-        if search.found.iter().all(|pair| operator.rayleigh(&pair.vector).1 < TRUSTED) {
+        if search
+            .found
+            .iter()
+            .all(|pair| operator.rayleigh(&pair.vector).1 < TRUSTED)
+        {
             search.found.sort_by(|a, b| a.omega.total_cmp(&b.omega));
             return Ok(search.found);
         }
     }
-    Err(FitError::NotConverged { count, iterations: search.iterations })
+    Err(FitError::NotConverged {
+        count,
+        iterations: search.iterations,
+    })
 }
 
 struct Search<'a, T> {
@@ -70,16 +84,23 @@ impl<T: Scalar> Search<'_, T> {
         while self.found.len() < self.operator.size() {
             let missing = count - self.found.len();
             let distance = |target: f64, pair: &Pair<T>| (pair.omega - target).abs();
-            let to_beat = self.found.last().filter(|_| missing == 0).map(|pair| distance(self.target, pair));
+            let to_beat = self
+                .found
+                .last()
+                .filter(|_| missing == 0)
+                .map(|pair| distance(self.target, pair));
             let fresh = self.krylov(missing.max(1), to_beat, tick)?;
             let target = self.target;
             if to_beat.is_some_and(|worst| {
-                fresh.iter().all(|pair| distance(target, pair) > worst - 1e-10 * pair.omega)
+                fresh
+                    .iter()
+                    .all(|pair| distance(target, pair) > worst - 1e-10 * pair.omega)
             }) {
                 break;
             }
             self.found.extend(fresh);
-            self.found.sort_by(|a, b| distance(target, a).total_cmp(&distance(target, b)));
+            self.found
+                .sort_by(|a, b| distance(target, a).total_cmp(&distance(target, b)));
             self.found.truncate(count);
             // Nothing can be lower than the lowest, and a twin of it is not wanted.
             if count == 1 && target == 0.0 {
@@ -90,7 +111,12 @@ impl<T: Scalar> Search<'_, T> {
     }
 
     /// The best `count` pairs of one Krylov space, or none once it is clear that they are beyond `to_beat`.
-    fn krylov(&mut self, count: usize, to_beat: Option<f64>, tick: Tick) -> Result<Vec<Pair<T>>, FitError> {
+    fn krylov(
+        &mut self,
+        count: usize,
+        to_beat: Option<f64>,
+        tick: Tick,
+    ) -> Result<Vec<Pair<T>>, FitError> {
         let room = self.operator.size() - self.found.len();
         let (mut basis, mut diagonal, mut beside) = (vec![self.start()], Vec::new(), Vec::new());
         let mut share = if to_beat.is_some() { 1.0 } else { 0.0 };
@@ -109,8 +135,11 @@ impl<T: Scalar> Search<'_, T> {
             beside.push(length);
             let exhausted = steps == room || length < 1e-14 * size;
             if exhausted || (steps >= count.max(8) && steps.is_multiple_of(1 + steps / 24)) {
-                let Some(best) = self.ritz(&diagonal, &beside, count) else { break };
-                let beyond = |worst| self.distance(best[0].value * (1.0 + 10.0 * best[0].residual)) > worst;
+                let Some(best) = self.ritz(&diagonal, &beside, count) else {
+                    break;
+                };
+                let beyond =
+                    |worst| self.distance(best[0].value * (1.0 + 10.0 * best[0].residual)) > worst;
                 if best[0].residual < 0.02 && to_beat.is_some_and(beyond) {
                     return Ok(Vec::new());
                 }
@@ -122,14 +151,19 @@ impl<T: Scalar> Search<'_, T> {
             }
             basis.push(next);
         }
-        Err(FitError::NotConverged { count, iterations: self.iterations })
+        Err(FitError::NotConverged {
+            count,
+            iterations: self.iterations,
+        })
     }
 
     /// A random unit vector, smoothed by the inverse.
     fn start(&mut self) -> Vec<T> {
         let mut random = || {
-            self.seed =
-                self.seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            self.seed = self
+                .seed
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
             T::from((self.seed >> 11) as f64 / (1_u64 << 53) as f64 - 0.5)
         };
         let mut vector: Vec<T> = (0..self.operator.size()).map(|_| random()).collect();
@@ -143,7 +177,10 @@ impl<T: Scalar> Search<'_, T> {
     fn orthonormalize(&self, vector: &mut [T], basis: &[Vec<T>]) -> f64 {
         let mut length = norm(vector);
         for _ in 0..2 {
-            for other in basis.iter().chain(self.found.iter().map(|pair| &pair.vector)) {
+            for other in basis
+                .iter()
+                .chain(self.found.iter().map(|pair| &pair.vector))
+            {
                 subtract(vector, other, dot(other, vector));
             }
             // A second pass is needed only after much has cancelled.
@@ -158,17 +195,28 @@ impl<T: Scalar> Search<'_, T> {
     /// The `count` Ritz pairs nearest the target, the nearest first.
     fn ritz(&self, diagonal: &[f64], beside: &[f64], count: usize) -> Option<Vec<Ritz>> {
         let size = diagonal.len();
-        let scale = diagonal.iter().chain(beside).fold(0.0, |scale: f64, x| scale.max(x.abs()));
+        let scale = diagonal
+            .iter()
+            .chain(beside)
+            .fold(0.0, |scale: f64, x| scale.max(x.abs()));
         let entry = |row: usize, column: usize| match row.abs_diff(column) {
             0 => diagonal[row] / scale,
             1 => beside[row.min(column)] / scale,
             _ => 0.0,
         };
-        let eigen = Mat::from_fn(size, size, entry).self_adjoint_eigen(Side::Lower).ok()?;
+        let eigen = Mat::from_fn(size, size, entry)
+            .self_adjoint_eigen(Side::Lower)
+            .ok()?;
         let pair = |n: usize| {
-            let (value, weights): (f64, Vec<f64>) =
-                (scale * eigen.S()[n], eigen.U().col(n).iter().copied().collect());
-            Ritz { value, residual: (beside[size - 1] * weights[size - 1] / value).abs(), weights }
+            let (value, weights): (f64, Vec<f64>) = (
+                scale * eigen.S()[n],
+                eigen.U().col(n).iter().copied().collect(),
+            );
+            Ritz {
+                value,
+                residual: (beside[size - 1] * weights[size - 1] / value).abs(),
+                weights,
+            }
         };
         let mut pairs: Vec<Ritz> = (0..size).map(pair).collect();
         pairs.sort_by(|a, b| self.distance(a.value).total_cmp(&self.distance(b.value)));
@@ -179,7 +227,11 @@ impl<T: Scalar> Search<'_, T> {
     /// How far from the target an eigenvalue of the inverse puts the angular frequency.
     fn distance(&self, value: f64) -> f64 {
         let square = self.shift + value.recip();
-        if square > 0.0 { (square.sqrt() - self.target).abs() } else { f64::INFINITY }
+        if square > 0.0 {
+            (square.sqrt() - self.target).abs()
+        } else {
+            f64::INFINITY
+        }
     }
 
     fn pair(&self, basis: &[Vec<T>], ritz: &Ritz) -> Pair<T> {
@@ -188,11 +240,17 @@ impl<T: Scalar> Search<'_, T> {
             .iter()
             .zip(&ritz.weights)
             .for_each(|(other, weight)| subtract(&mut vector, other, T::from(-weight)));
-        Pair { omega: self.operator.rayleigh(&vector).0.sqrt(), vector }
+        Pair {
+            omega: self.operator.rayleigh(&vector).0.sqrt(),
+            vector,
+        }
     }
 }
 
 fn subtract<T: Scalar>(vector: &mut [T], other: &[T], factor: T) {
     let factor = factor.times(-1.0);
-    vector.iter_mut().zip(other).for_each(|(x, &y)| *x += y * factor);
+    vector
+        .iter_mut()
+        .zip(other)
+        .for_each(|(x, &y)| *x += y * factor);
 }

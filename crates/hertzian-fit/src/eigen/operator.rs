@@ -61,7 +61,9 @@ pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
         (0..8).for_each(|n| sums[n] += a[n].conjugated() * b[n]);
     }
     let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| a.conjugated() * b);
-    sums.into_iter().chain(rest).fold(T::from(0.0), |sum, term| sum + term)
+    sums.into_iter()
+        .chain(rest)
+        .fold(T::from(0.0), |sum, term| sum + term)
 }
 
 pub(crate) fn norm<T: Scalar>(vector: &[T]) -> f64 {
@@ -83,7 +85,14 @@ impl Grid {
             count += u32::from(open);
             count.wrapping_sub(1)
         };
-        (self.cells.iter().map(|cell| cell.is_open()).map(number).collect(), count as usize)
+        (
+            self.cells
+                .iter()
+                .map(|cell| cell.is_open())
+                .map(number)
+                .collect(),
+            count as usize,
+        )
     }
 }
 
@@ -91,18 +100,34 @@ impl<T: Scalar> Operator<T> {
     /// `wrap` is the factor on the field of the last cells when seen from across periodic ends: exp(jφ).
     pub fn new(grid: &Grid, wrap: T) -> Operator<T> {
         let (numbers, size) = grid.numbering();
-        let mut operator = Operator { diagonal: vec![0.0; size], upper: Vec::with_capacity(2 * size) };
+        let mut operator = Operator {
+            diagonal: vec![0.0; size],
+            upper: Vec::with_capacity(2 * size),
+        };
         for link in grid.links() {
-            let weight =
-                |cell: usize| (numbers[cell], (link.edge.capacitance * grid.cells[cell].inductance).recip());
+            let weight = |cell: usize| {
+                (
+                    numbers[cell],
+                    (link.edge.capacitance * grid.cells[cell].inductance).recip(),
+                )
+            };
             let sides = link.cells.map(|cell| cell.map(weight));
-            sides.iter().flatten().for_each(|&(row, weight)| operator.diagonal[row as usize] += weight);
-            let [Some((forward, a)), Some((backward, b))] = sides else { continue };
+            sides
+                .iter()
+                .flatten()
+                .for_each(|&(row, weight)| operator.diagonal[row as usize] += weight);
+            let [Some((forward, a)), Some((backward, b))] = sides else {
+                continue;
+            };
             let value = (if link.wraps { wrap } else { T::from(1.0) }).times(-(a * b).sqrt());
             match backward.cmp(&forward) {
                 std::cmp::Ordering::Less => operator.upper.push((backward, forward, value)),
-                std::cmp::Ordering::Greater => operator.upper.push((forward, backward, value.conjugated())),
-                std::cmp::Ordering::Equal => operator.diagonal[forward as usize] += 2.0 * value.into().re,
+                std::cmp::Ordering::Greater => {
+                    operator.upper.push((forward, backward, value.conjugated()))
+                }
+                std::cmp::Ordering::Equal => {
+                    operator.diagonal[forward as usize] += 2.0 * value.into().re
+                }
             }
         }
         operator
@@ -113,7 +138,11 @@ impl<T: Scalar> Operator<T> {
     }
 
     pub fn apply(&self, vector: &[T], image: &mut [T]) {
-        image.iter_mut().zip(vector).zip(&self.diagonal).for_each(|((y, x), &entry)| *y = x.times(entry));
+        image
+            .iter_mut()
+            .zip(vector)
+            .zip(&self.diagonal)
+            .for_each(|((y, x), &entry)| *y = x.times(entry));
         for &(row, column, value) in &self.upper {
             image[row as usize] += value * vector[column as usize];
             image[column as usize] += value.conjugated() * vector[row as usize];
@@ -125,21 +154,32 @@ impl<T: Scalar> Operator<T> {
         let (mut image, length) = (vector.to_vec(), norm(vector));
         self.apply(vector, &mut image);
         let quotient = dot(vector, &image).into().re / (length * length);
-        image.iter_mut().zip(vector).for_each(|(y, x)| *y += x.times(-quotient));
+        image
+            .iter_mut()
+            .zip(vector)
+            .for_each(|(y, x)| *y += x.times(-quotient));
         (quotient, norm(&image) / (quotient * length))
     }
 
     /// The upper triangle of A − σ.
     fn shifted(&self, shift: f64) -> Result<SparseColMat<u32, T>, FitError> {
-        let diagonal = (0..).zip(&self.diagonal).map(|(n, entry)| Triplet::new(n, n, T::from(entry - shift)));
-        let upper = self.upper.iter().map(|&(row, column, value)| Triplet::new(row, column, value));
+        let diagonal = (0..)
+            .zip(&self.diagonal)
+            .map(|(n, entry)| Triplet::new(n, n, T::from(entry - shift)));
+        let upper = self
+            .upper
+            .iter()
+            .map(|&(row, column, value)| Triplet::new(row, column, value));
         let entries: Vec<_> = diagonal.chain(upper).collect();
         SparseColMat::try_new_from_triplets(self.size(), self.size(), &entries)
             .map_err(|error| self.failure(error))
     }
 
     fn failure(&self, error: impl std::fmt::Debug) -> FitError {
-        FitError::Factorization { cells: self.size(), reason: format!("{error:?}") }
+        FitError::Factorization {
+            cells: self.size(),
+            reason: format!("{error:?}"),
+        }
     }
 
     fn scratch(&self, size: StackReq) -> Result<MemBuffer, FitError> {
@@ -151,7 +191,10 @@ impl Operator<f64> {
     /// |A|.
     pub fn magnitudes(grid: &Grid) -> Operator<f64> {
         let mut operator = Operator::new(grid, 1.0);
-        operator.upper.iter_mut().for_each(|entry: &mut (u32, u32, f64)| entry.2 = entry.2.abs());
+        operator
+            .upper
+            .iter_mut()
+            .for_each(|entry: &mut (u32, u32, f64)| entry.2 = entry.2.abs());
         operator
     }
 }
@@ -176,19 +219,36 @@ impl<'a, T: Scalar> Shifted<'a, T> {
         )
         .map_err(|error| operator.failure(error))?;
         let mut values = Vec::new();
-        values.try_reserve_exact(pattern.len_val()).map_err(|error| operator.failure(error))?;
+        values
+            .try_reserve_exact(pattern.len_val())
+            .map_err(|error| operator.failure(error))?;
         values.resize(pattern.len_val(), T::from(0.0));
         let scratch = operator.scratch(pattern.solve_in_place_scratch::<T>(1, Par::Seq))?;
-        Ok(Shifted { operator, pattern, values, scratch })
+        Ok(Shifted {
+            operator,
+            pattern,
+            values,
+            scratch,
+        })
     }
 
     pub fn factorize(&mut self, shift: f64, workers: &Workers) -> Result<(), FitError> {
-        let Shifted { operator, pattern, values, .. } = self;
+        let Shifted {
+            operator,
+            pattern,
+            values,
+            ..
+        } = self;
         let matrix = operator.shifted(shift)?;
-        let threads = if workers.count() > 1 { Par::rayon(workers.count()) } else { Par::Seq };
+        let threads = if workers.count() > 1 {
+            Par::rayon(workers.count())
+        } else {
+            Par::Seq
+        };
         workers.run(|| {
-            let mut scratch =
-                operator.scratch(pattern.factorize_numeric_ldlt_scratch::<T>(threads, Default::default()))?;
+            let mut scratch = operator.scratch(
+                pattern.factorize_numeric_ldlt_scratch::<T>(threads, Default::default()),
+            )?;
             let (stack, exact) = (MemStack::new(&mut scratch), Default::default());
             pattern
                 .factorize_numeric_ldlt(
@@ -209,6 +269,11 @@ impl<'a, T: Scalar> Shifted<'a, T> {
     pub fn solve(&mut self, vector: &mut [T]) {
         let column = MatMut::from_column_major_slice_mut(vector, self.operator.size(), 1);
         let factors = LdltRef::new(&self.pattern, &self.values);
-        factors.solve_in_place_with_conj(Conj::No, column, Par::Seq, MemStack::new(&mut self.scratch));
+        factors.solve_in_place_with_conj(
+            Conj::No,
+            column,
+            Par::Seq,
+            MemStack::new(&mut self.scratch),
+        );
     }
 }

@@ -61,25 +61,42 @@ impl Surface {
         let mut fields = SurfaceFields::default();
         for patch in &self.patches {
             let fit: [Complex64; 6] = std::array::from_fn(|n| {
-                patch.stencil.iter().map(|(cell, weights)| h[*cell] * weights[n]).sum()
+                patch
+                    .stencil
+                    .iter()
+                    .map(|(cell, weights)| h[*cell] * weights[n])
+                    .sum()
             });
             for Piece { from, to, .. } in &patch.pieces {
-                let (at, step) = ([0, 1].map(|n| 0.5 * (from[n] + to[n])), [0, 1].map(|n| to[n] - from[n]));
+                let (at, step) = (
+                    [0, 1].map(|n| 0.5 * (from[n] + to[n])),
+                    [0, 1].map(|n| to[n] - from[n]),
+                );
                 let (length, [x, y]) = (step[0].hypot(step[1]), patch.local(at));
                 // Rounding leaves the direction of a tiny piece undefined.
                 if length < 1e-6 * patch.widths[0].min(patch.widths[1]) {
                     continue;
                 }
-                let field: Complex64 = fit.iter().zip(&monomials([x, y])).map(|(c, term)| c * term).sum();
+                let field: Complex64 = fit
+                    .iter()
+                    .zip(&monomials([x, y]))
+                    .map(|(c, term)| c * term)
+                    .sum();
                 let along_z = (fit[1] + fit[3] * 2.0 * x + fit[4] * y) / patch.widths[0];
                 let along_r = (fit[2] + fit[4] * x + fit[5] * 2.0 * y) / patch.widths[1];
                 // H/r tends to ∂H/∂r on the axis, where the quotient would magnify the error of the fit.
-                let over_r = if at[1] < patch.widths[1] { along_r } else { field / at[1] };
+                let over_r = if at[1] < patch.widths[1] {
+                    along_r
+                } else {
+                    field / at[1]
+                };
                 let curl = (along_z * step[0] + (along_r + over_r) * step[1]).norm() / length;
                 fields.integral += field.norm_sqr() * TAU * at[1] * length;
                 let electric = curl / (omega * EPS0 * patch.permittivity);
-                for (peak, value) in [(&mut fields.electric, electric), (&mut fields.magnetic, field.norm())]
-                {
+                for (peak, value) in [
+                    (&mut fields.electric, electric),
+                    (&mut fields.magnetic, field.norm()),
+                ] {
                     if value > peak.0 {
                         *peak = (value, at);
                     }
@@ -101,19 +118,31 @@ impl Patch {
             stencil: Vec::new(),
         };
         // A little damping settles the terms that too few cells leave open.
-        let mut normal = Matrix6::from_diagonal(&Vector6::new(1e-14, 1e-10, 1e-10, 1e-7, 1e-7, 1e-7));
+        let mut normal =
+            Matrix6::from_diagonal(&Vector6::new(1e-14, 1e-10, 1e-10, 1e-7, 1e-7, 1e-7));
         // Hφ is odd in r, so a cell on the axis also stands for its mirror image.
         let cells = surroundings(grid, [i, j]);
-        let images = cells.iter().filter(|cell| cell[1] == 0).map(|&cell| (cell, -1.0));
+        let images = cells
+            .iter()
+            .filter(|cell| cell[1] == 0)
+            .map(|&cell| (cell, -1.0));
         for ([i, j], sign) in cells.iter().map(|&cell| (cell, 1.0)).chain(images) {
             let radius = sign * grid.r.centers()[j];
             let [x, y] = patch.local([grid.z.centers()[i], radius]);
-            let (terms, weight) = (monomials([x, y]), (0.01 + grid.cell(i, j).fill) / (1.0 + x * x + y * y));
+            let (terms, weight) = (
+                monomials([x, y]),
+                (0.01 + grid.cell(i, j).fill) / (1.0 + x * x + y * y),
+            );
             normal += terms * terms.transpose() * weight;
-            patch.stencil.push((i * grid.nr() + j, terms * (weight / (TAU * radius))));
+            patch
+                .stencil
+                .push((i * grid.nr() + j, terms * (weight / (TAU * radius))));
         }
         if let Some(factors) = normal.cholesky() {
-            patch.stencil.iter_mut().for_each(|(_, weights)| factors.solve_mut(weights));
+            patch
+                .stencil
+                .iter_mut()
+                .for_each(|(_, weights)| factors.solve_mut(weights));
         }
         patch
     }
@@ -145,9 +174,17 @@ fn surroundings(grid: &Grid, cell: [usize; 2]) -> Vec<[usize; 2]> {
 
 /// A corner at which the wall juts into the cavity by more than ten degrees. E is infinite there.
 pub(super) fn sharp_corner(grid: &Grid) -> Option<[f64; 2]> {
-    grid.outline.points(grid.z.max_width()).windows(3).find_map(|points| {
-        let [a, b] = [0, 1].map(|n| [points[n + 1][0] - points[n][0], points[n + 1][1] - points[n][1]]);
-        let turn = (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1]);
-        (turn > 10_f64.to_radians()).then_some(points[1])
-    })
+    grid.outline
+        .points(grid.z.max_width())
+        .windows(3)
+        .find_map(|points| {
+            let [a, b] = [0, 1].map(|n| {
+                [
+                    points[n + 1][0] - points[n][0],
+                    points[n + 1][1] - points[n][1],
+                ]
+            });
+            let turn = (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1]);
+            (turn > 10_f64.to_radians()).then_some(points[1])
+        })
 }

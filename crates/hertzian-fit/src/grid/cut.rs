@@ -35,22 +35,34 @@ impl Cut {
     /// Cuts the mesh with a chain of conductor. If the chain stops short of the axis, that end is open.
     pub fn new([z, r]: [&Lines; 2], chain: &[[f64; 2]]) -> Cut {
         let (nz, nr) = (z.cells(), r.cells());
-        let chain: Vec<[f64; 2]> = chain.iter().map(|point| [snap(z, point[0]), snap(r, point[1])]).collect();
+        let chain: Vec<[f64; 2]> = chain
+            .iter()
+            .map(|point| [snap(z, point[0]), snap(r, point[1])])
+            .collect();
         let mut cut = Cut {
             cells: vec![Part::default(); nz * nr],
             axial: vec![0.0; nz * nr],
             radial: vec![Part::default(); (nz + 1) * nr],
-            pieces: chain.windows(2).flat_map(|pair| split([z, r], pair[0], pair[1])).collect(),
+            pieces: chain
+                .windows(2)
+                .flat_map(|pair| split([z, r], pair[0], pair[1]))
+                .collect(),
         };
         let last = chain[chain.len() - 1];
         let opening = split([z, r], last, [last[0], 0.0]).into_iter();
-        for Piece { cell: [i, j], from, to } in cut
-            .pieces
-            .iter()
-            .copied()
-            .chain(opening.map(|piece| Piece { cell: [nz, piece.cell[1]], ..piece }))
-        {
-            let (run, a, b) = (to[0] - from[0], from[1] - r.nodes()[j], to[1] - r.nodes()[j]);
+        for Piece {
+            cell: [i, j],
+            from,
+            to,
+        } in cut.pieces.iter().copied().chain(opening.map(|piece| Piece {
+            cell: [nz, piece.cell[1]],
+            ..piece
+        })) {
+            let (run, a, b) = (
+                to[0] - from[0],
+                from[1] - r.nodes()[j],
+                to[1] - r.nodes()[j],
+            );
             cut.radial[i * nr + j].add(a - b, 0.5 * (a * a - b * b));
             if i < nz {
                 cut.cells[i * nr + j].add(run * 0.5 * (a + b), run * (a * a + a * b + b * b) / 6.0);
@@ -78,8 +90,15 @@ impl Cut {
             let [i, j] = pieces[0].cell;
             let [mut length, mut run, mut rise] = [0.0; 3];
             for Piece { from, to, .. } in pieces {
-                let step = [(to[0] - from[0]) / z.widths()[i], (to[1] - from[1]) / r.widths()[j]];
-                [length, run, rise] = [length + step[0].hypot(step[1]), run + step[0], rise + step[1]];
+                let step = [
+                    (to[0] - from[0]) / z.widths()[i],
+                    (to[1] - from[1]) / r.widths()[j],
+                ];
+                [length, run, rise] = [
+                    length + step[0].hypot(step[1]),
+                    run + step[0],
+                    rise + step[1],
+                ];
             }
             (length - f64::hypot(run, rise) > 1.5).then(|| [z.centers()[i], r.centers()[j]])
         })
@@ -102,19 +121,36 @@ impl Part {
 fn snap(lines: &Lines, x: f64) -> f64 {
     let n = lines.nearest(x, false);
     let close = (x - lines.nodes()[n]).abs() < 1e-9 * lines.dual_widths()[n];
-    if close { lines.nodes()[n] } else { x.clamp(lines.min(), lines.max()) }
+    if close {
+        lines.nodes()[n]
+    } else {
+        x.clamp(lines.min(), lines.max())
+    }
 }
 
 /// The pieces of a straight stretch of wall. One that lies on a line belongs to the cell on its open side.
 fn split(lines: [&Lines; 2], from: [f64; 2], to: [f64; 2]) -> Vec<Piece> {
     let mut stops = vec![(0.0, from), (1.0, to)];
     for axis in 0..2 {
-        let (nodes, low, high) = (lines[axis].nodes(), from[axis].min(to[axis]), from[axis].max(to[axis]));
-        for &x in nodes[nodes.partition_point(|&x| x <= low)..].iter().take_while(|&&x| x < high) {
+        let (nodes, low, high) = (
+            lines[axis].nodes(),
+            from[axis].min(to[axis]),
+            from[axis].max(to[axis]),
+        );
+        for &x in nodes[nodes.partition_point(|&x| x <= low)..]
+            .iter()
+            .take_while(|&&x| x < high)
+        {
             let share = (x - from[axis]) / (to[axis] - from[axis]);
             stops.push((
                 share,
-                [0, 1].map(|n| if n == axis { x } else { from[n] + share * (to[n] - from[n]) }),
+                [0, 1].map(|n| {
+                    if n == axis {
+                        x
+                    } else {
+                        from[n] + share * (to[n] - from[n])
+                    }
+                }),
             ));
         }
     }
@@ -123,10 +159,16 @@ fn split(lines: [&Lines; 2], from: [f64; 2], to: [f64; 2]) -> Vec<Piece> {
     let piece = |from: [f64; 2], to: [f64; 2]| {
         let cell = [0, 1].map(|n| {
             let middle = 0.5 * (from[n] + to[n]);
-            let passed = lines[n].nodes().partition_point(|&x| x < middle || (x == middle && open_above[n]));
+            let passed = lines[n]
+                .nodes()
+                .partition_point(|&x| x < middle || (x == middle && open_above[n]));
             passed.clamp(1, lines[n].cells()) - 1
         });
         Piece { cell, from, to }
     };
-    stops.windows(2).filter(|pair| pair[0].1 != pair[1].1).map(|pair| piece(pair[0].1, pair[1].1)).collect()
+    stops
+        .windows(2)
+        .filter(|pair| pair[0].1 != pair[1].1)
+        .map(|pair| piece(pair[0].1, pair[1].1))
+        .collect()
 }

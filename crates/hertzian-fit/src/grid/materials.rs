@@ -28,15 +28,22 @@ impl Grid {
         let (nz, nr) = (self.nz(), self.nr());
         let places = |columns: usize| (0..columns).flat_map(move |i| (0..nr).map(move |j| (i, j)));
         self.cells = places(nz).map(|(i, j)| self.open_cell(cut, i, j)).collect();
-        self.axial = places(nz).map(|(i, j)| self.axial_edge(cut, i, j)).collect();
-        self.radial = places(nz + 1).map(|(i, j)| self.radial_edge(cut, i, j)).collect();
+        self.axial = places(nz)
+            .map(|(i, j)| self.axial_edge(cut, i, j))
+            .collect();
+        self.radial = places(nz + 1)
+            .map(|(i, j)| self.radial_edge(cut, i, j))
+            .collect();
         self.lend_inductance();
         for cell in &mut self.cells {
             cell.inductance *= self.media[cell.medium].permeability;
         }
         if self.ends[0] == End::Periodic {
             for j in 0..nr {
-                let (last, first) = (std::mem::take(&mut self.radial[nz * nr + j]), &mut self.radial[j]);
+                let (last, first) = (
+                    std::mem::take(&mut self.radial[nz * nr + j]),
+                    &mut self.radial[j],
+                );
                 first.capacitance += last.capacitance;
                 first.conductance += last.conductance;
                 if !(first.is_open() && last.is_open()) {
@@ -54,11 +61,19 @@ impl Grid {
         }
         // An absorbing layer continues the material next to it.
         let inner = self.interior();
-        let (z, r) = (self.z.centers()[i.clamp(inner.start, inner.end - 1)], self.r.centers()[j]);
-        let covers =
-            |region: &Region| region.z[0] <= z && z < region.z[1] && region.r[0] <= r && r < region.r[1];
+        let (z, r) = (
+            self.z.centers()[i.clamp(inner.start, inner.end - 1)],
+            self.r.centers()[j],
+        );
+        let covers = |region: &Region| {
+            region.z[0] <= z && z < region.z[1] && region.r[0] <= r && r < region.r[1]
+        };
         let medium = self.media.iter().rposition(covers).unwrap_or(0);
-        Cell { fill, medium, inductance: MU0 * part.size / (TAU * part.radius(&self.r, j)) }
+        Cell {
+            fill,
+            medium,
+            inductance: MU0 * part.size / (TAU * part.radius(&self.r, j)),
+        }
     }
 
     fn axial_edge(&self, cut: &Cut, i: usize, j: usize) -> Edge {
@@ -72,22 +87,45 @@ impl Grid {
     fn radial_edge(&self, cut: &Cut, i: usize, j: usize) -> Edge {
         let part = cut.radial[i * self.nr() + j];
         let radius = part.radius(&self.r, j);
-        let half = |i: usize| self.z.widths().get(i).map(|width| (i * self.nr() + j, PI * radius * width));
-        self.edge_between([half(i.wrapping_sub(1)), half(i)], part.size, self.r.widths()[j], radius)
+        let half = |i: usize| {
+            self.z
+                .widths()
+                .get(i)
+                .map(|width| (i * self.nr() + j, PI * radius * width))
+        };
+        self.edge_between(
+            [half(i.wrapping_sub(1)), half(i)],
+            part.size,
+            self.r.widths()[j],
+            radius,
+        )
     }
 
     /// An edge whose dual face has the given area in each cell beside it.
-    fn edge_between(&self, sides: [Option<(usize, f64)>; 2], length: f64, whole: f64, radius: f64) -> Edge {
+    fn edge_between(
+        &self,
+        sides: [Option<(usize, f64)>; 2],
+        length: f64,
+        whole: f64,
+        radius: f64,
+    ) -> Edge {
         let sides = sides.into_iter().flatten();
         if length < SLIVER * whole || sides.clone().any(|(cell, _)| !self.cells[cell].is_open()) {
             return Edge::default();
         }
-        sides.fold(Edge { length, radius, ..Edge::default() }, |mut edge, (cell, area)| {
-            let medium = &self.media[self.cells[cell].medium];
-            edge.capacitance += EPS0 * medium.permittivity * area / length;
-            edge.conductance += medium.conductivity * area / length;
-            edge
-        })
+        sides.fold(
+            Edge {
+                length,
+                radius,
+                ..Edge::default()
+            },
+            |mut edge, (cell, area)| {
+                let medium = &self.media[self.cells[cell].medium];
+                edge.capacitance += EPS0 * medium.permittivity * area / length;
+                edge.conductance += medium.conductivity * area / length;
+                edge
+            },
+        )
     }
 
     /// Moves inductance into small cut cells from their neighbours, so that they do not shorten the time step.
@@ -125,9 +163,14 @@ impl Grid {
         ];
         let stiffness = sides.into_iter().map(|(component, i, j, shared)| {
             let edge = self.edge(component, i, j);
-            if edge.is_open() { (1.0 + f64::from(u8::from(shared))) / edge.capacitance } else { 0.0 }
+            if edge.is_open() {
+                (1.0 + f64::from(u8::from(shared))) / edge.capacitance
+            } else {
+                0.0
+            }
         });
-        let whole = 4.0 * (self.z.widths()[i].powi(-2) + self.r.widths()[j].powi(-2)) / (MU0 * EPS0);
+        let whole =
+            4.0 * (self.z.widths()[i].powi(-2) + self.r.widths()[j].powi(-2)) / (MU0 * EPS0);
         self.cells[n].inductance - stiffness.sum::<f64>() / (STIFFNESS * whole)
     }
 }

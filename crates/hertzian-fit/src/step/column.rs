@@ -32,7 +32,13 @@ impl<T: Real> Column<T> {
         let stride = cells.next_multiple_of(LANES) + LANES;
         let storage = vec![T::default(); 6 * stride + LANES];
         let start = storage.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
-        Column { storage, start, stride, height: 0, extras: None }
+        Column {
+            storage,
+            start,
+            stride,
+            height: 0,
+            extras: None,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -66,7 +72,8 @@ impl<T: Real> Column<T> {
     }
 
     pub fn extras(&mut self) -> &mut Extras<T> {
-        self.extras.get_or_insert_with(|| Box::new(Extras::new(self.height)))
+        self.extras
+            .get_or_insert_with(|| Box::new(Extras::new(self.height)))
     }
 
     #[inline(always)]
@@ -76,7 +83,12 @@ impl<T: Real> Column<T> {
         let (er, rest) = rest.split_at_mut(stride);
         let (h, gains) = rest.split_at_mut(stride);
         (
-            Rows { ez, er, h, gains: [gains, &gains[stride..], &gains[2 * stride..]] },
+            Rows {
+                ez,
+                er,
+                h,
+                gains: [gains, &gains[stride..], &gains[2 * stride..]],
+            },
             self.extras.as_deref_mut(),
         )
     }
@@ -84,11 +96,18 @@ impl<T: Real> Column<T> {
     /// Both halves of a step.
     #[inline(always)]
     pub fn step<S: Simd>(&mut self, simd: S, [previous, next]: [&Column<T>; 2], moment: Moment) {
-        if self.extras.as_ref().is_some_and(|extras| !extras.only_measures()) {
+        if self
+            .extras
+            .as_ref()
+            .is_some_and(|extras| !extras.only_measures())
+        {
             self.step_magnetic(simd, next, moment);
             return self.step_electric(simd, previous, moment);
         }
-        let (length, stride) = (self.height.next_multiple_of(kernel::width::<T, S>()), self.stride);
+        let (length, stride) = (
+            self.height.next_multiple_of(kernel::width::<T, S>()),
+            self.stride,
+        );
         let beside = [previous.field(Component::Hphi), next.field(Component::Er)];
         let (ez, rest) = self.storage[self.start..].split_at_mut(stride);
         let (fields, gains) = rest.split_at_mut(2 * stride);
@@ -101,7 +120,12 @@ impl<T: Real> Column<T> {
             ez,
             beside,
         );
-        kernel::electric(simd, &mut ez[..length], gains, [&fields[stride..], &fields[stride - 1..]]);
+        kernel::electric(
+            simd,
+            &mut ez[..length],
+            gains,
+            [&fields[stride..], &fields[stride - 1..]],
+        );
         if self.extras.is_some()
             && let (rows, Some(extras)) = self.parts()
         {
@@ -116,7 +140,13 @@ impl<T: Real> Column<T> {
         let (stride, after) = (self.stride, next.field(Component::Er));
         let (e, rest) = self.storage[self.start..].split_at_mut(2 * stride);
         let (h, gains) = rest.split_at_mut(stride);
-        kernel::magnetic(simd, &mut h[..length], &gains[2 * stride..], e, [&e[stride..], after]);
+        kernel::magnetic(
+            simd,
+            &mut h[..length],
+            &gains[2 * stride..],
+            e,
+            [&e[stride..], after],
+        );
         if self.extras.is_some()
             && let (rows, Some(extras)) = self.parts()
         {
@@ -138,7 +168,12 @@ impl<T: Real> Column<T> {
         let (er, h) = rest.split_at_mut(stride);
         kernel::electric(simd, &mut er[..length], &h[2 * stride..], [before, h]);
         let lower = &rest[stride - 1..];
-        kernel::electric(simd, &mut ez[..length], &lower[1 + stride..], [&lower[1..], lower]);
+        kernel::electric(
+            simd,
+            &mut ez[..length],
+            &lower[1 + stride..],
+            [&lower[1..], lower],
+        );
         if self.extras.is_some()
             && let (rows, Some(extras)) = self.parts()
         {

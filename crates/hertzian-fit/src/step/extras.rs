@@ -53,8 +53,12 @@ impl<T: Real> Stretch<T> {
     #[inline(always)]
     fn apply(&mut self, field: &mut [T], gain: &[T], [plus, minus]: [&[T]; 2]) {
         let count = self.memory.len();
-        let (field, gain, plus, minus) =
-            (&mut field[..count], &gain[..count], &plus[..count], &minus[..count]);
+        let (field, gain, plus, minus) = (
+            &mut field[..count],
+            &gain[..count],
+            &plus[..count],
+            &minus[..count],
+        );
         for (j, memory) in self.memory.iter_mut().enumerate() {
             *memory = self.decay * *memory + self.gain * (plus[j] - minus[j]) + T::FLOOR - T::FLOOR;
             field[j] = field[j] + gain[j] * *memory;
@@ -109,8 +113,13 @@ impl<T: Real> Extras<T> {
     #[inline(always)]
     pub fn before_electric(&mut self, rows: Rows<T>) {
         for (n, e) in [rows.ez, rows.er].into_iter().enumerate() {
-            self.earlier[n].iter_mut().zip(&*e).for_each(|(kept, &e)| *kept = e);
-            e.iter_mut().zip(&self.decay[n]).for_each(|(e, &decay)| *e = *e * decay + T::FLOOR - T::FLOOR);
+            self.earlier[n]
+                .iter_mut()
+                .zip(&*e)
+                .for_each(|(kept, &e)| *kept = e);
+            e.iter_mut()
+                .zip(&self.decay[n])
+                .for_each(|(e, &decay)| *e = *e * decay + T::FLOOR - T::FLOOR);
         }
     }
 
@@ -120,7 +129,11 @@ impl<T: Real> Extras<T> {
         if let Some(stretch) = &mut self.electric_stretch {
             stretch.apply(rows.er, gain, [previous_h, rows.h]);
         }
-        if let Some(bunch) = self.bunch.as_ref().filter(|bunch| !bunch.electric.is_empty()) {
+        if let Some(bunch) = self
+            .bunch
+            .as_ref()
+            .filter(|bunch| !bunch.electric.is_empty())
+        {
             let times = [moment.time, moment.time + moment.time_step];
             inject(
                 rows.er,
@@ -138,7 +151,8 @@ impl<T: Real> Extras<T> {
     #[inline(always)]
     pub fn record(&mut self, rows: &Rows<T>, previous_h: &[T], moment: Moment) {
         for n in 0..self.taps.len() {
-            self.taps[n].values[moment.slot] = self.measure(&self.taps[n].measure, rows, previous_h);
+            self.taps[n].values[moment.slot] =
+                self.measure(&self.taps[n].measure, rows, previous_h);
         }
     }
 
@@ -146,7 +160,11 @@ impl<T: Real> Extras<T> {
         self.forced.iter_mut().for_each(|forced| forced.fill(0.0));
         for feed in &self.feeds {
             let (value, n) = (feed.drive.value(time), feed.component as usize);
-            let e = if feed.component == Component::Ez { &mut *rows.ez } else { &mut *rows.er };
+            let e = if feed.component == Component::Ez {
+                &mut *rows.ez
+            } else {
+                &mut *rows.er
+            };
             for &(j, current) in feed.currents.iter().filter(|_| value != 0.0) {
                 self.forced[n][j] += value * current;
                 e[j] = e[j] + rows.gains[n][j] * T::of(value * current);
@@ -160,21 +178,38 @@ impl<T: Real> Extras<T> {
         let fields = [&*rows.ez, &*rows.er, &*rows.h];
         let mean = |n: usize, j: usize| 0.5 * (self.earlier[n][j].into() + fields[n][j].into());
         // On an absorbing end a forced current I stands for an incident voltage I/(2G).
-        let matched = self.matched.iter().zip(&self.forced[1]).enumerate().filter(|(_, (g, _))| **g > 0.0);
+        let matched = self
+            .matched
+            .iter()
+            .zip(&self.forced[1])
+            .enumerate()
+            .filter(|(_, (g, _))| **g > 0.0);
         let waves = matched.map(|(j, (g, current))| (j, g, 0.5 * current / g));
         let work = |n: usize| {
-            self.forced[n].iter().enumerate().map(|(j, current)| current * mean(n, j)).sum::<f64>()
+            self.forced[n]
+                .iter()
+                .enumerate()
+                .map(|(j, current)| current * mean(n, j))
+                .sum::<f64>()
         };
         match measure {
-            Measure::Sum(component, terms) => {
-                terms.iter().map(|&(j, weight)| weight * fields[*component as usize][j].into()).sum()
-            }
+            Measure::Sum(component, terms) => terms
+                .iter()
+                .map(|&(j, weight)| weight * fields[*component as usize][j].into())
+                .sum(),
             Measure::Flux([before, after]) => (0..self.height)
                 .map(|j| mean(1, j) * (before * previous_h[j].into() + after * rows.h[j].into()))
                 .sum(),
-            Measure::Absorbed => waves.map(|(j, g, incident)| g * (mean(1, j) - incident).powi(2)).sum(),
+            Measure::Absorbed => waves
+                .map(|(j, g, incident)| g * (mean(1, j) - incident).powi(2))
+                .sum(),
             Measure::Supplied if self.matched.is_empty() => work(0) + work(1),
-            Measure::Supplied => work(0) + waves.map(|(_, g, incident)| g * incident * incident).sum::<f64>(),
+            Measure::Supplied => {
+                work(0)
+                    + waves
+                        .map(|(_, g, incident)| g * incident * incident)
+                        .sum::<f64>()
+            }
         }
     }
 }
@@ -183,7 +218,8 @@ impl<T: Real> Extras<T> {
 fn inject<T: Real>(field: &mut [T], gain: &[T], terms: &[(usize, [f64; 2])], currents: [f64; 2]) {
     if currents != [0.0; 2] {
         for &(j, weights) in terms {
-            field[j] = field[j] + gain[j] * T::of(weights[0] * currents[0] + weights[1] * currents[1]);
+            field[j] =
+                field[j] + gain[j] * T::of(weights[0] * currents[0] + weights[1] * currents[1]);
         }
     }
 }

@@ -10,7 +10,14 @@ pub(super) const LANES: usize = 16;
 
 /// The type in which fields are held.
 pub(super) trait Real:
-    Pod + Default + Send + Sync + Into<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Pod
+    + Default
+    + Send
+    + Sync
+    + Into<f64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
 {
     type Vector<S: Simd>: Pod;
 
@@ -22,8 +29,12 @@ pub(super) trait Real:
     fn sum<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     fn difference<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     /// a b + c.
-    fn fused<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>, c: Self::Vector<S>)
-    -> Self::Vector<S>;
+    fn fused<S: Simd>(
+        simd: S,
+        a: Self::Vector<S>,
+        b: Self::Vector<S>,
+        c: Self::Vector<S>,
+    ) -> Self::Vector<S>;
 }
 
 macro_rules! real {
@@ -60,8 +71,24 @@ macro_rules! real {
     };
 }
 
-real!(f32, 1e-24, f32s, splat_f32s, add_f32s, sub_f32s, mul_add_e_f32s);
-real!(f64, 1e-200, f64s, splat_f64s, add_f64s, sub_f64s, mul_add_e_f64s);
+real!(
+    f32,
+    1e-24,
+    f32s,
+    splat_f32s,
+    add_f32s,
+    sub_f32s,
+    mul_add_e_f32s
+);
+real!(
+    f64,
+    1e-200,
+    f64s,
+    splat_f64s,
+    add_f64s,
+    sub_f64s,
+    mul_add_e_f64s
+);
 
 /// The values in one vector.
 #[inline(always)]
@@ -80,14 +107,29 @@ fn vectors<T: Real, S: Simd>(values: &[T], count: usize) -> &[T::Vector<S>] {
 /// h(i, j) += gain [ez(i, j+1) − ez(i, j) + er(i, j) − er(i+1, j)]
 /// ```
 #[inline(always)]
-pub(super) fn magnetic<T: Real, S: Simd>(simd: S, h: &mut [T], gain: &[T], ez: &[T], er: [&[T]; 2]) {
+pub(super) fn magnetic<T: Real, S: Simd>(
+    simd: S,
+    h: &mut [T],
+    gain: &[T],
+    ez: &[T],
+    er: [&[T]; 2],
+) {
     let h: &mut [T::Vector<S>] = bytemuck::cast_slice_mut(h);
     let (count, floor) = (h.len(), T::splat(simd, T::FLOOR));
-    let (gain, below, above) =
-        (vectors::<T, S>(gain, count), vectors::<T, S>(ez, count), vectors::<T, S>(&ez[1..], count));
+    let (gain, below, above) = (
+        vectors::<T, S>(gain, count),
+        vectors::<T, S>(ez, count),
+        vectors::<T, S>(&ez[1..], count),
+    );
     let (before, after) = (vectors::<T, S>(er[0], count), vectors::<T, S>(er[1], count));
     for n in 0..count {
-        h[n] = faraday::<T, S>(simd, h[n], gain[n], [above[n], below[n], before[n], after[n]], floor);
+        h[n] = faraday::<T, S>(
+            simd,
+            h[n],
+            gain[n],
+            [above[n], below[n], before[n], after[n]],
+            floor,
+        );
     }
 }
 
@@ -101,10 +143,18 @@ pub(super) fn magnetic<T: Real, S: Simd>(simd: S, h: &mut [T], gain: &[T], ez: &
 pub(super) fn electric<T: Real, S: Simd>(simd: S, e: &mut [T], gain: &[T], h: [&[T]; 2]) {
     let e: &mut [T::Vector<S>] = bytemuck::cast_slice_mut(e);
     let count = e.len();
-    let (gain, forward, backward) =
-        (vectors::<T, S>(gain, count), vectors::<T, S>(h[0], count), vectors::<T, S>(h[1], count));
+    let (gain, forward, backward) = (
+        vectors::<T, S>(gain, count),
+        vectors::<T, S>(h[0], count),
+        vectors::<T, S>(h[1], count),
+    );
     for n in 0..count {
-        e[n] = T::fused(simd, gain[n], T::difference(simd, forward[n], backward[n]), e[n]);
+        e[n] = T::fused(
+            simd,
+            gain[n],
+            T::difference(simd, forward[n], backward[n]),
+            e[n],
+        );
     }
 }
 
@@ -121,12 +171,32 @@ pub(super) fn magnetic_and_radial<T: Real, S: Simd>(
     let h: &mut [T::Vector<S>] = bytemuck::cast_slice_mut(h);
     let (count, floor) = (h.len(), T::splat(simd, T::FLOOR));
     let er: &mut [T::Vector<S>] = &mut bytemuck::cast_slice_mut(er)[..count];
-    let (h_gain, er_gain) = (vectors::<T, S>(gains[0], count), vectors::<T, S>(gains[1], count));
+    let (h_gain, er_gain) = (
+        vectors::<T, S>(gains[0], count),
+        vectors::<T, S>(gains[1], count),
+    );
     let (below, above) = (vectors::<T, S>(ez, count), vectors::<T, S>(&ez[1..], count));
-    let (h_before, er_after) = (vectors::<T, S>(beside[0], count), vectors::<T, S>(beside[1], count));
+    let (h_before, er_after) = (
+        vectors::<T, S>(beside[0], count),
+        vectors::<T, S>(beside[1], count),
+    );
     for n in 0..count {
-        let new = faraday::<T, S>(simd, h[n], h_gain[n], [above[n], below[n], er[n], er_after[n]], floor);
-        (h[n], er[n]) = (new, T::fused(simd, er_gain[n], T::difference(simd, h_before[n], new), er[n]));
+        let new = faraday::<T, S>(
+            simd,
+            h[n],
+            h_gain[n],
+            [above[n], below[n], er[n], er_after[n]],
+            floor,
+        );
+        (h[n], er[n]) = (
+            new,
+            T::fused(
+                simd,
+                er_gain[n],
+                T::difference(simd, h_before[n], new),
+                er[n],
+            ),
+        );
     }
 }
 
@@ -138,6 +208,14 @@ fn faraday<T: Real, S: Simd>(
     [above, below, before, after]: [T::Vector<S>; 4],
     floor: T::Vector<S>,
 ) -> T::Vector<S> {
-    let curl = T::sum(simd, T::difference(simd, above, below), T::difference(simd, before, after));
-    T::difference(simd, T::sum(simd, T::fused(simd, gain, curl, h), floor), floor)
+    let curl = T::sum(
+        simd,
+        T::difference(simd, above, below),
+        T::difference(simd, before, after),
+    );
+    T::difference(
+        simd,
+        T::sum(simd, T::fused(simd, gain, curl, h), floor),
+        floor,
+    )
 }

@@ -40,11 +40,23 @@ impl<T: Real> Lattice<T> {
         let lines = (0..=grid.nz()).map(|i| column(grid, i, time_step));
         let columns: Vec<Column<T>> = empty().chain(lines).chain(empty()).collect();
         let bytes = columns.iter().map(Column::bytes).fold(1, usize::max);
-        let (depth, width) = ((CACHE_BYTES / bytes).clamp(8, MAX_DEPTH), (FRONT_BYTES / bytes).max(2));
+        let (depth, width) = (
+            (CACHE_BYTES / bytes).clamp(8, MAX_DEPTH),
+            (FRONT_BYTES / bytes).max(2),
+        );
         let cells: usize = columns.iter().map(|column| column.height).sum();
         let parts = workers.count().min(cells * depth / WORK_PER_THREAD).max(1);
         let cuts = cuts(&columns, parts, 2 * (depth + 2));
-        Lattice { columns, cuts, cells, depth, width, time_step, arch: Arch::new(), workers: workers.clone() }
+        Lattice {
+            columns,
+            cuts,
+            cells,
+            depth,
+            width,
+            time_step,
+            arch: Arch::new(),
+            workers: workers.clone(),
+        }
     }
 }
 
@@ -79,7 +91,8 @@ fn column<T: Real>(grid: &Grid, i: usize, time_step: f64) -> Column<T> {
             let edge = grid.edge(component, i, j);
             if edge.is_open() {
                 let store = stepped_capacitance(&edge, time_step) / time_step;
-                let loss = 0.5 * (edge.conductance + grid.absorbing_conductance(Site::new(component, i, j)));
+                let loss = 0.5
+                    * (edge.conductance + grid.absorbing_conductance(Site::new(component, i, j)));
                 column.set_gain(component, j, 1.0 / (store + loss));
                 decay[component as usize] = (store - loss) / (store + loss);
             }
@@ -87,13 +100,22 @@ fn column<T: Real>(grid: &Grid, i: usize, time_step: f64) -> Column<T> {
     }
     let height = column.height;
     for n in (0..2).filter(|&n| decay.iter().any(|factors| factors[n] != 1.0)) {
-        column.extras().decay[n] = decay[..height].iter().map(|factors| T::of(factors[n])).collect();
+        column.extras().decay[n] = decay[..height]
+            .iter()
+            .map(|factors| T::of(factors[n]))
+            .collect();
     }
     if (0..2).any(|side| grid.ends[side] == End::Absorbing && grid.end_planes()[side] == i) {
-        let matched = (0..height).map(|j| grid.absorbing_conductance(Site::new(Component::Er, i, j)));
+        let matched =
+            (0..height).map(|j| grid.absorbing_conductance(Site::new(Component::Er, i, j)));
         column.extras().matched = matched.collect();
     }
-    if let Some(stretch) = grid.z.centers().get(i).and_then(|&z| stretch(grid, z, time_step, height)) {
+    if let Some(stretch) = grid
+        .z
+        .centers()
+        .get(i)
+        .and_then(|&z| stretch(grid, z, time_step, height))
+    {
         column.extras().magnetic_stretch = Some(stretch);
     }
     if let Some(stretch) = stretch(grid, grid.z.nodes()[i], time_step, height) {
@@ -108,16 +130,26 @@ fn column<T: Real>(grid: &Grid, i: usize, time_step: f64) -> Column<T> {
 fn stretch<T: Real>(grid: &Grid, z: f64, time_step: f64, height: usize) -> Option<Stretch<T>> {
     let [first, last] = grid.end_planes().map(|i| grid.z.nodes()[i]);
     let (depth, width, radius) = match z {
-        _ if z < first => ((first - z) / (first - grid.z.min()), grid.z.widths()[0], grid.outline.start[1]),
-        _ if z > last => {
-            ((z - last) / (grid.z.max() - last), grid.z.widths()[grid.nz() - 1], grid.outline.end()[1])
-        }
+        _ if z < first => (
+            (first - z) / (first - grid.z.min()),
+            grid.z.widths()[0],
+            grid.outline.start[1],
+        ),
+        _ if z > last => (
+            (z - last) / (grid.z.max() - last),
+            grid.z.widths()[grid.nz() - 1],
+            grid.outline.end()[1],
+        ),
         _ => return None,
     };
     let (sigma, alpha) = (3.2 * C0 / width * depth.powi(3), 0.5 * C0 / radius);
     let decay = (-(sigma + alpha) * time_step).exp();
     let gain = sigma / (sigma + alpha) * (decay - 1.0);
-    Some(Stretch { decay: T::of(decay), gain: T::of(gain), memory: vec![T::default(); height] })
+    Some(Stretch {
+        decay: T::of(decay),
+        gain: T::of(gain),
+        memory: vec![T::default(); height],
+    })
 }
 
 impl<T: Real> Engine for Lattice<T> {
@@ -126,11 +158,18 @@ impl<T: Real> Engine for Lattice<T> {
     }
 
     fn advance(&mut self, first: u64, depth: usize) {
-        let block = Block { first, depth, width: self.width, time_step: self.time_step, arch: self.arch };
+        let block = Block {
+            first,
+            depth,
+            width: self.width,
+            time_step: self.time_step,
+            arch: self.arch,
+        };
         if self.cuts.is_empty() || self.cells * depth < 2 * WORK_PER_THREAD {
             block.sweep(&mut self.columns, &[]);
         } else {
-            self.workers.run(|| block.sweep(&mut self.columns, &self.cuts));
+            self.workers
+                .run(|| block.sweep(&mut self.columns, &self.cuts));
         }
     }
 
@@ -150,7 +189,9 @@ impl<T: Real> Engine for Lattice<T> {
     }
 
     fn visit_state(&mut self, visit: &mut dyn FnMut(&mut [u8])) {
-        self.columns.iter_mut().for_each(|column| column.visit_state(visit));
+        self.columns
+            .iter_mut()
+            .for_each(|column| column.visit_state(visit));
     }
 
     fn add_feed(&mut self, z: usize, feed: Feed) {
@@ -168,11 +209,20 @@ impl<T: Real> Engine for Lattice<T> {
         if !matches!(measure, Measure::Sum(..)) {
             extras.keep_power();
         }
-        extras.taps.push(Tap { measure, values: [0.0; MAX_DEPTH] });
-        TapId { column: z + 1, index: extras.taps.len() - 1 }
+        extras.taps.push(Tap {
+            measure,
+            values: [0.0; MAX_DEPTH],
+        });
+        TapId {
+            column: z + 1,
+            index: extras.taps.len() - 1,
+        }
     }
 
     fn tapped(&self, tap: TapId) -> &[f64] {
-        self.columns[tap.column].extras.as_ref().map_or(&[], |extras| &extras.taps[tap.index].values)
+        self.columns[tap.column]
+            .extras
+            .as_ref()
+            .map_or(&[], |extras| &extras.taps[tap.index].values)
     }
 }

@@ -41,18 +41,63 @@ impl Block {
     pub fn sweep<T: Real>(self, columns: &mut [Column<T>], cuts: &[usize]) {
         let total = columns.len();
         in_parallel(columns, 0, cuts, 0, &|offset, columns| {
-            let low = if offset == 0 { Flank { column: 1, slope: 0 } } else { Flank { column: 0, slope: 1 } };
-            let slope = if offset + columns.len() == total { 0 } else { -1 };
-            let flanks = [low, Flank { column: columns.len() as isize - 1, slope }];
-            self.arch.dispatch(Trapezoid { columns, flanks, block: self });
+            let low = if offset == 0 {
+                Flank {
+                    column: 1,
+                    slope: 0,
+                }
+            } else {
+                Flank {
+                    column: 0,
+                    slope: 1,
+                }
+            };
+            let slope = if offset + columns.len() == total {
+                0
+            } else {
+                -1
+            };
+            let flanks = [
+                low,
+                Flank {
+                    column: columns.len() as isize - 1,
+                    slope,
+                },
+            ];
+            self.arch.dispatch(Trapezoid {
+                columns,
+                flanks,
+                block: self,
+            });
         });
-        let Some((&first, others)) = cuts.split_first() else { return };
+        let Some((&first, others)) = cuts.split_first() else {
+            return;
+        };
         let lead = self.depth + 1;
-        in_parallel(&mut columns[first - lead..], first - lead, others, lead, &|_, columns| {
-            let cut = lead as isize;
-            let flanks = [Flank { column: cut - 1, slope: -1 }, Flank { column: cut, slope: 1 }];
-            self.arch.dispatch(Trapezoid { columns, flanks, block: self });
-        });
+        in_parallel(
+            &mut columns[first - lead..],
+            first - lead,
+            others,
+            lead,
+            &|_, columns| {
+                let cut = lead as isize;
+                let flanks = [
+                    Flank {
+                        column: cut - 1,
+                        slope: -1,
+                    },
+                    Flank {
+                        column: cut,
+                        slope: 1,
+                    },
+                ];
+                self.arch.dispatch(Trapezoid {
+                    columns,
+                    flanks,
+                    block: self,
+                });
+            },
+        );
     }
 }
 
@@ -65,7 +110,9 @@ fn in_parallel<T: Real>(
     work: &(impl Fn(usize, &mut [Column<T>]) + Sync),
 ) {
     let middle = cuts.len() / 2;
-    let Some(cut) = cuts.get(middle).map(|cut| cut - lead) else { return work(offset, columns) };
+    let Some(cut) = cuts.get(middle).map(|cut| cut - lead) else {
+        return work(offset, columns);
+    };
     let (left, right) = columns.split_at_mut(cut - offset);
     rayon::join(
         || in_parallel(left, offset, &cuts[..middle], lead, work),
@@ -78,17 +125,30 @@ impl<T: Real> WithSimd for Trapezoid<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Trapezoid { columns, flanks: [low, high], block } = self;
+        let Trapezoid {
+            columns,
+            flanks: [low, high],
+            block,
+        } = self;
         // er lies half a cell before h, so on a flank that moves forwards it is one column further on.
         let lags = [low, high].map(|flank| isize::from(flank.slope > 0));
         let last = high.column + (block.depth as isize - 1) * (1 + high.slope);
         for front in (low.column..=last).step_by(block.width) {
             for slot in 0..block.depth {
                 let step = slot as isize;
-                let (from, to) = (low.column + low.slope * step, high.column + high.slope * step);
+                let (from, to) = (
+                    low.column + low.slope * step,
+                    high.column + high.slope * step,
+                );
                 let time = (block.first + slot as u64) as f64 * block.time_step;
-                let moment = Moment { time, time_step: block.time_step, slot };
-                for i in (front - step).max(from)..(front - step + block.width as isize).min(to + lags[1]) {
+                let moment = Moment {
+                    time,
+                    time_step: block.time_step,
+                    slot,
+                };
+                for i in (front - step).max(from)
+                    ..(front - step + block.width as isize).min(to + lags[1])
+                {
                     let n = i as usize;
                     if i < from + lags[0] {
                         if let [column, next, ..] = &mut columns[n..] {

@@ -20,27 +20,45 @@ pub(super) struct Recorder {
 
 impl Recorder {
     pub fn new(stepper: Leapfrog, study: &Transient) -> Recorder {
-        let mut due: Vec<u64> =
-            study.snapshots.iter().map(|time| (time / stepper.time_step()).round() as u64).collect();
+        let mut due: Vec<u64> = study
+            .snapshots
+            .iter()
+            .map(|time| (time / stepper.time_step()).round() as u64)
+            .collect();
         due.sort_by(|a, b| b.cmp(a));
         let mut record = TransientRecord::default();
         record.energy.push(EnergySample::default());
-        Recorder { stepper, record, due }
+        Recorder {
+            stepper,
+            record,
+            due,
+        }
     }
 
     pub fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
         save_stepper(&mut self.stepper, out)?;
-        self.stepper.powers().iter().try_for_each(|power| power.write(out))?;
-        let energies = self.record.energy.iter().map(|at| ([at.time, at.supplied, at.stored], at.outflow));
+        self.stepper
+            .powers()
+            .iter()
+            .try_for_each(|power| power.write(out))?;
+        let energies = self
+            .record
+            .energy
+            .iter()
+            .map(|at| ([at.time, at.supplied, at.stored], at.outflow));
         energies.collect::<Vec<_>>().write(out)?;
         (self.record.snapshots.len() as u64).write(out)?;
-        self.record.snapshots.iter().try_for_each(|Snapshot { time, field, .. }| {
-            let [nz, nr] = field.cells();
-            let cell = |n: usize| {
-                COMPONENTS.map(|component| field.get(component, n / nr, n % nr).unwrap_or(0.0) as f32)
-            };
-            (*time, (0..nz * nr).map(cell).collect::<Vec<[f32; 3]>>()).write(out)
-        })
+        self.record
+            .snapshots
+            .iter()
+            .try_for_each(|Snapshot { time, field, .. }| {
+                let [nz, nr] = field.cells();
+                let cell = |n: usize| {
+                    COMPONENTS
+                        .map(|component| field.get(component, n / nr, n % nr).unwrap_or(0.0) as f32)
+                };
+                (*time, (0..nz * nr).map(cell).collect::<Vec<[f32; 3]>>()).write(out)
+            })
     }
 
     pub fn load(&mut self, input: &mut dyn Read) -> Result<(), CheckpointError> {
@@ -51,17 +69,24 @@ impl Recorder {
             .try_for_each(|power| Signal::read(input).map(|read| *power = read))?;
         let sample = |([time, supplied, stored], outflow): ([f64; 3], [f64; 2])| {
             let mut sample = EnergySample::default();
-            (sample.time, sample.supplied, sample.stored, sample.outflow) = (time, supplied, stored, outflow);
+            (sample.time, sample.supplied, sample.stored, sample.outflow) =
+                (time, supplied, stored, outflow);
             sample
         };
         self.record.energy = Vec::read(input)?.into_iter().map(sample).collect();
-        let cells = [self.stepper.grid().interior().len(), self.stepper.grid().nr()];
+        let cells = [
+            self.stepper.grid().interior().len(),
+            self.stepper.grid().nr(),
+        ];
         for _ in 0..u64::read(input)? {
             let (time, values) = <(f64, Vec<[f32; 3]>)>::read(input)?;
             if self.due.pop().is_none() || values.len() != cells[0] * cells[1] {
                 return Err(CheckpointError::Foreign("model"));
             }
-            self.keep(time, FieldMap::from_fn(cells, |z, r| values[z * cells[1] + r].map(f64::from)));
+            self.keep(
+                time,
+                FieldMap::from_fn(cells, |z, r| values[z * cells[1] + r].map(f64::from)),
+            );
         }
         Ok(())
     }
@@ -84,7 +109,10 @@ impl TimeStepper for Recorder {
         }
         self.stepper.advance(last - self.steps())?;
         let work = |n: usize| {
-            self.stepper.powers()[n].values[first as usize..].iter().sum::<f64>() * self.time_step()
+            self.stepper.powers()[n].values[first as usize..]
+                .iter()
+                .sum::<f64>()
+                * self.time_step()
         };
         let mut sample = self.record.energy.last().copied().unwrap_or_default();
         (sample.time, sample.stored, sample.supplied) =

@@ -18,28 +18,44 @@ pub(super) fn parse(text: &str, places: &mut Places) -> Read<Cavity> {
     let text = table::plain_spaces(text);
     let (root, mut document) = (table::parse(&text)?, Document::new(&text, Path::new("")));
     document.scale = header(document.root(&root))?;
-    let file =
-        document.root(&root).table("format title units axisymmetric eigenmodes dispersion transient wake")?;
+    let file = document
+        .root(&root)
+        .table("format title units axisymmetric eigenmodes dispersion transient wake")?;
     let keys = format!("{SHAPES} ends pml_cells step radial_step ratio refine region");
     let body = open(file.need("axisymmetric")?, &keys, Part::Cavity, places)?;
     open(body.whole, &keys, Part::Mesh, places)?;
     let mut cavity = Cavity::new(wall(&body, places)?);
-    file.update("title", &mut cavity.title, |title| title.text().map(str::to_owned))?;
+    file.update("title", &mut cavity.title, |title| {
+        title.text().map(str::to_owned)
+    })?;
     cavity.ends = ends(&body)?;
-    cavity.regions = items(&body, "region", |n, value| region(value, Part::Region(n), places))?;
+    cavity.regions = items(&body, "region", |n, value| {
+        region(value, Part::Region(n), places)
+    })?;
     cavity.mesh.step = body.optional("step", Value::length)?;
     cavity.mesh.radial_step = body.optional("radial_step", Value::length)?;
     body.update("ratio", &mut cavity.mesh.ratio, Value::number)?;
-    cavity.mesh.refinements =
-        items(&body, "refine", |n, value| refinement(value, Part::Refinement(n), places))?;
+    cavity.mesh.refinements = items(&body, "refine", |n, value| {
+        refinement(value, Part::Refinement(n), places)
+    })?;
     studies::read(&file, &mut cavity, places)?;
     Ok(cavity)
 }
 
 /// The table of a part, with the line of each key noted.
-pub(super) fn open<'a>(value: Value<'a>, keys: &str, part: Part, places: &mut Places) -> Read<Table<'a>> {
+pub(super) fn open<'a>(
+    value: Value<'a>,
+    keys: &str,
+    part: Part,
+    places: &mut Places,
+) -> Read<Table<'a>> {
     places.insert((part, String::new()), value.line());
-    places.extend(value.entries()?.iter().map(|entry| ((part, entry.key.to_lowercase()), entry.line())));
+    places.extend(
+        value
+            .entries()?
+            .iter()
+            .map(|entry| ((part, entry.key.to_lowercase()), entry.line())),
+    );
     value.table(keys)
 }
 
@@ -49,8 +65,14 @@ pub(super) fn items<'a, T>(
     key: &str,
     mut read: impl FnMut(usize, Value<'a>) -> Read<T>,
 ) -> Read<Vec<T>> {
-    let values = table.optional(key, |items| items.each(Ok))?.unwrap_or_default();
-    values.into_iter().enumerate().map(|(n, value)| read(n, value)).collect()
+    let values = table
+        .optional(key, |items| items.each(Ok))?
+        .unwrap_or_default();
+    values
+        .into_iter()
+        .enumerate()
+        .map(|(n, value)| read(n, value))
+        .collect()
 }
 
 /// Two lengths.
@@ -60,24 +82,42 @@ pub(super) fn pair(value: Value) -> Read<[f64; 2]> {
 
 /// A value for each end, or one for both.
 fn both<'a, T: Copy>(value: Value<'a>, read: impl Fn(Value<'a>) -> Read<T>) -> Read<[T; 2]> {
-    if value.is_list() { value.array(read) } else { Ok([read(value)?; 2]) }
+    if value.is_list() {
+        value.array(read)
+    } else {
+        Ok([read(value)?; 2])
+    }
 }
 
 fn ends(body: &Table) -> Read<[End; 2]> {
-    let ends = body.optional("ends", |ends| both(ends, |end| end.choice(&ENDS)))?.unwrap_or_default();
+    let ends = body
+        .optional("ends", |ends| both(ends, |end| end.choice(&ENDS)))?
+        .unwrap_or_default();
     if !ends.contains(&End::PML) {
         body.refuse("pml_cells", "ends that are not \"pml\"")?;
     }
-    let Some(cells) = body.optional("pml_cells", |cells| both(cells, Value::count))? else { return Ok(ends) };
-    Ok([0, 1].map(|n| if ends[n] == End::PML { End::Pml { cells: cells[n] } } else { ends[n] }))
+    let Some(cells) = body.optional("pml_cells", |cells| both(cells, Value::count))? else {
+        return Ok(ends);
+    };
+    Ok([0, 1].map(|n| {
+        if ends[n] == End::PML {
+            End::Pml { cells: cells[n] }
+        } else {
+            ends[n]
+        }
+    }))
 }
 
 fn wall(body: &Table, places: &mut Places) -> Read<Wall> {
     Ok(match body.one_of(SHAPES)? {
         ("wall", points) => outline(points, places)?.into(),
-        ("pillbox", shape) => {
-            pillbox(&open(shape, "radius length pipe_radius pipe_length", Part::Wall, places)?)?.into()
-        }
+        ("pillbox", shape) => pillbox(&open(
+            shape,
+            "radius length pipe_radius pipe_length",
+            Part::Wall,
+            places,
+        )?)?
+        .into(),
         ("disk_loaded", shape) => {
             let keys = "cells radius iris_radius disk_thickness gap end_gap rounded";
             disk_loaded(&open(shape, keys, Part::Wall, places)?)?.into()
@@ -90,25 +130,37 @@ fn outline(value: Value, places: &mut Places) -> Read<Outline> {
     let points = value.list(Ok)?;
     places.insert((Part::Wall, String::new()), value.line());
     places.extend(
-        points.iter().enumerate().map(|(n, point)| ((Part::WallPoint(n), String::new()), point.line())),
+        points
+            .iter()
+            .enumerate()
+            .map(|(n, point)| ((Part::WallPoint(n), String::new()), point.line())),
     );
-    let Some((&start, rest)) = points.split_first() else { return Ok(Outline::through([])) };
-    rest.iter().try_fold(Outline::new(pair(start)?), |outline, &point| {
-        if !point.is_table() {
-            return Ok(outline.line_to(pair(point)?));
-        }
-        let arc = point.table("to center axes turn")?;
-        let (to, center, turn) =
-            (pair(arc.need("to")?)?, pair(arc.need("center")?)?, arc.need("turn")?.choice(&TURNS)?);
-        Ok(match arc.optional("axes", pair)? {
-            Some(axes) => outline.ellipse_to(to, center, axes, turn),
-            None => outline.arc_to(to, center, turn),
+    let Some((&start, rest)) = points.split_first() else {
+        return Ok(Outline::through([]));
+    };
+    rest.iter()
+        .try_fold(Outline::new(pair(start)?), |outline, &point| {
+            if !point.is_table() {
+                return Ok(outline.line_to(pair(point)?));
+            }
+            let arc = point.table("to center axes turn")?;
+            let (to, center, turn) = (
+                pair(arc.need("to")?)?,
+                pair(arc.need("center")?)?,
+                arc.need("turn")?.choice(&TURNS)?,
+            );
+            Ok(match arc.optional("axes", pair)? {
+                Some(axes) => outline.ellipse_to(to, center, axes, turn),
+                None => outline.arc_to(to, center, turn),
+            })
         })
-    })
 }
 
 fn pillbox(table: &Table) -> Read<Pillbox> {
-    let mut shape = Pillbox::new(table.need("radius")?.length()?, table.need("length")?.length()?);
+    let mut shape = Pillbox::new(
+        table.need("radius")?.length()?,
+        table.need("length")?.length()?,
+    );
     table.update("pipe_radius", &mut shape.pipe_radius, Value::length)?;
     table.update("pipe_length", &mut shape.pipe_length, Value::length)?;
     Ok(shape)
@@ -130,15 +182,24 @@ fn disk_loaded(table: &Table) -> Read<DiskLoaded> {
 }
 
 fn elliptical(value: Value, places: &mut Places) -> Read<Elliptical> {
-    let table =
-        open(value, &format!("cells {HALF_CELL} first_cell last_cell pipe_lengths"), Part::Wall, places)?;
-    let mut shape =
-        Elliptical::new(table.optional("cells", Value::count)?.unwrap_or(1), half_cell(&table, &table)?);
+    let table = open(
+        value,
+        &format!("cells {HALF_CELL} first_cell last_cell pipe_lengths"),
+        Part::Wall,
+        places,
+    )?;
+    let mut shape = Elliptical::new(
+        table.optional("cells", Value::count)?.unwrap_or(1),
+        half_cell(&table, &table)?,
+    );
     for (end, key) in ["first_cell", "last_cell"].into_iter().enumerate() {
-        shape.end_cells[end] = table
-            .optional(key, |own| half_cell(&open(own, HALF_CELL, Part::EndCell(end), places)?, &table))?;
+        shape.end_cells[end] = table.optional(key, |own| {
+            half_cell(&open(own, HALF_CELL, Part::EndCell(end), places)?, &table)
+        })?;
     }
-    table.update("pipe_lengths", &mut shape.pipe_lengths, |lengths| both(lengths, Value::length))?;
+    table.update("pipe_lengths", &mut shape.pipe_lengths, |lengths| {
+        both(lengths, Value::length)
+    })?;
     Ok(shape)
 }
 
@@ -155,7 +216,12 @@ fn half_cell<'a>(own: &Table<'a>, inner: &Table<'a>) -> Read<HalfCell> {
 }
 
 fn region(value: Value, part: Part, places: &mut Places) -> Read<Region> {
-    let table = open(value, "z r permittivity permeability conductivity", part, places)?;
+    let table = open(
+        value,
+        "z r permittivity permeability conductivity",
+        part,
+        places,
+    )?;
     let mut region = Region::new(pair(table.need("z")?)?, pair(table.need("r")?)?);
     table.update("permittivity", &mut region.permittivity, Value::number)?;
     table.update("permeability", &mut region.permeability, Value::number)?;

@@ -1,8 +1,8 @@
 //! From a cavity to TOML.
 
 use hertzian_cavity::{
-    Cavity, Dispersion, Drive, Eigenmodes, End, HalfCell, Mesh, Outline, Probe, Quantity, Segment, Source,
-    Transient, Wall,
+    Cavity, Dispersion, Drive, Eigenmodes, End, HalfCell, Mesh, Outline, Probe, Quantity, Segment,
+    Source, Transient, Wall,
 };
 use hertzian_model::TimeStep;
 
@@ -14,7 +14,9 @@ use crate::model_file::literal::{
 };
 use crate::model_file::write::settings::{time, waveform};
 
-const UNKNOWN: UnwritableError = UnwritableError { what: "a setting newer than this writer" };
+const UNKNOWN: UnwritableError = UnwritableError {
+    what: "a setting newer than this writer",
+};
 
 /// The cavity as a TOML file, in metres. Reading it gives the same cavity, except that an angle may differ in its
 /// last bit.
@@ -32,9 +34,16 @@ pub fn cavity_to_toml(cavity: &Cavity) -> Result<String, UnwritableError> {
         let points = study.phases.len();
         let phases = match points > 1 && *study == Dispersion::new(study.bands, points) {
             true => ("points", Some(points.to_string())),
-            false => ("phases", Some(list(study.phases.iter().map(|&phase| degrees(phase))))),
+            false => (
+                "phases",
+                Some(list(study.phases.iter().map(|&phase| degrees(phase)))),
+            ),
         };
-        section(&mut out, "[dispersion]", [("bands", Some(study.bands.to_string())), phases]);
+        section(
+            &mut out,
+            "[dispersion]",
+            [("bands", Some(study.bands.to_string())), phases],
+        );
     }
     if let Some(study) = &cavity.transient {
         transient(&mut out, study)?;
@@ -60,16 +69,38 @@ fn many<'a>(key: &'a str, values: &[f64]) -> Entry<'a> {
 }
 
 fn body(out: &mut String, cavity: &Cavity) -> Written<()> {
-    let cells = |end: End| if let End::Pml { cells } = end { Some(cells) } else { None };
-    let [first, last] = cavity.ends.map(|end| word(if cells(end).is_some() { End::PML } else { end }, &ENDS));
-    let unusual = cavity.ends.iter().any(|&end| cells(end).is_some() && end != End::PML);
+    let cells = |end: End| {
+        if let End::Pml { cells } = end {
+            Some(cells)
+        } else {
+            None
+        }
+    };
+    let [first, last] = cavity
+        .ends
+        .map(|end| word(if cells(end).is_some() { End::PML } else { end }, &ENDS));
+    let unusual = cavity
+        .ends
+        .iter()
+        .any(|&end| cells(end).is_some() && end != End::PML);
     let layers = cavity.ends.map(|end| cells(end).unwrap_or(0).to_string());
-    let points = if let Wall::Outline(points) = &cavity.wall { Some(outline(points)?) } else { None };
+    let points = if let Wall::Outline(points) = &cavity.wall {
+        Some(outline(points)?)
+    } else {
+        None
+    };
     let entries = [
         ("step", cavity.mesh.step.map(number)),
         ("radial_step", cavity.mesh.radial_step.map(number)),
         ("ratio", unless(cavity.mesh.ratio, Mesh::default().ratio)),
-        ("ends", Some(if first == last { first? } else { list([first?, last?]) })),
+        (
+            "ends",
+            Some(if first == last {
+                first?
+            } else {
+                list([first?, last?])
+            }),
+        ),
         ("pml_cells", unusual.then(|| list(layers))),
         ("wall", points),
     ];
@@ -80,7 +111,11 @@ fn body(out: &mut String, cavity: &Cavity) -> Written<()> {
         section(
             out,
             "[[axisymmetric.refine]]",
-            [("z", span(refinement.z)), ("r", span(refinement.r)), entry("step", refinement.step)],
+            [
+                ("z", span(refinement.z)),
+                ("r", span(refinement.r)),
+                entry("step", refinement.step),
+            ],
         );
     }
     for region in &cavity.regions {
@@ -101,9 +136,19 @@ fn outline(outline: &Outline) -> Written<String> {
     for segment in &outline.segments {
         let item = match segment {
             Segment::Line { to } => numbers(to),
-            Segment::Arc { to, center, axes, turn } => {
+            Segment::Arc {
+                to,
+                center,
+                axes,
+                turn,
+            } => {
                 let axes = ("axes", axes.map(|axes| numbers(&axes)));
-                inline([many("to", to), many("center", center), axes, ("turn", Some(word(*turn, &TURNS)?))])
+                inline([
+                    many("to", to),
+                    many("center", center),
+                    axes,
+                    ("turn", Some(word(*turn, &TURNS)?)),
+                ])
             }
             _ => return Err(UNKNOWN),
         };
@@ -123,7 +168,11 @@ fn shape(out: &mut String, wall: &Wall) -> Written<()> {
             section(
                 out,
                 "[axisymmetric.pillbox]",
-                [[entry("radius", shape.radius), entry("length", shape.length)], pipes].concat(),
+                [
+                    [entry("radius", shape.radius), entry("length", shape.length)],
+                    pipes,
+                ]
+                .concat(),
             );
         }
         Wall::DiskLoaded(shape) => {
@@ -139,14 +188,21 @@ fn shape(out: &mut String, wall: &Wall) -> Written<()> {
             section(out, "[axisymmetric.disk_loaded]", entries);
         }
         Wall::Elliptical(shape) => {
-            let [first, last] = shape.end_cells.map(|half| half.map(|half| inline(half_cell(&half))));
+            let [first, last] = shape
+                .end_cells
+                .map(|half| half.map(|half| inline(half_cell(&half))));
             let pipes = (shape.pipe_lengths != [0.0; 2]).then(|| numbers(&shape.pipe_lengths));
-            let entries =
-                [("cells", Some(shape.cells.to_string()))].into_iter().chain(half_cell(&shape.half_cell));
+            let entries = [("cells", Some(shape.cells.to_string()))]
+                .into_iter()
+                .chain(half_cell(&shape.half_cell));
             section(
                 out,
                 "[axisymmetric.elliptical]",
-                entries.chain([("first_cell", first), ("last_cell", last), ("pipe_lengths", pipes)]),
+                entries.chain([
+                    ("first_cell", first),
+                    ("last_cell", last),
+                    ("pipe_lengths", pipes),
+                ]),
             );
         }
         _ => return Err(UNKNOWN),
@@ -168,8 +224,14 @@ fn eigenmodes(study: &Eigenmodes) -> [Entry<'static>; 6] {
     [
         ("count", Some(study.count.to_string())),
         ("target", study.target.map(number)),
-        ("phase_advance", (study.phase_advance != 0.0).then(|| degrees(study.phase_advance))),
-        ("wall_conductivity", unless(study.wall_conductivity, Eigenmodes::COPPER)),
+        (
+            "phase_advance",
+            (study.phase_advance != 0.0).then(|| degrees(study.phase_advance)),
+        ),
+        (
+            "wall_conductivity",
+            unless(study.wall_conductivity, Eigenmodes::COPPER),
+        ),
         ("beta", unless(study.beta, 1.0)),
         ("active_length", study.active_length.map(number)),
     ]
@@ -177,7 +239,10 @@ fn eigenmodes(study: &Eigenmodes) -> [Entry<'static>; 6] {
 
 fn transient(out: &mut String, study: &Transient) -> Written<()> {
     let mut entries = time(TimeStep::default(), &study.stop)?;
-    entries.extend([("time_step", study.time_step.map(number)), many("snapshots", &study.snapshots)]);
+    entries.extend([
+        ("time_step", study.time_step.map(number)),
+        many("snapshots", &study.snapshots),
+    ]);
     // A study that has only defaults still needs its heading.
     if entries.iter().all(|entry| entry.1.is_none()) {
         out.push_str("\n[transient]\n");
@@ -195,13 +260,20 @@ fn transient(out: &mut String, study: &Transient) -> Written<()> {
 fn drive(drive: &Drive) -> Written<Vec<Entry<'static>>> {
     let mut entries = match drive.source {
         Source::End { side, profile } => {
-            vec![("side", Some(word(side, &SIDES)?)), ("profile", Some(word(profile, &PROFILES)?))]
+            vec![
+                ("side", Some(word(side, &SIDES)?)),
+                ("profile", Some(word(profile, &PROFILES)?)),
+            ]
         }
         Source::Current { at } => vec![many("at", &at)],
         _ => return Err(UNKNOWN),
     };
     let waveform = ("waveform", Some(inline([waveform(&drive.waveform)?])));
-    entries.extend([waveform, ("amplitude", unless(drive.amplitude, 1.0)), ("gate", drive.gate.map(number))]);
+    entries.extend([
+        waveform,
+        ("amplitude", unless(drive.amplitude, 1.0)),
+        ("gate", drive.gate.map(number)),
+    ]);
     Ok(entries)
 }
 
@@ -211,5 +283,9 @@ fn probe(probe: &Probe) -> Written<[Entry<'static>; 3]> {
         Quantity::Power { z } => (None, entry("z", z)),
         _ => return Err(UNKNOWN),
     };
-    Ok([("name", Some(text(&probe.name))), ("quantity", Some(word(component, &QUANTITIES)?)), place])
+    Ok([
+        ("name", Some(text(&probe.name))),
+        ("quantity", Some(word(component, &QUANTITIES)?)),
+        place,
+    ])
 }

@@ -6,7 +6,8 @@ use crate::{FileError, text};
 /// What a comment begins with.
 const COMMENTS: [&str; 4] = ["#", "%", "!", "//"];
 
-pub(super) const DECIMAL_COMMA: &str = "if the numbers have decimal commas, say so with --decimal-comma";
+pub(super) const DECIMAL_COMMA: &str =
+    "if the numbers have decimal commas, say so with --decimal-comma";
 
 /// What stands between the cells of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,12 +25,20 @@ pub(super) fn narrowed(text: String) -> String {
         '\u{200b}' | '\u{feff}' => None,
         _ => Some(c),
     };
-    if text.is_ascii() { text } else { text.chars().filter_map(narrow).collect() }
+    if text.is_ascii() {
+        text
+    } else {
+        text.chars().filter_map(narrow).collect()
+    }
 }
 
 /// A line up to its comment.
 pub(super) fn uncommented(line: &str) -> &str {
-    &line[..COMMENTS.iter().filter_map(|mark| line.find(mark)).min().unwrap_or(line.len())]
+    &line[..COMMENTS
+        .iter()
+        .filter_map(|mark| line.find(mark))
+        .min()
+        .unwrap_or(line.len())]
 }
 
 /// The text of a line that is all comment.
@@ -42,7 +51,8 @@ pub(super) fn comment(line: &str) -> Option<&str> {
 
 /// Whether a line has no cell with anything in it.
 pub(super) fn is_blank(line: &str) -> bool {
-    line.chars().all(|c| c.is_whitespace() || ",;\"".contains(c))
+    line.chars()
+        .all(|c| c.is_whitespace() || ",;\"".contains(c))
 }
 
 impl Separator {
@@ -51,7 +61,8 @@ impl Separator {
     pub fn of(line: &str, decimal_comma: bool) -> Separator {
         let bare: String = line.split('"').step_by(2).collect::<Vec<&str>>().join("0");
         let loose = |word: &str| word.starts_with(',') || word.ends_with(',');
-        let spaced = bare.split_whitespace().nth(1).is_some() && !bare.split_whitespace().any(loose);
+        let spaced =
+            bare.split_whitespace().nth(1).is_some() && !bare.split_whitespace().any(loose);
         if bare.contains(';') {
             Separator::Mark(';')
         } else if bare.contains(',') && !spaced && (!decimal_comma || line.contains('"')) {
@@ -69,8 +80,15 @@ impl Separator {
             !quoted && (self == Separator::Mark(c) || self == Separator::Blank && c.is_whitespace())
         });
         let parts = parts.filter(|part| self != Separator::Blank || !part.is_empty());
-        let mut cells: Vec<&str> = parts.map(|part| part.trim().trim_matches('"').trim()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        let mut cells: Vec<&str> = parts
+            .map(|part| part.trim().trim_matches('"').trim())
+            .collect();
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         cells
     }
 }
@@ -82,10 +100,19 @@ pub(super) fn number(cell: &str, decimal_comma: bool) -> Result<f64, FileError> 
     }
     if !decimal_comma {
         let comma = || cell.contains(',') && pointed(&cell.replace(',', ".")).is_ok();
-        return pointed(cell).map_err(|error| if comma() { error.help(DECIMAL_COMMA) } else { error });
+        return pointed(cell).map_err(|error| {
+            if comma() {
+                error.help(DECIMAL_COMMA)
+            } else {
+                error
+            }
+        });
     }
     if cell.contains('.') {
-        let message = format!("`{}` has a point, among numbers with decimal commas", shortened(cell));
+        let message = format!(
+            "`{}` has a point, among numbers with decimal commas",
+            shortened(cell)
+        );
         return Err(FileError::new(message).help("write no separators between thousands"));
     }
     let unreadable = || FileError::new(format!("`{}` is not a finite number", shortened(cell)));
@@ -95,9 +122,13 @@ pub(super) fn number(cell: &str, decimal_comma: bool) -> Result<f64, FileError> 
 /// Fortran drops the letter of an exponent that has three digits: `0.125-104`.
 fn pointed(cell: &str) -> Result<f64, FileError> {
     text::number(cell).or_else(|error| {
-        let parts = cell.len().checked_sub(4).and_then(|at| cell.split_at_checked(at));
-        let parts =
-            parts.filter(|(mantissa, exponent)| mantissa.contains('.') && exponent.starts_with(['+', '-']));
+        let parts = cell
+            .len()
+            .checked_sub(4)
+            .and_then(|at| cell.split_at_checked(at));
+        let parts = parts.filter(|(mantissa, exponent)| {
+            mantissa.contains('.') && exponent.starts_with(['+', '-'])
+        });
         parts
             .and_then(|(mantissa, exponent)| text::number(&format!("{mantissa}e{exponent}")).ok())
             .ok_or(error)

@@ -27,7 +27,10 @@ impl Clock {
 
     /// A column of times in units of `unit` seconds, whatever its title says.
     pub const fn scaled_column(column: usize, unit: f64) -> Clock {
-        Clock(Source::Column { column, unit: Some(unit) })
+        Clock(Source::Column {
+            column,
+            unit: Some(unit),
+        })
     }
 
     /// The first row is at the time zero, and each of the others `step` seconds after the one before.
@@ -47,24 +50,44 @@ impl Clock {
         };
         let times = file.column(column)?;
         if times.len() < 2 {
-            return Err(file.fault("there is only one row of numbers").on_line(&file.text, file.lines[0]));
+            return Err(file
+                .fault("there is only one row of numbers")
+                .on_line(&file.text, file.lines[0]));
         }
         let step = even_steps(times).map_err(|row| {
-            let message = format!("column {} does not rise in equal steps, as times must", column + 1);
-            let help = "look for a missing or repeated row here; without a column of times, give --step";
-            file.fault(message).on_line(&file.text, file.lines[row]).help(help)
+            let message = format!(
+                "column {} does not rise in equal steps, as times must",
+                column + 1
+            );
+            let help =
+                "look for a missing or repeated row here; without a column of times, give --step";
+            file.fault(message)
+                .on_line(&file.text, file.lines[row])
+                .help(help)
         })?;
-        let (title, help) = (&file.titles[column], "give --time-unit, or --step if it counts the steps");
-        let unit = match (given.or_else(|| named_unit(title)), header::name_and_unit(title).1) {
+        let (title, help) = (
+            &file.titles[column],
+            "give --time-unit, or --step if it counts the steps",
+        );
+        let unit = match (
+            given.or_else(|| named_unit(title)),
+            header::name_and_unit(title).1,
+        ) {
             (Some(unit), _) => unit,
             (None, Some(other)) => {
-                let message =
-                    format!("column {} is in `{}`, which is no unit of time", column + 1, shortened(other));
+                let message = format!(
+                    "column {} is in `{}`, which is no unit of time",
+                    column + 1,
+                    shortened(other)
+                );
                 return Err(file.fault(message).help(help));
             }
             (None, None) if step < PLAINLY_SECONDS => 1.0,
             (None, None) => {
-                let message = format!("column {} rises in steps of {step:.3e} and names no unit", column + 1);
+                let message = format!(
+                    "column {} rises in steps of {step:.3e} and names no unit",
+                    column + 1
+                );
                 return Err(file.fault(message).help(help));
             }
         };
@@ -81,16 +104,33 @@ impl Default for Clock {
 /// The seconds in a unit of time such as `ns`, `nsec` or `Seconds`.
 pub(super) fn unit(name: &str) -> Option<f64> {
     let name = name.trim().to_lowercase();
-    let prefix =
-        ["seconds", "second", "sec", "s", "秒"].iter().find_map(|ending| name.strip_suffix(ending))?;
-    let short = [("femto", "f"), ("pico", "p"), ("nano", "n"), ("micro", "u"), ("milli", "m")];
-    let prefix = short.iter().find(|pair| pair.0 == prefix).map_or(prefix, |pair| pair.1);
-    Unit::Second.scale(&format!("{prefix}s")).ok().filter(|&seconds| seconds <= 1.0)
+    let prefix = ["seconds", "second", "sec", "s", "秒"]
+        .iter()
+        .find_map(|ending| name.strip_suffix(ending))?;
+    let short = [
+        ("femto", "f"),
+        ("pico", "p"),
+        ("nano", "n"),
+        ("micro", "u"),
+        ("milli", "m"),
+    ];
+    let prefix = short
+        .iter()
+        .find(|pair| pair.0 == prefix)
+        .map_or(prefix, |pair| pair.1);
+    Unit::Second
+        .scale(&format!("{prefix}s"))
+        .ok()
+        .filter(|&seconds| seconds <= 1.0)
 }
 
 /// The unit of time that a title has in brackets, or as its last word.
 fn named_unit(title: &str) -> Option<f64> {
-    unit(header::name_and_unit(title).1.or_else(|| title.rsplit(['_', ' ']).next())?)
+    unit(
+        header::name_and_unit(title)
+            .1
+            .or_else(|| title.rsplit(['_', ' ']).next())?,
+    )
 }
 
 pub(super) fn is_named_time(title: &str) -> bool {
@@ -112,5 +152,8 @@ pub(super) fn even_steps(times: &[f64]) -> Result<f64, usize> {
         return Ok(step);
     }
     let departure = |n: usize| (times[n] - times[n - 1] - step).abs();
-    Err((1..times.len()).rev().max_by(|&a, &b| departure(a).total_cmp(&departure(b))).unwrap_or(0))
+    Err((1..times.len())
+        .rev()
+        .max_by(|&a, &b| departure(a).total_cmp(&departure(b)))
+        .unwrap_or(0))
 }

@@ -48,7 +48,10 @@ pub(crate) fn name(value: &str) -> Option<String> {
 }
 
 pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
-    format!("[{}]", items.into_iter().collect::<Vec<String>>().join(", "))
+    format!(
+        "[{}]",
+        items.into_iter().collect::<Vec<String>>().join(", ")
+    )
 }
 
 pub(crate) fn numbers<'a>(values: impl IntoIterator<Item = &'a f64>) -> String {
@@ -70,12 +73,16 @@ pub(crate) fn word<T: PartialEq>(value: T, words: &[(&str, T)]) -> Written<Strin
         .iter()
         .find(|word| word.1 == value)
         .map(|word| text(word.0))
-        .ok_or(UnwritableError { what: "a setting newer than this writer" })
+        .ok_or(UnwritableError {
+            what: "a setting newer than this writer",
+        })
 }
 
 pub(crate) fn inline<'a>(entries: impl IntoIterator<Item = Entry<'a>>) -> String {
-    let pairs: Vec<String> =
-        entries.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))).collect();
+    let pairs: Vec<String> = entries
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key} = {}", value?)))
+        .collect();
     format!("{{ {} }}", pairs.join(", "))
 }
 
@@ -85,9 +92,15 @@ pub(crate) fn fields<const N: usize>(entries: [(&str, String); N]) -> String {
 }
 
 /// Appends a section under its heading, such as `[mesh]`. One that is no item of a list is left out if empty.
-pub(crate) fn section<'a>(out: &mut String, heading: &str, entries: impl IntoIterator<Item = Entry<'a>>) {
-    let lines: String =
-        entries.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?))).collect();
+pub(crate) fn section<'a>(
+    out: &mut String,
+    heading: &str,
+    entries: impl IntoIterator<Item = Entry<'a>>,
+) {
+    let lines: String = entries
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)))
+        .collect();
     if !lines.is_empty() || heading.starts_with("[[") || heading.contains('.') {
         let _ = write!(out, "\n{heading}\n{lines}");
     }

@@ -34,7 +34,9 @@ impl Unit {
     /// The size of a unit such as `GHz`, as a factor and a power of ten. Letter case matters only where it must.
     fn size(self, name: &str) -> Result<(f64, i32), FileError> {
         let (lower, (spellings, example)) = (name.to_lowercase(), self.spellings());
-        let prefix = spellings.iter().find_map(|spelling| lower.strip_suffix(spelling));
+        let prefix = spellings
+            .iter()
+            .find_map(|spelling| lower.strip_suffix(spelling));
         let doubtful = || {
             FileError::new(format!("`{name}` could mean milli or mega"))
                 .help("give the value with an exponent instead")
@@ -63,12 +65,20 @@ impl Unit {
                 ];
                 let usual = |&&(_, power): &&(&str, i32)| self != Unit::Hertz || power >= 0;
                 let unknown = || {
-                    FileError::new(format!("`{}` is not a unit that fits here", shortened(name)))
-                        .help(format!("write it like {example}"))
+                    FileError::new(format!(
+                        "`{}` is not a unit that fits here",
+                        shortened(name)
+                    ))
+                    .help(format!("write it like {example}"))
                 };
                 (
                     1.0,
-                    powers.iter().filter(usual).find(|entry| Some(entry.0) == prefix).ok_or_else(unknown)?.1,
+                    powers
+                        .iter()
+                        .filter(usual)
+                        .find(|entry| Some(entry.0) == prefix)
+                        .ok_or_else(unknown)?
+                        .1,
                 )
             }
         })
@@ -76,19 +86,27 @@ impl Unit {
 
     /// The size of a unit in SI.
     pub fn scale(self, name: &str) -> Result<f64, FileError> {
-        self.size(name.trim()).map(|(factor, power)| shifted(factor, power))
+        self.size(name.trim())
+            .map(|(factor, power)| shifted(factor, power))
     }
 
     /// The SI value of a number and its unit.
     pub fn parse(self, given: &str) -> Result<f64, FileError> {
         let given = given.trim();
-        let end = given.rfind(|c: char| c.is_ascii_digit() || c == '.').map_or(0, |last| last + 1);
+        let end = given
+            .rfind(|c: char| c.is_ascii_digit() || c == '.')
+            .map_or(0, |last| last + 1);
         let (number, name) = (&given[..end], given[end..].trim());
         if number.is_empty() || name.is_empty() {
-            let help = format!("write it like {}, or as a number without quotes", self.spellings().1);
-            return Err(
-                FileError::new(format!("\"{}\" is not a number with a unit", shortened(given))).help(help)
+            let help = format!(
+                "write it like {}, or as a number without quotes",
+                self.spellings().1
             );
+            return Err(FileError::new(format!(
+                "\"{}\" is not a number with a unit",
+                shortened(given)
+            ))
+            .help(help));
         }
         let (value, (factor, power)) = (text::number(number)?, self.size(name)?);
         Ok(shifted(value, power) * factor)

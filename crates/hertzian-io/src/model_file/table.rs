@@ -65,33 +65,54 @@ pub(crate) fn parse(text: &str) -> Read<Spanned<DeValue<'_>>> {
     });
     hertzian_core::require_memory(bytes.sum()).map_err(FileError::new)?;
     let table = DeTable::parse(text).map_err(|error| {
-        let (found, offset) =
-            (FileError::new(shortened(error.message())), error.span().map_or(0, |span| span.start));
-        let near = &text.as_bytes()[offset.saturating_sub(24).min(text.len())..text.len().min(offset + 24)];
-        let comma = near
-            .windows(3)
-            .any(|three| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit());
-        if comma { found.help("if that is a decimal comma, write a decimal point") } else { found }
-            .at(text, offset)
+        let (found, offset) = (
+            FileError::new(shortened(error.message())),
+            error.span().map_or(0, |span| span.start),
+        );
+        let near = &text.as_bytes()
+            [offset.saturating_sub(24).min(text.len())..text.len().min(offset + 24)];
+        let comma = near.windows(3).any(|three| {
+            three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit()
+        });
+        if comma {
+            found.help("if that is a decimal comma, write a decimal point")
+        } else {
+            found
+        }
+        .at(text, offset)
     })?;
     Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
 }
 
 impl<'a> Document<'a> {
     pub fn new(text: &'a str, folder: &'a Path) -> Document<'a> {
-        let starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Document { text, folder, scale: 1.0, starts }
+        let starts = [0]
+            .into_iter()
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
+        Document {
+            text,
+            folder,
+            scale: 1.0,
+            starts,
+        }
     }
 
     pub fn root(&'a self, value: &'a Spanned<DeValue<'a>>) -> Value<'a> {
-        Value { document: self, key: "the file", value }
+        Value {
+            document: self,
+            key: "the file",
+            value,
+        }
     }
 }
 
 impl<'a> Value<'a> {
     /// The line on which the value starts, from 1.
     pub fn line(&self) -> usize {
-        self.document.starts.partition_point(|&start| start <= self.value.span().start)
+        self.document
+            .starts
+            .partition_point(|&start| start <= self.value.span().start)
     }
 
     /// Places an error on the value's line.
@@ -108,7 +129,11 @@ impl<'a> Value<'a> {
         self.error(format!(
             "`{}` must be {what}, not {} {found}",
             shortened(self.key),
-            if found.starts_with(['a', 'i']) { "an" } else { "a" }
+            if found.starts_with(['a', 'i']) {
+                "an"
+            } else {
+                "a"
+            }
         ))
     }
 
@@ -125,23 +150,32 @@ impl<'a> Value<'a> {
     }
 
     pub fn text(self) -> Read<&'a str> {
-        self.value.get_ref().as_str().ok_or_else(|| self.expected("a string in quotes"))
+        self.value
+            .get_ref()
+            .as_str()
+            .ok_or_else(|| self.expected("a string in quotes"))
     }
 
     pub fn flag(self) -> Read<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.expected("true or false"))
     }
 
     pub fn number(self) -> Read<f64> {
         let number = match self.value.get_ref() {
-            DeValue::Integer(integer) => {
-                i128::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
-            }
+            DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
+                .ok()
+                .map(|n| n as f64),
             DeValue::Float(float) => float.as_str().parse().ok(),
             _ => return Err(self.expected("a number")),
         };
         number.filter(|number| !number.is_nan()).ok_or_else(|| {
-            self.error(format!("`{}` is NaN or too long; it must be a finite number", shortened(self.key)))
+            self.error(format!(
+                "`{}` is NaN or too long; it must be a finite number",
+                shortened(self.key)
+            ))
         })
     }
 
@@ -149,7 +183,10 @@ impl<'a> Value<'a> {
         let number = self.number()?;
         let whole = number >= 0.0 && number.fract() == 0.0;
         whole.then_some(number as usize).ok_or_else(|| {
-            self.error(format!("`{}` is {number}; it must be a whole number, not negative", self.key))
+            self.error(format!(
+                "`{}` is {number}; it must be a whole number, not negative",
+                self.key
+            ))
         })
     }
 
@@ -176,7 +213,12 @@ impl<'a> Value<'a> {
 
     /// A number in the file's units, or a string with a unit.
     pub fn length(self) -> Read<f64> {
-        Ok(self.quantity(Unit::Metre)? * if self.is_text() { 1.0 } else { self.document.scale })
+        Ok(self.quantity(Unit::Metre)?
+            * if self.is_text() {
+                1.0
+            } else {
+                self.document.scale
+            })
     }
 
     /// Degrees, as radians.
@@ -187,28 +229,46 @@ impl<'a> Value<'a> {
     /// One of some words, in any letter case.
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Read<T> {
         let word = self.text()?.trim();
-        choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word)).map(|choice| choice.1).ok_or_else(
-            || {
+        choices
+            .iter()
+            .find(|choice| choice.0.eq_ignore_ascii_case(word))
+            .map(|choice| choice.1)
+            .ok_or_else(|| {
                 let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
                 self.error(format!("`{}` cannot be \"{}\"", self.key, shortened(word)))
                     .help(suggestion(word, &names))
-            },
-        )
+            })
     }
 
     pub fn list<T>(self, item: impl FnMut(Value<'a>) -> Read<T>) -> Read<Vec<T>> {
-        let items = self.value.get_ref().as_array().ok_or_else(|| self.expected("a list in [ ]"))?;
-        items.iter().map(|value| Value { value, ..self }).map(item).collect()
+        let items = self
+            .value
+            .get_ref()
+            .as_array()
+            .ok_or_else(|| self.expected("a list in [ ]"))?;
+        items
+            .iter()
+            .map(|value| Value { value, ..self })
+            .map(item)
+            .collect()
     }
 
     /// A list, or one item that stands for a list of one.
     pub fn each<T>(self, mut item: impl FnMut(Value<'a>) -> Read<T>) -> Read<Vec<T>> {
-        if self.is_list() { self.list(item) } else { Ok(vec![item(self)?]) }
+        if self.is_list() {
+            self.list(item)
+        } else {
+            Ok(vec![item(self)?])
+        }
     }
 
     pub fn array<T, const N: usize>(self, item: impl FnMut(Value<'a>) -> Read<T>) -> Read<[T; N]> {
         self.list(item)?.try_into().map_err(|items: Vec<T>| {
-            let error = self.error(format!("`{}` takes {N} values, not {}", self.key, items.len()));
+            let error = self.error(format!(
+                "`{}` takes {N} values, not {}",
+                self.key,
+                items.len()
+            ));
             if items.len() > N {
                 error.help("if one of the commas is a decimal comma, write a decimal point")
             } else {
@@ -227,16 +287,25 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are names.
     pub fn entries(self) -> Read<Vec<Value<'a>>> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table"))?;
+        let table = self
+            .value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected("a table"))?;
         Ok(table
             .iter()
-            .map(|(key, value)| Value { document: self.document, key: key.get_ref(), value })
+            .map(|(key, value)| Value {
+                document: self.document,
+                key: key.get_ref(),
+                value,
+            })
             .collect())
     }
 
     /// A table that may have the given keys, which are separated by spaces, and no others.
     pub fn table(self, keys: &str) -> Read<Table<'a>> {
-        let (entries, known): (Vec<Value>, Vec<&str>) = (self.entries()?, keys.split_whitespace().collect());
+        let (entries, known): (Vec<Value>, Vec<&str>) =
+            (self.entries()?, keys.split_whitespace().collect());
         for (n, entry) in entries.iter().enumerate() {
             if !known.iter().any(|key| key.eq_ignore_ascii_case(entry.key)) {
                 let place = if self.value.span().is_empty() && self.key == "the file" {
@@ -248,31 +317,54 @@ impl<'a> Value<'a> {
                     .error(format!("unknown key `{}` in {place}", shortened(entry.key)))
                     .help(suggestion(entry.key, &known)));
             }
-            if entries[..n].iter().any(|earlier| earlier.key.eq_ignore_ascii_case(entry.key)) {
+            if entries[..n]
+                .iter()
+                .any(|earlier| earlier.key.eq_ignore_ascii_case(entry.key))
+            {
                 return Err(entry.error(format!("`{}` is given twice", entry.key)));
             }
         }
-        Ok(Table { whole: self, entries })
+        Ok(Table {
+            whole: self,
+            entries,
+        })
     }
 }
 
 impl<'a> Table<'a> {
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
-        self.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key)).copied()
+        self.entries
+            .iter()
+            .find(|entry| entry.key.eq_ignore_ascii_case(key))
+            .copied()
     }
 
     pub fn need(&self, key: &str) -> Read<Value<'a>> {
-        self.get(key)
-            .ok_or_else(|| self.whole.error(format!("`{}` lacks the key `{key}`", shortened(self.whole.key))))
+        self.get(key).ok_or_else(|| {
+            self.whole.error(format!(
+                "`{}` lacks the key `{key}`",
+                shortened(self.whole.key)
+            ))
+        })
     }
 
-    pub fn optional<T>(&self, key: &str, read: impl FnOnce(Value<'a>) -> Read<T>) -> Read<Option<T>> {
+    pub fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(Value<'a>) -> Read<T>,
+    ) -> Read<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
     /// Overwrites a default with the value of a key, if the table has it.
-    pub fn update<T>(&self, key: &str, target: &mut T, read: impl FnOnce(Value<'a>) -> Read<T>) -> Read<()> {
-        self.optional(key, read).map(|found| found.into_iter().for_each(|value| *target = value))
+    pub fn update<T>(
+        &self,
+        key: &str,
+        target: &mut T,
+        read: impl FnOnce(Value<'a>) -> Read<T>,
+    ) -> Read<()> {
+        self.optional(key, read)
+            .map(|found| found.into_iter().for_each(|value| *target = value))
     }
 
     pub fn name(&self) -> Read<&'a str> {
@@ -281,11 +373,13 @@ impl<'a> Table<'a> {
 
     /// Which of some keys that exclude each other the table has, if any.
     pub fn at_most_one<'k>(&self, keys: &'k str) -> Read<Option<(&'k str, Value<'a>)>> {
-        let mut present = keys.split_whitespace().filter_map(|key| Some((key, self.get(key)?)));
+        let mut present = keys
+            .split_whitespace()
+            .filter_map(|key| Some((key, self.get(key)?)));
         match (present.next(), present.next()) {
-            (Some((first, _)), Some((second, value))) => {
-                Err(value.error(format!("`{first}` and `{second}` exclude each other; keep one")))
-            }
+            (Some((first, _)), Some((second, value))) => Err(value.error(format!(
+                "`{first}` and `{second}` exclude each other; keep one"
+            ))),
             (first, _) => Ok(first),
         }
     }
@@ -305,7 +399,10 @@ impl<'a> Table<'a> {
     pub fn refuse(&self, keys: &str, beside: &str) -> Read<()> {
         let found = keys.split_whitespace().find_map(|key| self.get(key));
         found.map_or(Ok(()), |value| {
-            Err(value.error(format!("`{}` has no meaning beside {beside}; remove it", value.key)))
+            Err(value.error(format!(
+                "`{}` has no meaning beside {beside}; remove it",
+                value.key
+            )))
         })
     }
 }

@@ -25,14 +25,23 @@ pub fn to_toml(model: &Model) -> Result<String, UnwritableError> {
     Ok(out)
 }
 
-const UNKNOWN: UnwritableError = UnwritableError { what: "a function of the caller's" };
+const UNKNOWN: UnwritableError = UnwritableError {
+    what: "a function of the caller's",
+};
 
 fn corners(bounds: &Bounds) -> Vec<Entry<'static>> {
-    vec![("min", Some(point(&bounds.min))), ("max", Some(point(&bounds.max)))]
+    vec![
+        ("min", Some(point(&bounds.min))),
+        ("max", Some(point(&bounds.max))),
+    ]
 }
 
 fn place(bounds: &Bounds) -> Vec<Entry<'static>> {
-    if bounds.min == bounds.max { vec![("at", Some(point(&bounds.min)))] } else { corners(bounds) }
+    if bounds.min == bounds.max {
+        vec![("at", Some(point(&bounds.min)))]
+    } else {
+        corners(bounds)
+    }
 }
 
 fn direction(axis: Axis, reversed: bool) -> Option<String> {
@@ -40,5 +49,9 @@ fn direction(axis: Axis, reversed: bool) -> Option<String> {
 }
 
 fn gap(gap: &Gap) -> Vec<Entry<'static>> {
-    [place(&gap.bounds), vec![("direction", direction(gap.axis, gap.reversed))]].concat()
+    [
+        place(&gap.bounds),
+        vec![("direction", direction(gap.axis, gap.reversed))],
+    ]
+    .concat()
 }

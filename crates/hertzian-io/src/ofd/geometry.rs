@@ -7,14 +7,20 @@ use crate::FileError;
 
 pub(super) fn material(words: &mut Words, typed: bool) -> Result<Material, FileError> {
     let dispersive = typed && words.choice("a type of material", &[("1", false), ("2", true)])?;
-    let [first, second, third, fourth] =
-        words.numbers(if dispersive { "ε∞, a, b and c" } else { "ε, σ, μ and σ*" })?;
+    let [first, second, third, fourth] = words.numbers(if dispersive {
+        "ε∞, a, b and c"
+    } else {
+        "ε, σ, μ and σ*"
+    })?;
     let mut material = Material::dielectric(first);
     if dispersive {
         material.permittivity = Medium::extended(Field::Electric, first, [second, third, fourth]);
         return Ok(material);
     }
-    Ok(material.with_conductivity(second).with_permeability(third).with_magnetic_conductivity(fourth))
+    Ok(material
+        .with_conductivity(second)
+        .with_permeability(third)
+        .with_magnetic_conductivity(fourth))
 }
 
 pub(super) fn shape(words: &mut Words) -> Result<Shape, FileError> {
@@ -31,7 +37,11 @@ pub(super) fn shape(words: &mut Words) -> Result<Shape, FileError> {
         (1, Some(axis)) => Shape::EllipticCylinder(axis, bounds()?),
         (3, Some(axis)) => {
             let [u1, u2, v1, v2, v3, w1, w2, w3] = words.numbers("eight coordinates")?;
-            Shape::prism(axis, [u1.min(u2), u1.max(u2)], [[v1, w1], [v2, w2], [v3, w3]])
+            Shape::prism(
+                axis,
+                [u1.min(u2), u1.max(u2)],
+                [[v1, w1], [v2, w2], [v3, w3]],
+            )
         }
         (4, Some(axis)) => Shape::Pyramid(frustum(axis, words)?),
         (5, Some(axis)) => Shape::Cone(frustum(axis, words)?),
@@ -44,6 +54,15 @@ pub(super) fn shape(words: &mut Words) -> Result<Shape, FileError> {
 
 fn frustum(axis: Axis, words: &mut Words) -> Result<Frustum, FileError> {
     let [u1, u2, v0, w0, v1, w1, v2, w2] = words.numbers("four coordinates and four widths")?;
-    let widths = if u1 <= u2 { [[v1, w1], [v2, w2]] } else { [[v2, w2], [v1, w1]] };
-    Ok(Frustum { axis, range: [u1.min(u2), u1.max(u2)], center: [v0, w0], widths })
+    let widths = if u1 <= u2 {
+        [[v1, w1], [v2, w2]]
+    } else {
+        [[v2, w2], [v1, w1]]
+    };
+    Ok(Frustum {
+        axis,
+        range: [u1.min(u2), u1.max(u2)],
+        center: [v0, w0],
+        widths,
+    })
 }

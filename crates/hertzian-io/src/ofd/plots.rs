@@ -22,13 +22,18 @@ impl Plots {
     pub fn key(&mut self, key: &str, words: &mut Words, line: usize) -> Result<bool, FileError> {
         match key {
             "plotnear2d" | "plotnear1d" => {
-                let (quantity, axis) =
-                    (words.choice("a component", &crate::model_file::quantities())?, words.axis()?);
+                let (quantity, axis) = (
+                    words.choice("a component", &crate::model_file::quantities())?,
+                    words.axis()?,
+                );
                 let mut region = if key == "plotnear2d" {
                     FieldRegion::plane(axis, words.number("a position")?)
                 } else {
                     let [v, w] = words.numbers("two coordinates")?;
-                    FieldRegion::line(axis, Point::from(axis.next().unit() * v + axis.previous().unit() * w))
+                    FieldRegion::line(
+                        axis,
+                        Point::from(axis.next().unit() * v + axis.previous().unit() * w),
+                    )
                 };
                 region.quantity = quantity;
                 self.regions[usize::from(key == "plotnear1d")].push((region, line));
@@ -38,7 +43,10 @@ impl Plots {
             }
             "plotfar1d" => self.patterns.push((cut(words)?, line)),
             "plotfar2d" => {
-                let divisions = [words.count("the divisions of θ")?, words.count("the divisions of φ")?];
+                let divisions = [
+                    words.count("the divisions of θ")?,
+                    words.count("the divisions of φ")?,
+                ];
                 self.patterns.push((Pattern::Sphere { divisions }, line));
             }
             "plotfar0d" => self.patterns.push((
@@ -49,13 +57,21 @@ impl Plots {
             )),
             "matchingloss" => self.matching_loss = words.flag()?,
             "freqdiv" | "marker" => {}
-            _ => return Ok(["plot", "far", "near", "window"].iter().any(|start| key.starts_with(start))),
+            _ => {
+                return Ok(["plot", "far", "near", "window"]
+                    .iter()
+                    .any(|start| key.starts_with(start)));
+            }
         }
         Ok(true)
     }
 
     pub fn finish(self, parsed: &mut Parsed, domain: &Bounds) {
-        let Parsed { model, places, warnings } = parsed;
+        let Parsed {
+            model,
+            places,
+            warnings,
+        } = parsed;
         model.plot_realized_gain = self.matching_loss;
         if model.field_frequencies.is_empty() {
             let lines = self
@@ -64,14 +80,19 @@ impl Plots {
                 .flatten()
                 .map(|entry| entry.1)
                 .chain(self.patterns.iter().map(|entry| entry.1));
-            return warnings.extend(
-                lines.map(|line| format!("line {line}: without `frequency2` there is no field to plot")),
-            );
+            return warnings.extend(lines.map(|line| {
+                format!("line {line}: without `frequency2` there is no field to plot")
+            }));
         }
         for (regions, scattered) in self.regions.into_iter().zip(self.scattered) {
             for (mut region, line) in regions {
-                if !region.bounds.touches(&domain.grown(1e-9 * domain.size().norm())) {
-                    warnings.push(format!("line {line}: this lies outside the mesh and is not plotted"));
+                if !region
+                    .bounds
+                    .touches(&domain.grown(1e-9 * domain.size().norm()))
+                {
+                    warnings.push(format!(
+                        "line {line}: this lies outside the mesh and is not plotted"
+                    ));
                     continue;
                 }
                 region.scattered = scattered;
@@ -87,11 +108,23 @@ impl Plots {
 }
 
 fn cut(words: &mut Words) -> Result<Pattern, FileError> {
-    let kind = words.choice("a kind of cut", &[("X", 0), ("Y", 1), ("Z", 2), ("V", 3), ("H", 4)])?;
+    let kind = words.choice(
+        "a kind of cut",
+        &[("X", 0), ("Y", 1), ("Z", 2), ("V", 3), ("H", 4)],
+    )?;
     let divisions = words.count("the number of divisions")?;
     Ok(match kind {
-        3 => Pattern::Vertical { phi: words.number("φ")?.to_radians(), divisions },
-        4 => Pattern::Horizontal { theta: words.number("θ")?.to_radians(), divisions },
-        axis => Pattern::Plane { normal: Axis::ALL[axis], divisions },
+        3 => Pattern::Vertical {
+            phi: words.number("φ")?.to_radians(),
+            divisions,
+        },
+        4 => Pattern::Horizontal {
+            theta: words.number("θ")?.to_radians(),
+            divisions,
+        },
+        axis => Pattern::Plane {
+            normal: Axis::ALL[axis],
+            divisions,
+        },
     })
 }

@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 
 use hertzian_core::{Direction, FieldError, PhasorField, Response, Solution};
 use hertzian_model::{Axis, Field, Model, Point};
-use hertzian_post::{FarField, Near, PostError, Radiation, amplitude, decibels, input_power, poynting};
+use hertzian_post::{
+    FarField, Near, PostError, Radiation, amplitude, decibels, input_power, poynting,
+};
 
 use super::file_name;
 use super::sheet::{self, titles};
@@ -21,8 +23,14 @@ pub(super) fn write(
 ) -> Result<(), OutputError> {
     for (n, response) in solution.responses.iter().enumerate() {
         for (index, asked) in model.near_fields.iter().enumerate() {
-            let Ok(near) = Near::of(response, index) else { continue };
-            let near = if asked.scattered { near.scattered() } else { near };
+            let Ok(near) = Near::of(response, index) else {
+                continue;
+            };
+            let near = if asked.scattered {
+                near.scattered()
+            } else {
+                near
+            };
             let [xs, ys, zs] = &Axis::ALL.map(|axis| near.lines(axis));
             if xs.len() * ys.len() * zs.len() * solution.field_frequencies.len() > MAX_ROWS {
                 warnings.extend((n == 0).then(|| {
@@ -34,8 +42,10 @@ pub(super) fn write(
                 continue;
             }
             let points = || {
-                xs.iter()
-                    .flat_map(|&x| ys.iter().flat_map(move |&y| zs.iter().map(move |&z| Point::new(x, y, z))))
+                xs.iter().flat_map(|&x| {
+                    ys.iter()
+                        .flat_map(move |&y| zs.iter().map(move |&z| Point::new(x, y, z)))
+                })
             };
             let rows = solution
                 .field_frequencies
@@ -80,12 +90,19 @@ fn near_titles() -> Vec<String> {
 fn near_row(near: &Near, frequency: f64, point: Point) -> Result<Vec<f64>, FieldError> {
     let mut row = vec![frequency, point.x, point.y, point.z];
     let [electric, magnetic] = Field::ALL.map(|field| near.vector(frequency, field, point));
-    for vector in [electric?, magnetic?, near.current_density(frequency, point)?] {
+    for vector in [
+        electric?,
+        magnetic?,
+        near.current_density(frequency, point)?,
+    ] {
         row.push(amplitude(&vector));
         row.extend(vector.iter().flat_map(|part| [part.re, part.im]));
     }
     row.extend(poynting(near, frequency, point)?.iter());
-    row.extend([near.loss_density(frequency, point)?, near.sar(frequency, point)?.unwrap_or(f64::NAN)]);
+    row.extend([
+        near.loss_density(frequency, point)?,
+        near.sar(frequency, point)?.unwrap_or(f64::NAN),
+    ]);
     Ok(row)
 }
 
@@ -93,12 +110,25 @@ fn near_row(near: &Near, frequency: f64, point: Point) -> Result<Vec<f64>, Field
 fn level(response: &Response, far: &FarField) -> (&'static str, f64) {
     match &response.incident {
         _ if far.is_periodic() => ("dbv", 1.0),
-        Some(incident) => {
-            ("dbsm", 4.0 * PI / incident.direct.iter().map(|wave| wave.electric.norm_squared()).sum::<f64>())
-        }
+        Some(incident) => (
+            "dbsm",
+            4.0 * PI
+                / incident
+                    .direct
+                    .iter()
+                    .map(|wave| wave.electric.norm_squared())
+                    .sum::<f64>(),
+        ),
         None => {
-            let input = input_power(response, far.frequency()).ok().filter(|&input| input > 0.0);
-            ("dbi", input.map_or(f64::NAN, |input| 2.0 * PI / (hertzian_core::constants::Z0 * input)))
+            let input = input_power(response, far.frequency())
+                .ok()
+                .filter(|&input| input > 0.0);
+            (
+                "dbi",
+                input.map_or(f64::NAN, |input| {
+                    2.0 * PI / (hertzian_core::constants::Z0 * input)
+                }),
+            )
         }
     }
 }
@@ -111,12 +141,17 @@ fn patterns(
     fields: &[FarField],
 ) -> Result<(), OutputError> {
     let response = &solution.responses[n];
-    let Some((unit, _)) = fields.first().map(|far| level(response, far)) else { return Ok(()) };
+    let Some((unit, _)) = fields.first().map(|far| level(response, far)) else {
+        return Ok(());
+    };
     let mut header = titles("frequency_hz theta_deg phi_deg");
     header.extend(
-        ["total", "theta", "phi", "major", "minor", "rhcp", "lhcp"].map(|part| format!("{part}_{unit}")),
+        ["total", "theta", "phi", "major", "minor", "rhcp", "lhcp"]
+            .map(|part| format!("{part}_{unit}")),
     );
-    header.extend(titles("axial_ratio_db e_theta_re_v e_theta_im_v e_phi_re_v e_phi_im_v"));
+    header.extend(titles(
+        "axial_ratio_db e_theta_re_v e_theta_im_v e_phi_re_v e_phi_im_v",
+    ));
     for (index, pattern) in (1..).zip(&model.patterns) {
         let directions = &pattern.directions();
         let rows = fields.iter().flat_map(|far| {
@@ -126,7 +161,12 @@ fn patterns(
                 .zip(far.pattern(directions))
                 .map(move |(direction, wave)| far_row(far.frequency(), direction, &wave, scale))
         });
-        sheet::write(output, &file_name(&format!("pattern_{index}"), solution, n), &header, rows)?;
+        sheet::write(
+            output,
+            &file_name(&format!("pattern_{index}"), solution, n),
+            &header,
+            rows,
+        )?;
     }
     Ok(())
 }
@@ -141,8 +181,24 @@ fn far_row(frequency: f64, direction: &Direction, wave: &Radiation, scale: f64) 
         wave.right().norm(),
         wave.left().norm(),
     ];
-    let mut row = vec![frequency, direction.theta.to_degrees(), direction.phi.to_degrees()];
-    row.extend(sizes.map(|size| if scale.is_nan() { scale } else { decibels(scale * size * size) }));
-    row.extend([wave.axial_ratio_db(), wave.theta.re, wave.theta.im, wave.phi.re, wave.phi.im]);
+    let mut row = vec![
+        frequency,
+        direction.theta.to_degrees(),
+        direction.phi.to_degrees(),
+    ];
+    row.extend(sizes.map(|size| {
+        if scale.is_nan() {
+            scale
+        } else {
+            decibels(scale * size * size)
+        }
+    }));
+    row.extend([
+        wave.axial_ratio_db(),
+        wave.theta.re,
+        wave.theta.im,
+        wave.phi.re,
+        wave.phi.im,
+    ]);
     row
 }

@@ -12,15 +12,29 @@ const FORMAT: u32 = 1;
 
 /// The text of `results.json`, listing the other `files` of the run. A value that does not exist, such as the
 /// VSWR of a total reflection, is `null`.
-pub fn results_json(model: &Model, solution: &Solution, figures: &Figures, files: &[String]) -> String {
+pub fn results_json(
+    model: &Model,
+    solution: &Solution,
+    figures: &Figures,
+    files: &[String],
+) -> String {
     let first = solution.responses.first();
     let mut sections = vec![
         ("feeds", figures.feeds.iter().map(feed).collect()),
-        ("network", figures.network.as_ref().map_or(Value::Null, network)),
-        ("guides", first.map_or(Value::Null, |response| guides(response, &solution.sweep))),
+        (
+            "network",
+            figures.network.as_ref().map_or(Value::Null, network),
+        ),
+        (
+            "guides",
+            first.map_or(Value::Null, |response| guides(response, &solution.sweep)),
+        ),
         ("line", line(figures)),
         ("scattering", scattering(figures)),
-        ("resonances", figures.resonances.iter().flatten().map(resonance).collect()),
+        (
+            "resonances",
+            figures.resonances.iter().flatten().map(resonance).collect(),
+        ),
         ("checks", checks(&figures.checks)),
     ];
     let measured = |n: usize| measurements(model, solution, figures, n);
@@ -83,17 +97,25 @@ impl Head<'_> {
 /// Objects get a line for each key; lists of numbers stay on one line.
 fn lay_out(value: &Value, depth: usize, out: &mut String) {
     let (brackets, items): (_, Vec<(String, &Value)>) = match value {
-        Value::Object(map) if !map.is_empty() => {
-            (['{', '}'], map.iter().map(|(key, item)| (format!("{}: ", json!(key)), item)).collect())
-        }
-        Value::Array(list) if list.iter().any(|item| item.is_object() || item.is_string()) => {
-            (['[', ']'], list.iter().map(|item| (String::new(), item)).collect())
-        }
+        Value::Object(map) if !map.is_empty() => (
+            ['{', '}'],
+            map.iter()
+                .map(|(key, item)| (format!("{}: ", json!(key)), item))
+                .collect(),
+        ),
+        Value::Array(list) if list.iter().any(|item| item.is_object() || item.is_string()) => (
+            ['[', ']'],
+            list.iter().map(|item| (String::new(), item)).collect(),
+        ),
         _ => return out.push_str(&value.to_string()),
     };
     out.push(brackets[0]);
     for (n, (key, item)) in items.into_iter().enumerate() {
-        out.push_str(&format!("{}\n{}{key}", if n == 0 { "" } else { "," }, "  ".repeat(depth + 1)));
+        out.push_str(&format!(
+            "{}\n{}{key}",
+            if n == 0 { "" } else { "," },
+            "  ".repeat(depth + 1)
+        ));
         lay_out(item, depth + 1, out);
     }
     out.push_str(&format!("\n{}{}", "  ".repeat(depth), brackets[1]));
@@ -107,7 +129,10 @@ fn is_empty(value: &Value) -> bool {
 
 /// An object of the entries that are not empty.
 pub(crate) fn object(entries: Vec<(&str, Value)>) -> Value {
-    entries.into_iter().filter(|(_, value)| !is_empty(value)).collect()
+    entries
+        .into_iter()
+        .filter(|(_, value)| !is_empty(value))
+        .collect()
 }
 
 fn complex(value: Complex64) -> Value {
@@ -119,7 +144,9 @@ fn column<T, V: Into<Value>>(rows: &[T], value: impl Fn(&T) -> V) -> Value {
 }
 
 fn over(spectrum: &Spectrum, frequencies: &[f64]) -> Value {
-    column(frequencies, |&f| spectrum.at(f).map_or(Value::Null, complex))
+    column(frequencies, |&f| {
+        spectrum.at(f).map_or(Value::Null, complex)
+    })
 }
 
 fn feed(feed: &FeedFigures) -> Value {
@@ -144,15 +171,17 @@ fn network(network: &Network) -> Value {
 }
 
 fn guides(response: &Response, sweep: &[f64]) -> Value {
-    let measured = response.ports.iter().filter_map(|port| Some((&port.terminal.name, port.guide.as_ref()?)));
+    let measured = response
+        .ports
+        .iter()
+        .filter_map(|port| Some((&port.terminal.name, port.guide.as_ref()?)));
     let entry = |(name, guide): (&String, &hertzian_core::Guide)| {
-        let index = |f: f64| {
-            guide
-                .propagation
-                .at(f)
-                .ok()
-                .map(|gamma| -(gamma * gamma).re / hertzian_core::constants::wavenumber(f).powi(2))
-        };
+        let index =
+            |f: f64| {
+                guide.propagation.at(f).ok().map(|gamma| {
+                    -(gamma * gamma).re / hertzian_core::constants::wavenumber(f).powi(2)
+                })
+            };
         json!({
             "port": name,
             "frequency_hz": sweep,
@@ -174,7 +203,10 @@ fn line(figures: &Figures) -> Value {
                 .map(|point| column(rows, |row| complex(row.s_n1[point])))
                 .collect(),
         ),
-        ("propagation_per_m", column(rows, |row| complex(row.propagation))),
+        (
+            "propagation_per_m",
+            column(rows, |row| complex(row.propagation)),
+        ),
     ])
 }
 
@@ -196,7 +228,10 @@ fn resonance(wave: &Resonance) -> Value {
 
 fn checks(checks: &Checks) -> Value {
     let entry = |check: hertzian_post::Check| json!({ "error": check.error, "limit": check.limit, "frequency_hz": check.frequency, "passed": check.passes() });
-    checks.iter().map(|(name, check)| (name.replace(' ', "_"), entry(check))).collect()
+    checks
+        .iter()
+        .map(|(name, check)| (name.replace(' ', "_"), entry(check)))
+        .collect()
 }
 
 /// The sections that depend on which port is driven.
@@ -210,7 +245,13 @@ fn measurements(
     let probe = |probe: &hertzian_core::ProbeRecord| {
         let feed = response.feeds.first().filter(|_| probe.unit == "V");
         let ratio = |feed: &hertzian_core::Terminal| {
-            column(sweep, |&f| probe.spectrum.at(f).and_then(|v| Ok(complex(v / feed.voltage.at(f)?))).ok())
+            column(sweep, |&f| {
+                probe
+                    .spectrum
+                    .at(f)
+                    .and_then(|v| Ok(complex(v / feed.voltage.at(f)?)))
+                    .ok()
+            })
         };
         let known = vec![
             ("name", json!(probe.name)),
@@ -218,7 +259,12 @@ fn measurements(
             ("frequency_hz", json!(sweep)),
             ("value", over(&probe.spectrum, sweep)),
         ];
-        object(known.into_iter().chain(feed.map(|feed| ("coupling", ratio(feed)))).collect())
+        object(
+            known
+                .into_iter()
+                .chain(feed.map(|feed| ("coupling", ratio(feed))))
+                .collect(),
+        )
     };
     let load = |load: &hertzian_core::Terminal| {
         json!({
@@ -231,7 +277,10 @@ fn measurements(
         })
     };
     vec![
-        ("far_field", far_field(figures.antennas.get(n).map_or(&[], Vec::as_slice))),
+        (
+            "far_field",
+            far_field(figures.antennas.get(n).map_or(&[], Vec::as_slice)),
+        ),
         ("probes", column(&response.probes, probe)),
         ("loads", column(&response.loads, load)),
         (
@@ -247,11 +296,23 @@ fn far_field(rows: &[AntennaFigures]) -> Value {
     object(vec![
         ("frequency_hz", column(rows, |row| row.frequency)),
         ("peak_gain_dbi", column(rows, |row| row.gain_dbi)),
-        ("peak_directivity_dbi", column(rows, |row| row.directivity_dbi)),
-        ("peak_realized_gain_dbi", column(rows, |row| row.realized_gain_dbi)),
+        (
+            "peak_directivity_dbi",
+            column(rows, |row| row.directivity_dbi),
+        ),
+        (
+            "peak_realized_gain_dbi",
+            column(rows, |row| row.realized_gain_dbi),
+        ),
         ("efficiency", column(rows, |row| row.efficiency)),
-        ("peak_theta_deg", column(rows, |row| row.peak.theta.to_degrees())),
-        ("peak_phi_deg", column(rows, |row| row.peak.phi.to_degrees())),
+        (
+            "peak_theta_deg",
+            column(rows, |row| row.peak.theta.to_degrees()),
+        ),
+        (
+            "peak_phi_deg",
+            column(rows, |row| row.peak.phi.to_degrees()),
+        ),
         ("axial_ratio_db", column(rows, |row| row.axial_ratio_db)),
     ])
 }
@@ -261,23 +322,34 @@ fn near_field(model: &Model, solution: &Solution, response: &Response, index: us
     let (Ok(near), frequencies) = (Near::of(response, index), &solution.field_frequencies) else {
         return Value::Null;
     };
-    let near = if model.near_fields.get(index).is_some_and(|asked| asked.scattered) {
+    let near = if model
+        .near_fields
+        .get(index)
+        .is_some_and(|asked| asked.scattered)
+    {
         near.scattered()
     } else {
         near
     };
     let bounds = near.bounds();
     let integral = match bounds.size().iter().filter(|&&extent| extent > 0.0).count() {
-        0 => ("loss_w_m3", column(frequencies, |&f| near.loss_density(f, bounds.min).ok())),
+        0 => (
+            "loss_w_m3",
+            column(frequencies, |&f| near.loss_density(f, bounds.min).ok()),
+        ),
         1 => (
             "voltage_v",
-            column(frequencies, |&f| near.voltage(f, &[bounds.min, bounds.max]).ok().map(complex)),
+            column(frequencies, |&f| {
+                near.voltage(f, &[bounds.min, bounds.max]).ok().map(complex)
+            }),
         ),
         2 => ("flux_w", column(frequencies, |&f| near.flux(f).ok())),
         _ => ("loss_w", column(frequencies, |&f| near.loss(f).ok())),
     };
-    let corners =
-        [("min_m", json!(bounds.min.coords.as_slice())), ("max_m", json!(bounds.max.coords.as_slice()))];
+    let corners = [
+        ("min_m", json!(bounds.min.coords.as_slice())),
+        ("max_m", json!(bounds.max.coords.as_slice())),
+    ];
     object(
         [("name", json!(response.near_fields[index].name))]
             .into_iter()

@@ -42,6 +42,13 @@ pub(crate) fn titles(list: &str) -> Vec<String> {
 
 /// Text that a spreadsheet will not take for a formula.
 fn inert(text: &str) -> String {
-    let line: String = text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if line.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
+    let line: String = text
+        .chars()
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    if line.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{line}")
+    } else {
+        line
+    }
 }

@@ -32,7 +32,9 @@ pub(super) fn write(
     if let Some(network) = &figures.network {
         matrices(output, network, "s", "", network.s())?;
         for (letter, unit, converted) in [("z", "_ohm", network.z()), ("y", "_s", network.y())] {
-            converted.map_or(Ok(()), |converted| matrices(output, network, letter, unit, &converted))?;
+            converted.map_or(Ok(()), |converted| {
+                matrices(output, network, letter, unit, &converted)
+            })?;
         }
     }
     let mut header = titles("frequency_hz alpha_per_m beta_rad_per_m");
@@ -43,12 +45,24 @@ pub(super) fn write(
     let rows = figures.line.iter().map(|line| {
         [line.frequency]
             .into_iter()
-            .chain([line.propagation].iter().chain(&line.s_n1).flat_map(|z| [z.re, z.im]))
+            .chain(
+                [line.propagation]
+                    .iter()
+                    .chain(&line.s_n1)
+                    .flat_map(|z| [z.re, z.im]),
+            )
             .collect()
     });
     sheet::write(output, "line.csv", &header, rows)?;
     let rows = figures.cross_sections.iter().map(|c| {
-        vec![c.frequency, c.backward, c.forward, c.total, c.absorption.unwrap_or(f64::NAN), c.extinction]
+        vec![
+            c.frequency,
+            c.backward,
+            c.forward,
+            c.total,
+            c.absorption.unwrap_or(f64::NAN),
+            c.extinction,
+        ]
     });
     sheet::write(
         output,
@@ -69,7 +83,12 @@ pub(super) fn write(
             ]
         });
         let header = "frequency_hz peak_gain_dbi peak_directivity_dbi peak_realized_gain_dbi efficiency peak_theta_deg peak_phi_deg";
-        sheet::write(output, &file_name("antenna", solution, n), &titles(header), rows)?;
+        sheet::write(
+            output,
+            &file_name("antenna", solution, n),
+            &titles(header),
+            rows,
+        )?;
     }
     solution
         .responses
@@ -91,36 +110,58 @@ fn matrices(
     header.extend(entries().flat_map(|(to, from)| {
         ["re", "im"].map(|part| format!("{letter}_{}_{}_{part}{unit}", to + 1, from + 1))
     }));
-    let rows = network
-        .frequencies()
-        .iter()
-        .zip(matrices)
-        .map(|(&f, m)| [f].into_iter().chain(entries().flat_map(|at| [m[at].re, m[at].im])).collect());
+    let rows = network.frequencies().iter().zip(matrices).map(|(&f, m)| {
+        [f].into_iter()
+            .chain(entries().flat_map(|at| [m[at].re, m[at].im]))
+            .collect()
+    });
     sheet::write(output, &format!("network_{letter}.csv"), &header, rows)
 }
 
 /// Every time signal at the times of the electric field. A magnetic one is the mean of its two neighbours.
 fn signals(output: &mut OutputDir, name: &str, response: &Response) -> Result<(), OutputError> {
-    let terminals =
-        response.feeds.iter().chain(response.ports.iter().map(|port| &port.terminal)).chain(&response.loads);
-    let voltages =
-        terminals.filter_map(|terminal| Some((format!("{} (V)", terminal.name), terminal.signal.as_ref()?)));
-    let probes = response
-        .probes
+    let terminals = response
+        .feeds
         .iter()
-        .filter_map(|probe| Some((format!("{} ({})", probe.name, probe.unit), probe.signal.as_ref()?)));
+        .chain(response.ports.iter().map(|port| &port.terminal))
+        .chain(&response.loads);
+    let voltages = terminals
+        .filter_map(|terminal| Some((format!("{} (V)", terminal.name), terminal.signal.as_ref()?)));
+    let probes = response.probes.iter().filter_map(|probe| {
+        Some((
+            format!("{} ({})", probe.name, probe.unit),
+            probe.signal.as_ref()?,
+        ))
+    });
     let (mut header, mut signals): (Vec<String>, Vec<&Signal>) = voltages.chain(probes).unzip();
-    let Some(&Signal { step, values: ref first, .. }) = signals.first().copied() else { return Ok(()) };
+    let Some(&Signal {
+        step,
+        values: ref first,
+        ..
+    }) = signals.first().copied()
+    else {
+        return Ok(());
+    };
     header.extend(response.drive.as_ref().map(|_| "waveform".to_owned()));
     signals.extend(&response.drive);
     header.insert(0, "time_s".to_owned());
     let value = |signal: &Signal, time: f64| {
         let halves = (2.0 * (time - signal.start) / signal.step).round() as usize;
-        let at = |n: usize| signal.values.get(n).or(signal.values.last()).copied().unwrap_or(f64::NAN);
+        let at = |n: usize| {
+            signal
+                .values
+                .get(n)
+                .or(signal.values.last())
+                .copied()
+                .unwrap_or(f64::NAN)
+        };
         0.5 * (at(halves / 2) + at(halves.div_ceil(2)))
     };
-    let rows = (1..=first.len())
-        .map(|n| n as f64 * step)
-        .map(|time| [time].into_iter().chain(signals.iter().map(|signal| value(signal, time))).collect());
+    let rows = (1..=first.len()).map(|n| n as f64 * step).map(|time| {
+        [time]
+            .into_iter()
+            .chain(signals.iter().map(|signal| value(signal, time)))
+            .collect()
+    });
     sheet::write(output, name, &header, rows)
 }

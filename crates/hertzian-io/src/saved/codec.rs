@@ -35,13 +35,17 @@ impl<T> Checked<T> {
 
 impl<T: Read> Read for Checked<T> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.0.read(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+        self.0
+            .read(bytes)
+            .inspect(|&count| self.1.update(&bytes[..count]))
     }
 }
 
 impl<T: Write> Write for Checked<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+        self.0
+            .write(bytes)
+            .inspect(|&count| self.1.update(&bytes[..count]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -65,9 +69,10 @@ impl Output<'_> {
     ) -> io::Result<()> {
         self.0.push(Header::Tag(tag))?;
         self.0.push(Header::Bytes(Some(N * items.len())))?;
-        items
-            .chunks(CHUNK / N)
-            .try_for_each(|part| self.0.write_all(part.iter().map(&bytes).collect::<Vec<_>>().as_flattened()))
+        items.chunks(CHUNK / N).try_for_each(|part| {
+            self.0
+                .write_all(part.iter().map(&bytes).collect::<Vec<_>>().as_flattened())
+        })
     }
 }
 
@@ -96,7 +101,9 @@ impl Input<'_> {
         header: Header,
         mut read: impl FnMut(&str, &mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
-        let Header::Map(Some(count)) = header else { return unexpected() };
+        let Header::Map(Some(count)) = header else {
+            return unexpected();
+        };
         (0..count).try_for_each(|_| read(&self.take::<String>()?, self))
     }
 
@@ -106,9 +113,13 @@ impl Input<'_> {
     }
 
     fn skip_within(&mut self, depth: usize) -> io::Result<()> {
-        let depth = depth.checked_sub(1).ok_or(damaged("its values are nested too deeply"))?;
+        let depth = depth
+            .checked_sub(1)
+            .ok_or(damaged("its values are nested too deeply"))?;
         let inner = match self.header()? {
-            Header::Bytes(Some(length)) | Header::Text(Some(length)) => return self.bytes(length, |_| ()),
+            Header::Bytes(Some(length)) | Header::Text(Some(length)) => {
+                return self.bytes(length, |_| ());
+            }
             Header::Array(Some(count)) => count,
             Header::Map(Some(count)) => count.saturating_mul(2),
             Header::Tag(_) => 1,
@@ -134,8 +145,12 @@ impl Input<'_> {
     ) -> io::Result<Vec<T>> {
         let mut items = Vec::new();
         match (header, self.header()?) {
-            (Header::Tag(found), Header::Bytes(Some(length))) if found == tag && length % N == 0 => {
-                self.bytes(length, |part| items.extend(part.as_chunks().0.iter().copied().map(&item)))?;
+            (Header::Tag(found), Header::Bytes(Some(length)))
+                if found == tag && length % N == 0 =>
+            {
+                self.bytes(length, |part| {
+                    items.extend(part.as_chunks().0.iter().copied().map(&item))
+                })?;
             }
             _ => return unexpected(),
         }
@@ -157,7 +172,9 @@ pub(super) trait Stored: Sized {
     }
 
     fn get_list(header: Header, input: &mut Input) -> io::Result<Vec<Self>> {
-        let Header::Array(Some(count)) = header else { return unexpected() };
+        let Header::Array(Some(count)) = header else {
+            return unexpected();
+        };
         (0..count).map(|_| input.take()).collect()
     }
 }
@@ -207,8 +224,12 @@ impl Stored for Complex64 {
     }
 
     fn get_list(header: Header, input: &mut Input) -> io::Result<Vec<Self>> {
-        let parts =
-            |bits: u128| Complex64::new(f64::from_bits(bits as u64), f64::from_bits((bits >> 64) as u64));
+        let parts = |bits: u128| {
+            Complex64::new(
+                f64::from_bits(bits as u64),
+                f64::from_bits((bits >> 64) as u64),
+            )
+        };
         input.array(header, DOUBLES, |bytes| parts(u128::from_le_bytes(bytes)))
     }
 }
@@ -219,7 +240,11 @@ impl Stored for u64 {
     }
 
     fn get(header: Header, _: &mut Input) -> io::Result<Self> {
-        if let Header::Positive(value) = header { Ok(value) } else { unexpected() }
+        if let Header::Positive(value) = header {
+            Ok(value)
+        } else {
+            unexpected()
+        }
     }
 }
 
@@ -229,13 +254,19 @@ impl Stored for usize {
     }
 
     fn get(header: Header, input: &mut Input) -> io::Result<Self> {
-        u64::get(header, input)?.try_into().or_else(|_| unexpected())
+        u64::get(header, input)?
+            .try_into()
+            .or_else(|_| unexpected())
     }
 }
 
 impl Stored for bool {
     fn put(&self, output: &mut Output) -> io::Result<()> {
-        output.0.push(Header::Simple(if *self { simple::TRUE } else { simple::FALSE }))
+        output.0.push(Header::Simple(if *self {
+            simple::TRUE
+        } else {
+            simple::FALSE
+        }))
     }
 
     fn get(header: Header, _: &mut Input) -> io::Result<Self> {
@@ -252,7 +283,9 @@ impl Stored for String {
     }
 
     fn get(header: Header, input: &mut Input) -> io::Result<Self> {
-        let (Header::Text(Some(length)), mut bytes) = (header, Vec::new()) else { return unexpected() };
+        let (Header::Text(Some(length)), mut bytes) = (header, Vec::new()) else {
+            return unexpected();
+        };
         input.bytes(length, |part| bytes.extend_from_slice(part))?;
         String::from_utf8(bytes).or_else(|_| unexpected())
     }
@@ -267,7 +300,9 @@ impl<T: Stored> Stored for Option<T> {
     }
 
     fn get(header: Header, input: &mut Input) -> io::Result<Self> {
-        (header != Header::Simple(simple::NULL)).then(|| T::get(header, input)).transpose()
+        (header != Header::Simple(simple::NULL))
+            .then(|| T::get(header, input))
+            .transpose()
     }
 }
 
@@ -287,7 +322,9 @@ impl<T: Stored, const N: usize> Stored for [T; N] {
     }
 
     fn get(header: Header, input: &mut Input) -> io::Result<Self> {
-        T::get_list(header, input)?.try_into().or_else(|_| unexpected())
+        T::get_list(header, input)?
+            .try_into()
+            .or_else(|_| unexpected())
     }
 }
 
@@ -298,6 +335,10 @@ impl<A: Stored, B: Stored> Stored for (A, B) {
     }
 
     fn get(header: Header, input: &mut Input) -> io::Result<Self> {
-        if header == Header::Array(Some(2)) { Ok((input.take()?, input.take()?)) } else { unexpected() }
+        if header == Header::Array(Some(2)) {
+            Ok((input.take()?, input.take()?))
+        } else {
+            unexpected()
+        }
     }
 }

@@ -7,12 +7,13 @@ use std::io;
 use ciborium_ll::Header;
 use hertzian_cavity::Component::{Er, Ez, Hphi};
 use hertzian_cavity::{
-    Band, CavitySolution, EnergySample, FieldMap, Mode, ProbeSignal, Snapshot, TransientRecord, WakeRecord,
+    Band, CavitySolution, EnergySample, FieldMap, Mode, ProbeSignal, Snapshot, TransientRecord,
+    WakeRecord,
 };
 use hertzian_core::{
-    Closure, Complex64, ComponentSamples, Enclosure, FieldSet, Guide, IncidentField, LineSamples, NearField,
-    PortRecord, ProbeRecord, Response, SampledField, Signal, Snapshots, Solution, Spectrum, Statistics,
-    Terminal, Wave,
+    Closure, Complex64, ComponentSamples, Enclosure, FieldSet, Guide, IncidentField, LineSamples,
+    NearField, PortRecord, ProbeRecord, Response, SampledField, Signal, Snapshots, Solution,
+    Spectrum, Statistics, Terminal, Wave,
 };
 use hertzian_model::{Axis, Bounds, Component, Field, Grid, Lines, Point, Vector};
 
@@ -72,7 +73,10 @@ macro_rules! converted {
 
 const UNEVEN: &str = "the lengths of its lists disagree";
 
-const NOWHERE: Bounds = Bounds { min: Point::new(0.0, 0.0, 0.0), max: Point::new(0.0, 0.0, 0.0) };
+const NOWHERE: Bounds = Bounds {
+    min: Point::new(0.0, 0.0, 0.0),
+    max: Point::new(0.0, 0.0, 0.0),
+};
 
 const CLOSURES: [(&str, Closure); 4] = [
     ("open", Closure::Open),
@@ -169,8 +173,9 @@ fn unit_grid() -> io::Result<Grid> {
 
 fn values_of(map: &FieldMap) -> Vec<f32> {
     let [nz, nr] = map.cells();
-    let cell =
-        |n: usize| [Ez, Er, Hphi].map(|component| map.get(component, n / nr, n % nr).unwrap_or(0.0) as f32);
+    let cell = |n: usize| {
+        [Ez, Er, Hphi].map(|component| map.get(component, n / nr, n % nr).unwrap_or(0.0) as f32)
+    };
     (0..nz * nr).flat_map(cell).collect()
 }
 
@@ -185,16 +190,34 @@ fn fits<T>(arrays: &[Vec<T>], count: usize, coordinates: &[Vec<f64>; 3]) -> bool
 }
 
 fn samples_agree(field: &SampledField) -> bool {
-    field.components.iter().all(|ComponentSamples { coordinates, spans, values, conductivity, .. }| {
-        let count = field.frequencies.len();
-        (values.is_empty() || fits(values, count, coordinates))
-            && (conductivity.is_empty() || fits(conductivity, values.len(), coordinates))
-            && coordinates.iter().zip(spans).all(|(places, spans)| places.len() == spans.len())
-    })
+    field.components.iter().all(
+        |ComponentSamples {
+             coordinates,
+             spans,
+             values,
+             conductivity,
+             ..
+         }| {
+            let count = field.frequencies.len();
+            (values.is_empty() || fits(values, count, coordinates))
+                && (conductivity.is_empty() || fits(conductivity, values.len(), coordinates))
+                && coordinates
+                    .iter()
+                    .zip(spans)
+                    .all(|(places, spans)| places.len() == spans.len())
+        },
+    )
 }
 
 fn responses_agree(solution: &Solution) -> bool {
-    let counts = |r: &Response| [r.ports.len(), r.feeds.len(), r.probes.len(), r.near_fields.len()];
+    let counts = |r: &Response| {
+        [
+            r.ports.len(),
+            r.feeds.len(),
+            r.probes.len(),
+            r.near_fields.len(),
+        ]
+    };
     let driven = |r: &Response| r.driven_port.is_none_or(|port| port < r.ports.len());
     solution
         .responses

@@ -27,31 +27,59 @@ pub(super) struct Grid {
 fn packed(bytes: &[u8]) -> String {
     let compress = |block: &[u8]| {
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(block).and(encoder.finish()).expect("writing to memory cannot fail")
+        encoder
+            .write_all(block)
+            .and(encoder.finish())
+            .expect("writing to memory cannot fail")
     };
     let blocks: Vec<Vec<u8>> = bytes.par_chunks(BLOCK).map(compress).collect();
-    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK].into_iter().chain(blocks.iter().map(Vec::len));
+    let sizes = [blocks.len(), BLOCK, bytes.len() % BLOCK]
+        .into_iter()
+        .chain(blocks.iter().map(Vec::len));
     let header: Vec<u8> = sizes.flat_map(|size| (size as u64).to_le_bytes()).collect();
     BASE64_STANDARD.encode(header) + &BASE64_STANDARD.encode(blocks.concat())
 }
 
 fn array(tag: &str, kind: &str, name: &str, count: &str, bytes: &[u8]) -> String {
-    format!("<{tag} type=\"{kind}\" Name=\"{name}\" {count} format=\"binary\">{}</{tag}>\n", packed(bytes))
+    format!(
+        "<{tag} type=\"{kind}\" Name=\"{name}\" {count} format=\"binary\">{}</{tag}>\n",
+        packed(bytes)
+    )
 }
 
 fn singles(name: &str, components: usize, values: impl IntoIterator<Item = f32>) -> String {
     let bytes: Vec<[u8; 4]> = values.into_iter().map(f32::to_le_bytes).collect();
-    array("DataArray", "Float32", name, &format!("NumberOfComponents=\"{components}\""), bytes.as_flattened())
+    array(
+        "DataArray",
+        "Float32",
+        name,
+        &format!("NumberOfComponents=\"{components}\""),
+        bytes.as_flattened(),
+    )
 }
 
 fn doubles(name: &str, values: &[f64]) -> String {
-    let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
-    array("DataArray", "Float64", name, &format!("NumberOfTuples=\"{}\"", values.len()), &bytes)
+    let bytes: Vec<u8> = values
+        .iter()
+        .flat_map(|value| value.to_le_bytes())
+        .collect();
+    array(
+        "DataArray",
+        "Float64",
+        name,
+        &format!("NumberOfTuples=\"{}\"", values.len()),
+        &bytes,
+    )
 }
 
 impl Grid {
     pub fn new(lines: [Vec<f64>; 3]) -> Grid {
-        Grid { lines, about: String::new(), points: String::new(), cells: String::new() }
+        Grid {
+            lines,
+            about: String::new(),
+            points: String::new(),
+            cells: String::new(),
+        }
     }
 
     pub fn number(mut self, name: &'static str, value: f64) -> Grid {
@@ -61,11 +89,22 @@ impl Grid {
 
     pub fn text(mut self, name: &'static str, text: &str) -> Grid {
         let ended = text.replace('\0', " ") + "\0";
-        self.about += &array("Array", "String", name, "NumberOfTuples=\"1\"", ended.as_bytes());
+        self.about += &array(
+            "Array",
+            "String",
+            name,
+            "NumberOfTuples=\"1\"",
+            ended.as_bytes(),
+        );
         self
     }
 
-    pub fn on_points(&mut self, name: &str, components: usize, values: impl IntoIterator<Item = f32>) {
+    pub fn on_points(
+        &mut self,
+        name: &str,
+        components: usize,
+        values: impl IntoIterator<Item = f32>,
+    ) {
         self.points += &singles(name, components, values);
     }
 
@@ -75,10 +114,21 @@ impl Grid {
 
     /// Writes `STEM.vtr`.
     pub fn write(&self, output: &mut OutputDir, stem: &str) -> Result<(), OutputError> {
-        let Grid { lines, about, points, cells } = self;
-        let extent = lines.each_ref().map(|lines| format!("0 {}", lines.len() as i64 - 1)).join(" ");
-        let coordinates: String =
-            ["x", "y", "z"].iter().zip(lines).map(|(name, lines)| doubles(name, lines)).collect();
+        let Grid {
+            lines,
+            about,
+            points,
+            cells,
+        } = self;
+        let extent = lines
+            .each_ref()
+            .map(|lines| format!("0 {}", lines.len() as i64 - 1))
+            .join(" ");
+        let coordinates: String = ["x", "y", "z"]
+            .iter()
+            .zip(lines)
+            .map(|(name, lines)| doubles(name, lines))
+            .collect();
         output.write(&format!("{stem}.vtr"), |file| {
             writeln!(file, "{PROLOG}")?;
             let packing = r#"byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor""#;

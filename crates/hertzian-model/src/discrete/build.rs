@@ -57,28 +57,52 @@ impl Model {
     ///
     /// # Errors
     /// As for [`Model::discretize`], and the same on every rank.
-    pub fn discretize_slab(&self, team: &dyn Team, slab: Slab) -> Result<Discretization, ModelError> {
+    pub fn discretize_slab(
+        &self,
+        team: &dyn Team,
+        slab: Slab,
+    ) -> Result<Discretization, ModelError> {
         self.discretize_part(team, Some(slab))
     }
 
-    fn discretize_part(&self, team: &dyn Team, slab: Option<Slab>) -> Result<Discretization, ModelError> {
+    fn discretize_part(
+        &self,
+        team: &dyn Team,
+        slab: Option<Slab>,
+    ) -> Result<Discretization, ModelError> {
         let start = Instant::now();
         let (solids, mut lattice, narrowest) = self.lay_out()?;
         if let Some(slab) = &slab {
             lattice.window = slab.window(self, &lattice);
         }
-        let mut notes = Notes { lenient: self.lenient, warnings: Vec::new() };
+        let mut notes = Notes {
+            lenient: self.lenient,
+            warnings: Vec::new(),
+        };
         let scene = Scene::new(self, &solids, &lattice);
         let mut sampled = scene.sample();
         warnings::objects(&scene, &sampled, team, &mut notes)?;
         let wiring = Wiring::lay(self, &scene, &mut sampled.conductors, &mut notes)?;
         let (mut media, conductors, light_path) = sampled.finish(&scene, team)?;
-        let (parts, mut taps) = wiring.connect(self, &lattice, &conductors, &mut media, &mut notes)?;
-        let waveform =
-            self.drive_waveform(parts.excitations.iter().any(|excitation| !excitation.is_silent()))?;
+        let (parts, mut taps) =
+            wiring.connect(self, &lattice, &conductors, &mut media, &mut notes)?;
+        let waveform = self.drive_waveform(
+            parts
+                .excitations
+                .iter()
+                .any(|excitation| !excitation.is_silent()),
+        )?;
         let (frequencies, field_frequencies) = self.recorded_frequencies();
-        let enclosure = regions::enclosure(&lattice, &parts).filter(|_| self.initial_fields.is_empty());
-        let plan = regions::plan(self, &lattice, &media, enclosure.as_ref(), field_frequencies.len(), team)?;
+        let enclosure =
+            regions::enclosure(&lattice, &parts).filter(|_| self.initial_fields.is_empty());
+        let plan = regions::plan(
+            self,
+            &lattice,
+            &media,
+            enclosure.as_ref(),
+            field_frequencies.len(),
+            team,
+        )?;
         let films = film::plan(self, &lattice)?;
         if !self.field_frequencies.is_empty() {
             taps.witness(regions::witnesses(&plan.regions, &lattice, &media, team));
@@ -111,28 +135,50 @@ impl Model {
         self.validate()?;
         let solids: Vec<Solid> = self.objects.iter().map(Solid::new).collect();
         let (grid, narrowest) = mesher::mesh(self, &solids)?;
-        let lattice = Lattice::new(&grid, self.boundary).map_err(|error| PartKind::Mesh.fault(error))?;
+        let lattice =
+            Lattice::new(&grid, self.boundary).map_err(|error| PartKind::Mesh.fault(error))?;
         Ok((solids, lattice, narrowest))
     }
 
     fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {
         let pulse = self.band().map(|band| self.default_pulse(band));
-        let missing =
-            || PartKind::Sweep.fault(Fault::Missing("the sources need frequencies or a waveform; give some"));
-        if driven { self.waveform.clone().or(pulse).ok_or_else(missing).map(Some) } else { Ok(None) }
+        let missing = || {
+            PartKind::Sweep.fault(Fault::Missing(
+                "the sources need frequencies or a waveform; give some",
+            ))
+        };
+        if driven {
+            self.waveform
+                .clone()
+                .or(pulse)
+                .ok_or_else(missing)
+                .map(Some)
+        } else {
+            Ok(None)
+        }
     }
 
     /// The pulse for a band, which is widened to ±40% to keep the pulse short. But what is sent into a waveguide
     /// near its cutoff hardly moves and rings on, so the pulse stays clear of that if the band does.
     fn default_pulse(&self, [low, high]: [f64; 2]) -> Waveform {
         let (center, half) = (0.5 * (low + high), 0.5 * (high - low));
-        let guides = self.ports.iter().filter(|port| matches!(port.kind, PortKind::Waveguide(_)));
-        let cutoffs = guides.map(|port| 0.5 * C0 / port.bounds().size().max()).filter(|&cutoff| cutoff < low);
-        let wide = cutoffs.map(|cutoff| 0.5 * (center - cutoff)).fold(0.4 * center, f64::min);
+        let guides = self
+            .ports
+            .iter()
+            .filter(|port| matches!(port.kind, PortKind::Waveguide(_)));
+        let cutoffs = guides
+            .map(|port| 0.5 * C0 / port.bounds().size().max())
+            .filter(|&cutoff| cutoff < low);
+        let wide = cutoffs
+            .map(|cutoff| 0.5 * (center - cutoff))
+            .fold(0.4 * center, f64::min);
         if half >= wide {
             Waveform::BandLimited { low, high }
         } else {
-            Waveform::BandLimited { low: center - wide, high: center + wide }
+            Waveform::BandLimited {
+                low: center - wide,
+                high: center + wide,
+            }
         }
     }
 

@@ -71,13 +71,21 @@ impl Excitation {
     /// The phase of each of its sources.
     pub(super) fn phases(&self) -> impl Iterator<Item = f64> {
         let waves = self.incident.iter().flat_map(IncidentField::waves);
-        self.drives.iter().map(|drive| drive.phase).chain(waves.map(|wave| wave.phase))
+        self.drives
+            .iter()
+            .map(|drive| drive.phase)
+            .chain(waves.map(|wave| wave.phase))
     }
 }
 
 impl Drive {
     pub(super) fn new(kind: DriveKind, terms: Vec<(Sample, f64)>) -> Drive {
-        Drive { kind, terms, delay: 0.0, phase: 0.0 }
+        Drive {
+            kind,
+            terms,
+            delay: 0.0,
+            phase: 0.0,
+        }
     }
 
     /// The factor that turns the amplitudes into phasors at a frequency.

@@ -30,16 +30,30 @@ pub(super) type Reel = Vec<Vec<f32>>;
 pub(super) fn plan(model: &Model, lattice: &Lattice) -> Result<Vec<Film>, ModelError> {
     let film = |(n, snapshot): (usize, &Snapshot)| {
         let part = PartKind::Snapshot.nth(n, &snapshot.name);
-        let Snapshot { component, start, frames, .. } = *snapshot;
+        let Snapshot {
+            component,
+            start,
+            frames,
+            ..
+        } = *snapshot;
         let bounds = inside(lattice, snapshot.bounds).map_err(|fault| part.fault(fault))?;
         let within = lattice.grid.within(component, &bounds.grown(lattice.slack));
         let whole = Block::from_ranges(Axis::ALL.map(|axis| {
-            let (lines, inner) = (lattice.grid.lines(axis), lattice.inner(component).range(axis));
+            let (lines, inner) = (
+                lattice.grid.lines(axis),
+                lattice.inner(component).range(axis),
+            );
             let nearest = lines.nearest(bounds.center()[axis.index()], component.is_centered(axis));
             let nearest = nearest.clamp(inner.start, inner.end - 1);
-            if within.range(axis).is_empty() { nearest..nearest + 1 } else { within.range(axis) }
+            if within.range(axis).is_empty() {
+                nearest..nearest + 1
+            } else {
+                within.range(axis)
+            }
         }));
-        let interval = snapshot.interval.or(model.design_band().map(|[_, high]| 1.0 / (6.0 * high)));
+        let interval = snapshot
+            .interval
+            .or(model.design_band().map(|[_, high]| 1.0 / (6.0 * high)));
         Ok(Film {
             name: part.label(),
             component,
@@ -61,7 +75,9 @@ impl Film {
 
     /// The step after which a frame is taken. `None` after the last.
     pub fn step(&self, frame: usize, time_step: f64) -> Option<u64> {
-        let every = self.interval.map_or(STEPS, |interval| ((interval / time_step).round() as u64).max(1));
+        let every = self.interval.map_or(STEPS, |interval| {
+            ((interval / time_step).round() as u64).max(1)
+        });
         let first = ((self.start / time_step).ceil() as u64).max(1);
         (frame < self.frames).then(|| first.saturating_add(every.saturating_mul(frame as u64)))
     }
@@ -69,7 +85,11 @@ impl Film {
     pub fn shoot(&self, stepper: &impl Recorder) -> Result<Vec<f32>, StepError> {
         self.own
             .indices()
-            .map(|index| stepper.sample(self.component.at(index)).map(|value| value as f32))
+            .map(|index| {
+                stepper
+                    .sample(self.component.at(index))
+                    .map(|value| value as f32)
+            })
             .collect()
     }
 
@@ -81,13 +101,21 @@ impl Film {
         [time_step, lag]: [f64; 2],
         gatherer: &Gatherer,
     ) -> Snapshots {
-        let places = Axis::ALL
-            .map(|axis| discrete.grid().coordinates(self.component, axis)[self.whole.range(axis)].to_vec());
+        let places = Axis::ALL.map(|axis| {
+            discrete.grid().coordinates(self.component, axis)[self.whole.range(axis)].to_vec()
+        });
         let mut snapshots = Snapshots::new(&self.name, self.component, places);
-        let lag = if self.component.field == Field::Magnetic { lag } else { 0.0 };
+        let lag = if self.component.field == Field::Magnetic {
+            lag
+        } else {
+            0.0
+        };
         let steps = (0..reel.len()).filter_map(|frame| self.step(frame, time_step));
         snapshots.times = steps.map(|step| (step as f64 - lag) * time_step).collect();
-        snapshots.frames = reel.into_iter().map(|frame| gatherer.gather(self.whole, frame)).collect();
+        snapshots.frames = reel
+            .into_iter()
+            .map(|frame| gatherer.gather(self.whole, frame))
+            .collect();
         snapshots
     }
 }

@@ -26,23 +26,33 @@ pub struct Slab {
 impl Slab {
     /// A rank's planes, and how far beyond them it looks.
     pub fn new(axis: Axis, planes: Range<usize>, reach: usize) -> Slab {
-        Slab { axis, planes, reach }
+        Slab {
+            axis,
+            planes,
+            reach,
+        }
     }
 
     /// Every rank also samples the surroundings of every source and meter, and so wires them alike.
     pub(super) fn window(&self, model: &Model, lattice: &Lattice) -> Window {
         let in_front = |port: &crate::Port| {
-            let Some(section) = port.section() else { return port.bounds() };
+            let Some(section) = port.section() else {
+                return port.bounds();
+            };
             let (axis, lines) = (section.axis, lattice.grid.lines(section.axis));
             let start = lines.nearest(port.bounds().min[axis.index()], false);
             let ends = match section.behind().side {
                 Side::Min => [start, (start + REACH).min(lines.cells())],
                 Side::Max => [start.saturating_sub(REACH), start],
             };
-            port.bounds().with_range(axis, ends.map(|n| lines.nodes()[n]))
+            port.bounds()
+                .with_range(axis, ends.map(|n| lines.nodes()[n]))
         };
-        let gaps =
-            model.feeds.iter().map(|feed| feed.gap).chain(model.elements.iter().map(|element| element.gap));
+        let gaps = model
+            .feeds
+            .iter()
+            .map(|feed| feed.gap)
+            .chain(model.elements.iter().map(|element| element.gap));
         let spread = model
             .currents
             .iter()
@@ -54,7 +64,13 @@ impl Slab {
             .chain(model.ports.iter().map(in_front))
             .chain(model.probes.iter().map(crate::Probe::bounds))
             .collect();
-        Window::new(lattice, self.axis, self.planes.clone(), self.reach, places.into_iter())
+        Window::new(
+            lattice,
+            self.axis,
+            self.planes.clone(),
+            self.reach,
+            places.into_iter(),
+        )
     }
 }
 
@@ -72,7 +88,10 @@ impl<'a> Gatherer<'a> {
             let [start, end] = corners.map(|corner| corner.map(|n| n as usize));
             Block { start, end }
         };
-        Gatherer { team, owned: team.collect(&corners).into_iter().map(block).collect() }
+        Gatherer {
+            team,
+            owned: team.collect(&corners).into_iter().map(block).collect(),
+        }
     }
 
     /// On the root, the values on a whole block, given those on each rank's part of it. Elsewhere nothing.
@@ -88,11 +107,14 @@ impl<'a> Gatherer<'a> {
             }
             return Vec::new();
         }
-        let (mut whole, mut own) =
-            (vec![T::default(); block.len()], Some(own).filter(|_| !part(0).is_empty()));
+        let (mut whole, mut own) = (
+            vec![T::default(); block.len()],
+            Some(own).filter(|_| !part(0).is_empty()),
+        );
         for rank in (0..team.size()).filter(|&rank| !part(rank).is_empty()) {
-            let values =
-                own.take().unwrap_or_else(|| Vec::read(&mut Inlet::from(team, rank)).unwrap_or_default());
+            let values = own
+                .take()
+                .unwrap_or_else(|| Vec::read(&mut Inlet::from(team, rank)).unwrap_or_default());
             part(rank)
                 .indices()
                 .filter_map(|index| block.offset(index))

@@ -26,19 +26,29 @@ impl Discretization {
 
     fn substance(&self, region: &Region, component: Component, gatherer: &Gatherer) -> Substance {
         let palette = &self.media.palette;
-        let ids: Vec<u32> =
-            region.block(component).indices().map(|index| self.media.id(component.at(index))).collect();
+        let ids: Vec<u32> = region
+            .block(component)
+            .indices()
+            .map(|index| self.media.id(component.at(index)))
+            .collect();
         let runs = || ids.chunk_by(|a, b| a == b);
         let spread = |value: &dyn Fn(u32) -> f32| {
-            let own = runs().flat_map(|run| std::iter::repeat_n(value(run[0]), run.len())).collect();
+            let own = runs()
+                .flat_map(|run| std::iter::repeat_n(value(run[0]), run.len()))
+                .collect();
             gatherer.gather(region.whole[component.index()], own)
         };
         let anywhere = |test: &dyn Fn(u32) -> bool| {
-            gatherer.team.collect(&runs().any(|run| test(run[0]))).contains(&true)
+            gatherer
+                .team
+                .collect(&runs().any(|run| test(run[0])))
+                .contains(&true)
         };
         let mut substance = Substance::default();
         if anywhere(&|id| palette.material(id).is_lossy()) {
-            let loss = |&hertz: &f64| spread(&|id| palette.material(id).loss(component.field, hertz) as f32);
+            let loss = |&hertz: &f64| {
+                spread(&|id| palette.material(id).loss(component.field, hertz) as f32)
+            };
             substance.conductivity = self.field_frequencies.iter().map(loss).collect();
         }
         if anywhere(&|id| palette.density(id) > 0.0) {

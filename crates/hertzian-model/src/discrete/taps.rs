@@ -48,9 +48,20 @@ impl Taps {
 
     /// The taps without their terms outside a block.
     pub fn within(&self, block: Block) -> Vec<Tap> {
-        let inside =
-            |tap: &Tap| tap.terms.iter().copied().filter(|term| block.contains(term.0.index)).collect();
-        self.taps.iter().map(|tap| Tap { field: tap.field, terms: inside(tap) }).collect()
+        let inside = |tap: &Tap| {
+            tap.terms
+                .iter()
+                .copied()
+                .filter(|term| block.contains(term.0.index))
+                .collect()
+        };
+        self.taps
+            .iter()
+            .map(|tap| Tap {
+                field: tap.field,
+                terms: inside(tap),
+            })
+            .collect()
     }
 
     pub fn add(
@@ -59,23 +70,37 @@ impl Taps {
         lattice: &Lattice,
         terms: impl IntoIterator<Item = (Sample, f64)>,
     ) -> TapId {
-        let field =
-            if matches!(class, Class::Current | Class::Magnetic) { Field::Magnetic } else { Field::Electric };
+        let field = if matches!(class, Class::Current | Class::Magnetic) {
+            Field::Magnetic
+        } else {
+            Field::Electric
+        };
         let id = TapId(class, self.range(class).len());
-        self.taps.insert(self.ends[class as usize], Tap { field, terms: merged(lattice, terms) });
-        self.ends[class as usize..].iter_mut().for_each(|end| *end += 1);
+        self.taps.insert(
+            self.ends[class as usize],
+            Tap {
+                field,
+                terms: merged(lattice, terms),
+            },
+        );
+        self.ends[class as usize..]
+            .iter_mut()
+            .for_each(|end| *end += 1);
         id
     }
 
     pub fn witness(&mut self, samples: Vec<Sample>) {
-        self.taps.extend(
-            samples.into_iter().map(|sample| Tap { field: Field::Electric, terms: vec![(sample, 1.0)] }),
-        );
+        self.taps.extend(samples.into_iter().map(|sample| Tap {
+            field: Field::Electric,
+            terms: vec![(sample, 1.0)],
+        }));
         self.ends[Class::Witness as usize] = self.taps.len();
     }
 
     pub fn range(&self, class: Class) -> Range<usize> {
-        (class as usize).checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[class as usize]
+        (class as usize)
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before])..self.ends[class as usize]
     }
 
     pub fn index(&self, id: TapId) -> usize {

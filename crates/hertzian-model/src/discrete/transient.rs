@@ -61,7 +61,8 @@ impl Discretization {
         observer: &mut dyn Observer,
         build: impl FnMut(&Run) -> Result<R, E>,
     ) -> Result<Solution, E> {
-        self.solve_in_team(&Solo, solver, time_step, observer, build).map(Option::unwrap_or_default)
+        self.solve_in_team(&Solo, solver, time_step, observer, build)
+            .map(Option::unwrap_or_default)
     }
 
     /// [`Discretization::solve_in_time`] for the ranks of a team, which call it together. The root gets the solution.
@@ -81,8 +82,11 @@ impl Discretization {
     ) -> Result<Option<Solution>, E> {
         let runs = self.runs(time_step)?;
         let (records, warning) = job::Job::new(self, &runs, team, build).solve(solver, observer)?;
-        let mut solution = team.agree(self.conclude(solver, &runs, records, team).map_err(E::from))?;
-        solution.iter_mut().for_each(|solution| solution.warnings.extend(warning.clone()));
+        let mut solution =
+            team.agree(self.conclude(solver, &runs, records, team).map_err(E::from))?;
+        solution
+            .iter_mut()
+            .for_each(|solution| solution.warnings.extend(warning.clone()));
         Ok(solution)
     }
 }

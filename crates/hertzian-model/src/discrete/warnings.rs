@@ -23,12 +23,22 @@ pub(super) fn objects(
     notes: &mut Notes,
 ) -> Result<(), ModelError> {
     let domain = scene.lattice.domain;
-    let landed = team.reduce(sampled.landed.iter().map(|&landed| f64::from(landed)).collect(), f64::max);
+    let landed = team.reduce(
+        sampled
+            .landed
+            .iter()
+            .map(|&landed| f64::from(landed))
+            .collect(),
+        f64::max,
+    );
     for (index, solid) in scene.solids.iter().enumerate() {
         let label = index as Label + 1;
         if landed[label as usize] > 0.0 {
             if solid.is_slanted()
-                && matches!(scene.objects[index].shape, Shape::Cylinder { .. } | Shape::Wire { .. })
+                && matches!(
+                    scene.objects[index].shape,
+                    Shape::Cylinder { .. } | Shape::Wire { .. }
+                )
             {
                 notes.warn(format!(
                     "{}: it follows the mesh in steps, which makes it electrically longer",
@@ -36,9 +46,18 @@ pub(super) fn objects(
                 ));
             }
         } else if !solid.bounds.touches(&domain) {
-            notes.object(scene.fault(label, Fault::Outside { place: solid.bounds, domain }))?;
+            notes.object(scene.fault(
+                label,
+                Fault::Outside {
+                    place: solid.bounds,
+                    domain,
+                },
+            ))?;
         } else if scene.lands_alone(index) {
-            notes.warn(format!("{}: later objects cover it completely", scene.part(label)));
+            notes.warn(format!(
+                "{}: later objects cover it completely",
+                scene.part(label)
+            ));
         } else {
             let flat = solid.dimensions() < 3 && !scene.is_metal(label);
             let advice = if flat {
@@ -74,7 +93,12 @@ pub(super) fn setup(
         let place = if first == last {
             Si(first, "Hz").to_string()
         } else {
-            format!("{} frequencies from {} to {}", faint.len(), Si(first, "Hz"), Si(last, "Hz"))
+            format!(
+                "{} frequencies from {} to {}",
+                faint.len(),
+                Si(first, "Hz"),
+                Si(last, "Hz")
+            )
         };
         notes.warn(format!(
             "the source has almost no energy at {place}; time-domain results there are unreliable"
@@ -94,7 +118,12 @@ pub(super) fn setup(
                     > -lattice.slack
         };
         let found = (1..).zip(scene.solids).find_map(|(label, solid)| {
-            Some((label, Face::ALL.into_iter().find(|&face| reaches(&solid.bounds, face))?))
+            Some((
+                label,
+                Face::ALL
+                    .into_iter()
+                    .find(|&face| reaches(&solid.bounds, face))?,
+            ))
         });
         if let Some((label, face)) = found {
             notes.warn(format!("{}: it reaches the open wall {face}, but the incident wave lights only its part in the domain", scene.part(label)));
@@ -107,9 +136,18 @@ fn resolution(scene: &Scene, frequency: f64, notes: &mut Notes) {
     let grid = &scene.lattice.grid;
     let widest = |bounds: &Bounds| {
         let along = |axis: Axis| {
-            let (lines, [low, high]) = (grid.lines(axis), bounds.grown(-scene.lattice.slack).range(axis));
-            let cells = lines.nodes().partition_point(|&x| x <= low).saturating_sub(1)
-                ..lines.nodes().partition_point(|&x| x < high).min(lines.cells());
+            let (lines, [low, high]) = (
+                grid.lines(axis),
+                bounds.grown(-scene.lattice.slack).range(axis),
+            );
+            let cells = lines
+                .nodes()
+                .partition_point(|&x| x <= low)
+                .saturating_sub(1)
+                ..lines
+                    .nodes()
+                    .partition_point(|&x| x < high)
+                    .min(lines.cells());
             // Nothing varies across a domain one cell thick.
             lines
                 .widths()
@@ -119,15 +157,25 @@ fn resolution(scene: &Scene, frequency: f64, notes: &mut Notes) {
         };
         Axis::ALL.map(along).into_iter().fold(0.0, f64::max)
     };
-    let dielectrics =
-        (1..).zip(scene.objects.iter().zip(scene.solids)).filter(|(label, _)| !scene.is_metal(*label));
-    let filled = dielectrics
-        .map(|(label, (object, solid))| (label, object.material.index(frequency) * widest(&solid.bounds)));
-    let worst = filled
-        .fold((0, widest(&scene.lattice.domain)), |worst, next| if next.1 > worst.1 { next } else { worst });
+    let dielectrics = (1..)
+        .zip(scene.objects.iter().zip(scene.solids))
+        .filter(|(label, _)| !scene.is_metal(*label));
+    let filled = dielectrics.map(|(label, (object, solid))| {
+        (
+            label,
+            object.material.index(frequency) * widest(&solid.bounds),
+        )
+    });
+    let worst = filled.fold((0, widest(&scene.lattice.domain)), |worst, next| {
+        if next.1 > worst.1 { next } else { worst }
+    });
     let cells = C0 / (frequency * worst.1);
     if cells < COARSE {
-        let place = if worst.0 == 0 { "air".to_owned() } else { scene.part(worst.0).to_string() };
+        let place = if worst.0 == 0 {
+            "air".to_owned()
+        } else {
+            scene.part(worst.0).to_string()
+        };
         notes.warn(format!("the mesh is too coarse for {}: {cells:.1} cells a wavelength in {place}, where 10 are needed and 20 are good", Si(frequency, "Hz")));
     }
 }
@@ -142,5 +190,7 @@ pub(super) fn split_by_energy(waveform: &Waveform, frequencies: &[f64]) -> (Vec<
     let pulse = waveform.sample(waveform.duration() / count as f64, count + 1);
     // ∫|F| dt is at most twice the peak of the spectrum for any of the built-in pulses.
     let peak = 0.7 * pulse.step * pulse.values.iter().map(|value| value.abs()).sum::<f64>();
-    frequencies.iter().partition(|&&f| f * pulse.step < 0.5 && pulse.transform(f).norm() > FAINT * peak)
+    frequencies
+        .iter()
+        .partition(|&&f| f * pulse.step < 0.5 && pulse.transform(f).norm() > FAINT * peak)
 }

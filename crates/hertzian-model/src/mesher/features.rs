@@ -78,7 +78,8 @@ impl Demands {
         let refinement = model.mesh.refinement;
         let air = C0 / (top * model.mesh.cells_per_wavelength * refinement);
         let index = |object: &Object| {
-            Some(object.material.index(top)).filter(|&n| n < OPAQUE && object.material.metal.is_none())
+            Some(object.material.index(top))
+                .filter(|&n| n < OPAQUE && object.material.metal.is_none())
         };
         let present = || {
             model
@@ -88,7 +89,9 @@ impl Demands {
                 .enumerate()
                 .filter(|(_, (_, solid))| solid.bounds.touches(domain))
         };
-        let densest = present().filter_map(|(_, (object, _))| index(object)).fold(1.0, f64::max);
+        let densest = present()
+            .filter_map(|(_, (object, _))| index(object))
+            .fold(1.0, f64::max);
         let extent = content
             .map(|content| content.size().max())
             .filter(|&extent| extent > 0.0)
@@ -109,7 +112,12 @@ impl Demands {
             domain: *domain,
         };
         if let Some(content) = content {
-            demands.limit(content.range(axis), structure, &PartKind::Model.part(), "the size of the");
+            demands.limit(
+                content.range(axis),
+                structure,
+                &PartKind::Model.part(),
+                "the size of the",
+            );
         }
         for (n, (object, solid)) in present() {
             let part = PartKind::Object.nth(n, &object.name);
@@ -127,7 +135,12 @@ impl Demands {
     }
 
     fn limit(&mut self, range: [f64; 2], size: f64, part: &Part, reason: &'static str) {
-        self.limits.push(Limit { range, size: size.max(self.merge), part: part.clone(), reason });
+        self.limits.push(Limit {
+            range,
+            size: size.max(self.merge),
+            part: part.clone(),
+            reason,
+        });
     }
 
     fn mark(
@@ -156,13 +169,24 @@ impl Demands {
     fn curve(&mut self, solid: &Solid, part: &Part) {
         if solid.is_curved(self.axis) && solid.dimensions() > 1 {
             let size = solid.bounds.size()[self.axis.index()] / (ACROSS_CURVE * self.refinement);
-            self.limit(solid.bounds.range(self.axis), size, part, "the curvature of");
+            self.limit(
+                solid.bounds.range(self.axis),
+                size,
+                part,
+                "the curvature of",
+            );
         }
     }
 
     fn dielectric(&mut self, solid: &Solid, size: f64, part: Part) {
         let range = solid.bounds.range(self.axis);
-        self.mark(solid.planes(self.axis), Rank::Dielectric, &part, solid.bounds, false);
+        self.mark(
+            solid.planes(self.axis),
+            Rank::Dielectric,
+            &part,
+            solid.bounds,
+            false,
+        );
         if !solid.is_flat(self.axis) {
             self.limit(range, size, &part, "the wavelength in");
             self.limit(
@@ -180,27 +204,62 @@ impl Demands {
             && radius < 0.25 * self.bulk
             && (to - from).norm() > 4.0 * radius
         {
-            let wire = Solid::new(&Object { shape: Shape::wire(from, to), ..object.clone() });
-            return self.mark(wire.bounds.range(self.axis), Rank::Metal, &part, wire.bounds, true);
+            let wire = Solid::new(&Object {
+                shape: Shape::wire(from, to),
+                ..object.clone()
+            });
+            return self.mark(
+                wire.bounds.range(self.axis),
+                Rank::Metal,
+                &part,
+                wire.bounds,
+                true,
+            );
         }
         let (size, planes) = (solid.bounds.size(), solid.planes(self.axis));
         let thinnest = Axis::ALL[size.imin()];
-        self.mark(planes.clone(), Rank::Metal, &part, solid.bounds, self.axis != thinnest);
+        self.mark(
+            planes.clone(),
+            Rank::Metal,
+            &part,
+            solid.bounds,
+            self.axis != thinnest,
+        );
         self.curve(solid, &part);
-        if solid.dimensions() < 2 || matches!(object.shape, Shape::Ellipsoid(_)) && solid.dimensions() == 3 {
+        if solid.dimensions() < 2
+            || matches!(object.shape, Shape::Ellipsoid(_)) && solid.dimensions() == 3
+        {
             return;
         }
         // Fields are singular where two faces meet inside the domain.
-        let ends = |axis: Axis| solid.bounds.range(axis).iter().any(|&x| self.is_inner(axis, x));
+        let ends = |axis: Axis| {
+            solid
+                .bounds
+                .range(axis)
+                .iter()
+                .any(|&x| self.is_inner(axis, x))
+        };
         let rimmed: Vec<Axis> = Axis::ALL.into_iter().filter(|&axis| ends(axis)).collect();
-        let widths = rimmed.iter().filter(|&&axis| axis != thinnest).map(|axis| size[axis.index()]);
-        let straight = solid.dimensions() == 2 && !Axis::ALL.iter().any(|&axis| solid.is_curved(axis));
-        let [by_bulk, by_width] = if self.corrected && straight { AT_CORRECTED_EDGE } else { AT_EDGE };
-        let fine =
-            (self.bulk / by_bulk).min(widths.fold(f64::INFINITY, f64::min) / (by_width * self.refinement));
+        let widths = rimmed
+            .iter()
+            .filter(|&&axis| axis != thinnest)
+            .map(|axis| size[axis.index()]);
+        let straight =
+            solid.dimensions() == 2 && !Axis::ALL.iter().any(|&axis| solid.is_curved(axis));
+        let [by_bulk, by_width] = if self.corrected && straight {
+            AT_CORRECTED_EDGE
+        } else {
+            AT_EDGE
+        };
+        let fine = (self.bulk / by_bulk)
+            .min(widths.fold(f64::INFINITY, f64::min) / (by_width * self.refinement));
         let sharp = self.axis == thinnest || !solid.is_curved(self.axis) || planes.len() > 2;
         if rimmed.len() > 1 && sharp {
-            for at in planes.into_iter().filter(|&at| self.is_inner(self.axis, at)).collect::<Vec<f64>>() {
+            for at in planes
+                .into_iter()
+                .filter(|&at| self.is_inner(self.axis, at))
+                .collect::<Vec<f64>>()
+            {
                 self.limit([at; 2], fine, &part, "an edge of");
             }
         }
@@ -214,19 +273,43 @@ impl Demands {
             self.gap(&element.gap, PartKind::Element.nth(n, &element.name));
         }
         for (n, current) in model.currents.iter().enumerate() {
-            let (bounds, part) = (current.density.bounds, PartKind::Current.nth(n, &current.name));
-            self.mark(bounds.range(self.axis), Rank::Dielectric, &part, bounds, false);
+            let (bounds, part) = (
+                current.density.bounds,
+                PartKind::Current.nth(n, &current.name),
+            );
+            self.mark(
+                bounds.range(self.axis),
+                Rank::Dielectric,
+                &part,
+                bounds,
+                false,
+            );
         }
-        let ports =
-            || model.ports.iter().enumerate().map(|(n, port)| (port, PartKind::Port.nth(n, &port.name)));
+        let ports = || {
+            model
+                .ports
+                .iter()
+                .enumerate()
+                .map(|(n, port)| (port, PartKind::Port.nth(n, &port.name)))
+        };
         for (port, part) in ports() {
             match &port.kind {
                 PortKind::Lumped(gap) => self.gap(gap, part),
-                PortKind::Waveguide(section) => {
-                    self.mark(section.bounds.range(self.axis), Rank::Terminal, &part, section.bounds, true)
-                }
+                PortKind::Waveguide(section) => self.mark(
+                    section.bounds.range(self.axis),
+                    Rank::Terminal,
+                    &part,
+                    section.bounds,
+                    true,
+                ),
                 PortKind::Line { section, .. } if section.axis == self.axis => {
-                    self.mark(section.bounds.range(self.axis), Rank::Terminal, &part, section.bounds, false);
+                    self.mark(
+                        section.bounds.range(self.axis),
+                        Rank::Terminal,
+                        &part,
+                        section.bounds,
+                        false,
+                    );
                 }
                 PortKind::Line { .. } => {}
             }
@@ -241,27 +324,47 @@ impl Demands {
     fn gap(&mut self, gap: &Gap, part: Part) {
         let [from, to] = gap.bounds.range(self.axis);
         if gap.axis != self.axis || from < to {
-            return self.mark([from, to], Rank::Terminal, &part, gap.bounds, gap.axis == self.axis);
+            return self.mark(
+                [from, to],
+                Rank::Terminal,
+                &part,
+                gap.bounds,
+                gap.axis == self.axis,
+            );
         }
         // One edge is wanted, centred on the point, unless the lines already there are close.
         let half = 0.25 * self.bulk;
         if self.is_inner(self.axis, from)
-            && !self.marks.iter().any(|mark| (mark.at - from).abs() < 2.0 * half)
+            && !self
+                .marks
+                .iter()
+                .any(|mark| (mark.at - from).abs() < 2.0 * half)
         {
-            self.mark([from - half, to + half], Rank::Terminal, &part, gap.bounds, true);
+            self.mark(
+                [from - half, to + half],
+                Rank::Terminal,
+                &part,
+                gap.bounds,
+                true,
+            );
         }
     }
 
     /// Enough cells between a port and the first thing in front of it.
     fn lead(&mut self, section: &Section, part: &Part) {
-        let (at, sign) = (section.bounds.min[self.axis.index()], -section.behind().side.sign());
+        let (at, sign) = (
+            section.bounds.min[self.axis.index()],
+            -section.behind().side.sign(),
+        );
         let ahead = self
             .marks
             .iter()
             .map(|mark| mark.at)
             .chain(self.domain.range(self.axis))
             .map(|x| (x - at) * sign);
-        let room = ahead.filter(|&distance| distance > self.merge).fold(f64::INFINITY, f64::min);
+        let room = ahead
+            .filter(|&distance| distance > self.merge)
+            .fold(f64::INFINITY, f64::min);
         if room.is_finite() {
             self.limit(
                 [at.min(at + sign * room), at.max(at + sign * room)],

@@ -17,9 +17,14 @@ use super::{Label, Media, Palette, RowMap, Sampled, Scene, conductors};
 const DEPTH: usize = 9;
 
 pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
-    let landed: Vec<AtomicBool> = (0..=scene.objects.len()).map(|_| AtomicBool::new(false)).collect();
-    let planes =
-        scene.solids.iter().map(|solid| Axis::ALL.map(|axis| solid.planes(axis))).collect::<Vec<_>>();
+    let landed: Vec<AtomicBool> = (0..=scene.objects.len())
+        .map(|_| AtomicBool::new(false))
+        .collect();
+    let planes = scene
+        .solids
+        .iter()
+        .map(|solid| Axis::ALL.map(|axis| solid.planes(axis)))
+        .collect::<Vec<_>>();
     let middle = 0.5 * (scene.band[0] + scene.band[1]);
     let shades = Field::ALL.map(|field| {
         let shade = |label: Label| {
@@ -27,13 +32,18 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
             let value = palette.medium(id).at(field, middle).norm().max(1e-3);
             (!scene.is_metal(label)).then_some(Shade { id, value })
         };
-        (0..=scene.objects.len() as Label).map(shade).collect::<Vec<_>>()
+        (0..=scene.objects.len() as Label)
+            .map(shade)
+            .collect::<Vec<_>>()
     });
     let palette = Mutex::new(palette);
     let maps = Component::ALL.map(|component| {
         let shades = &shades[component.field.index()];
         if component.field == Field::Magnetic
-            && shades.iter().flatten().all(|shade| shade.id == Palette::VACUUM)
+            && shades
+                .iter()
+                .flatten()
+                .all(|shade| shade.id == Palette::VACUUM)
         {
             return RowMap::uniform(scene.lattice.grid.shape(component), Palette::VACUUM);
         }
@@ -46,14 +56,23 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
             palette: &palette,
             landed: &landed,
         };
-        Canvas { solids: scene.solids, views, margin: -scene.lattice.slack, window: &scene.lattice.window }
-            .paint(&mixer)
-            .0
+        Canvas {
+            solids: scene.solids,
+            views,
+            margin: -scene.lattice.slack,
+            window: &scene.lattice.window,
+        }
+        .paint(&mixer)
+        .0
     });
     let palette = palette.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut landed: Vec<bool> = landed.into_iter().map(AtomicBool::into_inner).collect();
     let conductors = conductors::sample(scene, &mut landed);
-    Sampled { media: Media { maps, palette }, conductors, landed }
+    Sampled {
+        media: Media { maps, palette },
+        conductors,
+        landed,
+    }
 }
 
 /// A material's palette entry, and the magnitude of its relative value in the middle of the band.
@@ -98,17 +117,19 @@ impl Painter for Mixer<'_> {
         let unseen = |&label: &Label| {
             self.scene.is_metal(label) || self.scene.solids[label as usize - 1].dimensions() < 3
         };
-        cover
-            .partial
-            .iter()
-            .all(unseen)
-            .then(|| self.shade(cover.base).map_or(Palette::VACUUM, |shade| shade.id))
+        cover.partial.iter().all(unseen).then(|| {
+            self.shade(cover.base)
+                .map_or(Palette::VACUUM, |shade| shade.id)
+        })
     }
 
     fn sample(&self, _: [usize; 3], view: &Bounds, cover: Cover, _: &mut Vec<()>) -> u32 {
         let mut parts = self.blend(view, cover).parts;
         parts.sort_by_key(|part| part.0);
-        self.palette.lock().unwrap_or_else(PoisonError::into_inner).mix(&parts)
+        self.palette
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .mix(&parts)
     }
 }
 
@@ -122,11 +143,12 @@ impl Mixer<'_> {
     }
 
     fn pure(&self, label: Label, volume: f64) -> Blend {
-        self.shade(label).map_or(Blend::default(), |Shade { id, value }| Blend {
-            volume,
-            value,
-            parts: vec![(id, 1.0, 1.0)],
-        })
+        self.shade(label)
+            .map_or(Blend::default(), |Shade { id, value }| Blend {
+                volume,
+                value,
+                parts: vec![(id, 1.0, 1.0)],
+            })
     }
 
     /// Cuts a region along the flat faces in it, which is exact, before looking at curved ones.
@@ -135,16 +157,21 @@ impl Mixer<'_> {
         let mut partial = Vec::new();
         let base = cover.narrow(self.scene.solids, &inner, &mut partial);
         partial.retain(|&label| self.scene.solids[label as usize - 1].dimensions() == 3);
-        let cover = Cover { base, partial: &partial };
+        let cover = Cover {
+            base,
+            partial: &partial,
+        };
         if partial.is_empty() {
             return self.pure(base, region.size().product());
         }
         for axis in [self.axis.next(), self.axis.previous(), self.axis] {
             let ([low, high], [from, to]) = (inner.range(axis), region.range(axis));
-            let mut planes = partial.iter().flat_map(|&label| &self.planes[label as usize - 1][axis.index()]);
+            let mut planes = partial
+                .iter()
+                .flat_map(|&label| &self.planes[label as usize - 1][axis.index()]);
             if let Some(&at) = planes.find(|&&at| low < at && at < high) {
-                let halves =
-                    [[from, at], [at, to]].map(|range| self.blend(&region.with_range(axis, range), cover));
+                let halves = [[from, at], [at, to]]
+                    .map(|range| self.blend(&region.with_range(axis, range), cover));
                 return Blend::join(&halves, f64::from(axis == self.axis));
             }
         }
@@ -158,12 +185,25 @@ impl Mixer<'_> {
         }
         let mut pieces = Vec::new();
         self.gather(region, region.center(), cover, 0, &mut pieces);
-        let blends: Vec<Blend> = pieces.iter().map(|piece| self.pure(piece.label, piece.volume)).collect();
+        let blends: Vec<Blend> = pieces
+            .iter()
+            .map(|piece| self.pure(piece.label, piece.volume))
+            .collect();
         let mean = Blend::join(&blends, 0.0).value;
-        let contrasts = pieces.iter().zip(&blends).filter(|(_, blend)| blend.volume > 0.0);
-        let moment: Vector = contrasts.map(|(piece, blend)| piece.moment * (blend.value - mean)).sum();
-        let normal = moment.component_div(&region.size().map(|extent| extent * extent)).try_normalize(0.0);
-        Blend::join(&blends, normal.map_or(0.0, |normal| normal[self.axis.index()].powi(2)))
+        let contrasts = pieces
+            .iter()
+            .zip(&blends)
+            .filter(|(_, blend)| blend.volume > 0.0);
+        let moment: Vector = contrasts
+            .map(|(piece, blend)| piece.moment * (blend.value - mean))
+            .sum();
+        let normal = moment
+            .component_div(&region.size().map(|extent| extent * extent))
+            .try_normalize(0.0);
+        Blend::join(
+            &blends,
+            normal.map_or(0.0, |normal| normal[self.axis.index()].powi(2)),
+        )
     }
 
     /// The average where one solid crosses the region and can name its plane there.
@@ -180,9 +220,21 @@ impl Mixer<'_> {
         Some(Blend::join(&sides, normal[self.axis.index()].powi(2)))
     }
 
-    fn gather(&self, region: &Bounds, origin: Point, cover: Cover, depth: usize, pieces: &mut Vec<Piece>) {
-        let overlap = |label: Label, region: &Bounds| self.scene.solids[label as usize - 1].overlap(region);
-        let seen = if depth == DEPTH { Bounds::point(region.center()) } else { *region };
+    fn gather(
+        &self,
+        region: &Bounds,
+        origin: Point,
+        cover: Cover,
+        depth: usize,
+        pieces: &mut Vec<Piece>,
+    ) {
+        let overlap =
+            |label: Label, region: &Bounds| self.scene.solids[label as usize - 1].overlap(region);
+        let seen = if depth == DEPTH {
+            Bounds::point(region.center())
+        } else {
+            *region
+        };
         let mut crossed = false;
         let label = cover.top(|label| {
             let found = overlap(label, &seen);
@@ -193,15 +245,27 @@ impl Mixer<'_> {
             let axis = self.axis.cyclic()[depth % 3];
             let ([from, to], middle) = (region.range(axis), region.center()[axis.index()]);
             for range in [[from, middle], [middle, to]] {
-                self.gather(&region.with_range(axis, range), origin, cover, depth + 1, pieces);
+                self.gather(
+                    &region.with_range(axis, range),
+                    origin,
+                    cover,
+                    depth + 1,
+                    pieces,
+                );
             }
             return;
         }
         let volume = region.size().product();
         let moment = (region.center() - origin) * volume;
         match pieces.iter_mut().find(|piece| piece.label == label) {
-            Some(piece) => (piece.volume, piece.moment) = (piece.volume + volume, piece.moment + moment),
-            None => pieces.push(Piece { label, volume, moment }),
+            Some(piece) => {
+                (piece.volume, piece.moment) = (piece.volume + volume, piece.moment + moment)
+            }
+            None => pieces.push(Piece {
+                label,
+                volume,
+                moment,
+            }),
         }
     }
 }
@@ -212,24 +276,38 @@ impl Blend {
     fn join(blends: &[Blend], series: f64) -> Blend {
         let present = || blends.iter().filter(|blend| blend.volume > 0.0);
         let volume: f64 = present().map(|blend| blend.volume).sum();
-        let mean = present().map(|blend| blend.volume * blend.value).sum::<f64>() / volume;
-        let inverse = present().map(|blend| blend.volume / blend.value).sum::<f64>() / volume;
+        let mean = present()
+            .map(|blend| blend.volume * blend.value)
+            .sum::<f64>()
+            / volume;
+        let inverse = present()
+            .map(|blend| blend.volume / blend.value)
+            .sum::<f64>()
+            / volume;
         let value = 1.0 / (series * inverse + (1.0 - series) / mean);
         let mut parts: Vec<Ingredient> = Vec::new();
         for blend in present() {
             let share = blend.volume / volume;
-            let weight =
-                share * (series * (value / blend.value).powi(2) + (1.0 - series) * (value / mean).powi(2));
+            let weight = share
+                * (series * (value / blend.value).powi(2)
+                    + (1.0 - series) * (value / mean).powi(2));
             for &(id, own_weight, own_share) in &blend.parts {
-                let place = parts.iter().position(|part| part.0 == id).unwrap_or_else(|| {
-                    parts.push((id, 0.0, 0.0));
-                    parts.len() - 1
-                });
+                let place = parts
+                    .iter()
+                    .position(|part| part.0 == id)
+                    .unwrap_or_else(|| {
+                        parts.push((id, 0.0, 0.0));
+                        parts.len() - 1
+                    });
                 parts[place].1 += weight * own_weight;
                 parts[place].2 += share * own_share;
             }
         }
-        Blend { volume, value, parts }
+        Blend {
+            volume,
+            value,
+            parts,
+        }
     }
 }
 
@@ -239,8 +317,16 @@ fn share_below(region: &Bounds, point: Point, normal: Vector) -> f64 {
     let slopes = slopes.map(|slope| slope.max(1e-4 * slopes.max()));
     let height = normal.dot(&(point - region.center())) + 0.5 * slopes.sum();
     let corner = |bits: usize| {
-        let above: f64 = (0..3).filter(|a| bits >> a & 1 == 1).map(|a| slopes[a]).sum();
-        (height - above).max(0.0).powi(3) * if bits.count_ones().is_multiple_of(2) { 1.0 } else { -1.0 }
+        let above: f64 = (0..3)
+            .filter(|a| bits >> a & 1 == 1)
+            .map(|a| slopes[a])
+            .sum();
+        (height - above).max(0.0).powi(3)
+            * if bits.count_ones().is_multiple_of(2) {
+                1.0
+            } else {
+                -1.0
+            }
     };
     ((0..8).map(corner).sum::<f64>() / (6.0 * slopes.product())).clamp(0.0, 1.0)
 }

@@ -44,17 +44,32 @@ pub(crate) struct Cut {
 impl Conductors {
     pub(super) fn new(scene: &Scene, labels: [RowMap; 3]) -> Conductors {
         let normal = |solid: &Solid| {
-            Axis::ALL.into_iter().find(|&axis| solid.is_flat(axis) && solid.dimensions() == 2)
+            Axis::ALL
+                .into_iter()
+                .find(|&axis| solid.is_flat(axis) && solid.dimensions() == 2)
         };
-        let normals = [None].into_iter().chain(scene.solids.iter().map(normal)).collect();
+        let normals = [None]
+            .into_iter()
+            .chain(scene.solids.iter().map(normal))
+            .collect();
         let radii = vec![None; scene.solids.len() + 1];
-        Conductors { labels, cuts: SampleMap::default(), radii, normals, opened: FxHashMap::default() }
+        Conductors {
+            labels,
+            cuts: SampleMap::default(),
+            radii,
+            normals,
+            opened: FxHashMap::default(),
+        }
     }
 
     /// The metal object that covers an edge, or 0. Edges off the grid are not metal.
     pub fn label(&self, edge: Sample) -> Label {
         let map = &self.labels[edge.component.axis.index()];
-        if (0..3).all(|a| edge.index[a] < map.shape()[a]) { map.get(edge.index) } else { 0 }
+        if (0..3).all(|a| edge.index[a] < map.shape()[a]) {
+            map.get(edge.index)
+        } else {
+            0
+        }
     }
 
     /// Whether an edge is metal or lies in a conducting wall.
@@ -69,13 +84,19 @@ impl Conductors {
             sorted[edge.component.axis.index()].insert(edge.index, label);
             self.cuts.remove(&edge);
         }
-        self.labels.iter_mut().zip(&sorted).for_each(|(map, edits)| map.apply(edits));
+        self.labels
+            .iter_mut()
+            .zip(&sorted)
+            .for_each(|(map, edits)| map.apply(edits));
     }
 
     /// Takes the metal off some edges.
     pub fn open(&mut self, edges: impl IntoIterator<Item = Sample>) {
-        let covered: Vec<(Sample, Label)> =
-            edges.into_iter().map(|e| (e, self.label(e))).filter(|e| e.1 != 0).collect();
+        let covered: Vec<(Sample, Label)> = edges
+            .into_iter()
+            .map(|e| (e, self.label(e)))
+            .filter(|e| e.1 != 0)
+            .collect();
         self.set(covered.iter().map(|&(edge, _)| (edge, 0)));
         self.opened.extend(covered);
     }
@@ -83,12 +104,21 @@ impl Conductors {
     /// The objects that are so thin that many edges pass right through them.
     pub fn thin_walls(&self, lattice: &Lattice, team: &dyn Team) -> Vec<Label> {
         let mut counts = vec![0.0; 2 * self.radii.len()];
-        for (_, cut) in self.cuts.iter().filter(|(edge, _)| lattice.window.own.contains(edge.index)) {
-            counts[2 * cut.label as usize + usize::from(cut.reach == [0.0, 1.0] && cut.free < 1.0)] += 1.0;
+        for (_, cut) in self
+            .cuts
+            .iter()
+            .filter(|(edge, _)| lattice.window.own.contains(edge.index))
+        {
+            counts[2 * cut.label as usize
+                + usize::from(cut.reach == [0.0, 1.0] && cut.free < 1.0)] += 1.0;
         }
         let counts = team.reduce(counts, |a, b| a + b);
         let thin = |&[ending, through]: &[f64; 2]| through >= 20.0 && 3.0 * through > ending;
-        (0..).zip(counts.as_chunks().0).filter(|(_, counts)| thin(counts)).map(|(label, _)| label).collect()
+        (0..)
+            .zip(counts.as_chunks().0)
+            .filter(|(_, counts)| thin(counts))
+            .map(|(label, _)| label)
+            .collect()
     }
 }
 
@@ -104,7 +134,8 @@ struct Body {
 impl Body {
     fn new(scene: &Scene, label: Label, mut solid: Solid) -> Body {
         let lattice = scene.lattice;
-        let cell = |solid: &Solid, axis: Axis| lattice.width_at(axis, solid.bounds.center()[axis.index()]);
+        let cell =
+            |solid: &Solid, axis: Axis| lattice.width_at(axis, solid.bounds.center()[axis.index()]);
         let thinner = |solid: &Solid, axis: Axis, cells: f64| {
             solid.bounds.size()[axis.index()] < cells * cell(solid, axis)
         };
@@ -115,17 +146,26 @@ impl Body {
                 .any(|&a| solid.is_flat(a) || scene.is_metal(label) && thinner(&solid, a, 1.0));
             let mut bounds = solid.bounds;
             for axis in Axis::ALL {
-                let always = thin || scene.mode != Sampling::Conformal || scene.automatic[axis.index()];
-                let near = |x: f64| (lattice.snap(axis, x) - x).abs() < SLIVER * lattice.width_at(axis, x);
-                let range =
-                    bounds.range(axis).map(|x| if always || near(x) { lattice.snap(axis, x) } else { x });
-                flat[axis.index()] = range[0] == range[1] && (scene.is_metal(label) || solid.is_flat(axis));
+                let always =
+                    thin || scene.mode != Sampling::Conformal || scene.automatic[axis.index()];
+                let near =
+                    |x: f64| (lattice.snap(axis, x) - x).abs() < SLIVER * lattice.width_at(axis, x);
+                let range = bounds.range(axis).map(|x| {
+                    if always || near(x) {
+                        lattice.snap(axis, x)
+                    } else {
+                        x
+                    }
+                });
+                flat[axis.index()] =
+                    range[0] == range[1] && (scene.is_metal(label) || solid.is_flat(axis));
                 bounds = bounds.with_range(axis, range);
             }
             solid = Solid::cuboid(bounds);
         } else {
             for axis in Axis::ALL {
-                let foil = scene.is_metal(label) && !solid.is_curved(axis) && thinner(&solid, axis, 0.5);
+                let foil =
+                    scene.is_metal(label) && !solid.is_curved(axis) && thinner(&solid, axis, 0.5);
                 if foil || solid.is_flat(axis) {
                     let middle = lattice.snap(axis, solid.bounds.center()[axis.index()]);
                     solid = solid.moved(axis, middle - 0.5 * solid.bounds.size()[axis.index()]);
@@ -137,9 +177,14 @@ impl Body {
             let off = |&x: &f64| (lattice.snap(axis, x) - x).abs() > lattice.slack;
             solid.is_curved(axis) || solid.planes(axis).iter().any(off)
         };
-        let cuts =
-            scene.mode == Sampling::Conformal && flat == [false; 3] && Axis::ALL.into_iter().any(between);
-        Body { cuts, give: Vector::from(flat.map(f64::from)) * 4.0 * lattice.slack, solid }
+        let cuts = scene.mode == Sampling::Conformal
+            && flat == [false; 3]
+            && Axis::ALL.into_iter().any(between);
+        Body {
+            cuts,
+            give: Vector::from(flat.map(f64::from)) * 4.0 * lattice.slack,
+            solid,
+        }
     }
 
     fn is_flat(&self) -> bool {
@@ -147,14 +192,18 @@ impl Body {
     }
 
     fn holds(&self, point: Point) -> bool {
-        !self.solid.is_slanted() && self.solid.meets(&Bounds::new(point - self.give, point + self.give))
+        !self.solid.is_slanted()
+            && self
+                .solid
+                .meets(&Bounds::new(point - self.give, point + self.give))
     }
 }
 
 pub(super) fn sample(scene: &Scene, landed: &mut [bool]) -> Conductors {
     let lattice = scene.lattice;
-    let empty =
-        Field::Electric.components().map(|component| RowMap::uniform(lattice.grid.shape(component), 0));
+    let empty = Field::Electric
+        .components()
+        .map(|component| RowMap::uniform(lattice.grid.shape(component), 0));
     let mut conductors = Conductors::new(scene, empty);
     if !(1..=scene.objects.len() as Label).any(|label| scene.is_metal(label)) {
         return conductors;
@@ -163,18 +212,38 @@ pub(super) fn sample(scene: &Scene, landed: &mut [bool]) -> Conductors {
     for (label, solid) in (1..).zip(scene.solids) {
         let thin = wire::thin(scene, label);
         conductors.radii[label as usize] = thin.as_ref().map(|wire| wire.1);
-        let body = Body::new(scene, label, thin.map_or_else(|| solid.clone(), |wire| wire.0));
-        let flat: Vec<Axis> = Axis::ALL.into_iter().filter(|axis| body.give[axis.index()] > 0.0).collect();
+        let body = Body::new(
+            scene,
+            label,
+            thin.map_or_else(|| solid.clone(), |wire| wire.0),
+        );
+        let flat: Vec<Axis> = Axis::ALL
+            .into_iter()
+            .filter(|axis| body.give[axis.index()] > 0.0)
+            .collect();
         conductors.normals[label as usize] = flat.first().copied().filter(|_| flat.len() == 1);
         bodies.push(body);
     }
     let solids: Vec<Solid> = bodies.iter().map(|body| body.solid.clone()).collect();
     let whole = bodies.iter().any(|body| body.cuts);
     for component in Field::Electric.components() {
-        let views = Axis::ALL.map(|axis| lattice.views(component, axis, whole && axis == component.axis));
-        let canvas = Canvas { solids: &solids, views, margin: 7.0 * lattice.slack, window: &lattice.window };
-        let (labels, notes) = canvas.paint(&Tracer { scene, bodies: &bodies, component });
-        labels.distinct_rows().flatten().for_each(|&label| landed[label as usize] = true);
+        let views =
+            Axis::ALL.map(|axis| lattice.views(component, axis, whole && axis == component.axis));
+        let canvas = Canvas {
+            solids: &solids,
+            views,
+            margin: 7.0 * lattice.slack,
+            window: &lattice.window,
+        };
+        let (labels, notes) = canvas.paint(&Tracer {
+            scene,
+            bodies: &bodies,
+            component,
+        });
+        labels
+            .distinct_rows()
+            .flatten()
+            .for_each(|&label| landed[label as usize] = true);
         conductors.labels[component.axis.index()] = labels;
         for note in notes {
             match note {
@@ -206,14 +275,19 @@ impl Painter for Tracer<'_> {
     type Note = Note;
 
     fn flood(&self, cover: Cover) -> Option<u32> {
-        let base = if self.scene.is_metal(cover.base) { cover.base } else { 0 };
-        let settled =
-            cover.partial.is_empty() || base == 0 && !cover.partial.iter().any(|&l| self.scene.is_metal(l));
+        let base = if self.scene.is_metal(cover.base) {
+            cover.base
+        } else {
+            0
+        };
+        let settled = cover.partial.is_empty()
+            || base == 0 && !cover.partial.iter().any(|&l| self.scene.is_metal(l));
         settled.then_some(base)
     }
 
     fn sample(&self, index: [usize; 3], view: &Bounds, cover: Cover, notes: &mut Vec<Note>) -> u32 {
-        let any = |test: fn(&Body) -> bool| cover.partial.iter().any(|&label| test(self.body(label)));
+        let any =
+            |test: fn(&Body) -> bool| cover.partial.iter().any(|&label| test(self.body(label)));
         let cut = any(|body| body.cuts);
         if !cut || any(Body::is_flat) {
             let label = self.metal_at(view.center(), cover, Some(notes));
@@ -243,18 +317,27 @@ impl Tracer<'_> {
             && !self.body(label).is_flat()
             && !self.body(label).solid.is_slanted()
         {
-            let holder = match self.body(label).solid.overlap(&Bounds::point(point).grown(reach)) {
+            let holder = match self
+                .body(label)
+                .solid
+                .overlap(&Bounds::point(point).grown(reach))
+            {
                 crate::solid::Overlap::Inside => Some(label),
                 crate::solid::Overlap::Outside => Some(cover.base),
                 crate::solid::Overlap::Partial => None,
             };
             if let Some(holder) = holder {
-                return if self.scene.is_metal(holder) { holder } else { 0 };
+                return if self.scene.is_metal(holder) {
+                    holder
+                } else {
+                    0
+                };
             }
         }
         let mut found = 0;
         for corner in 0..8 {
-            let probe = point + Vector::from_fn(|a, _| if corner >> a & 1 == 1 { reach } else { -reach });
+            let probe =
+                point + Vector::from_fn(|a, _| if corner >> a & 1 == 1 { reach } else { -reach });
             let mut slot = None;
             let top = cover.top(|label| {
                 let body = self.body(label);
@@ -279,26 +362,54 @@ impl Tracer<'_> {
     fn trace(&self, edge: &Bounds, cover: Cover) -> Option<Cut> {
         let axis = self.component.axis;
         let [from, to] = edge.range(axis);
-        let reach =
-            edge.with_range(axis, [from - 0.5 * SLIVER * (to - from), to + 0.5 * SLIVER * (to - from)]);
+        let reach = edge.with_range(
+            axis,
+            [
+                from - 0.5 * SLIVER * (to - from),
+                to + 0.5 * SLIVER * (to - from),
+            ],
+        );
         let mut marks = Vec::new();
-        for body in cover.partial.iter().map(|&label| self.body(label)).filter(|body| !body.is_flat()) {
+        for body in cover
+            .partial
+            .iter()
+            .map(|&label| self.body(label))
+            .filter(|body| !body.is_flat())
+        {
             body.solid.crossings(&reach, axis, &mut marks);
         }
-        let mut marks: Vec<f64> = marks.into_iter().map(|x| (x - from) / (to - from)).collect();
-        let at_ends =
-            [0.0, 1.0].map(|end| marks.iter().any(|mark| (mark - end).abs() <= SLIVER).then_some(end));
+        let mut marks: Vec<f64> = marks
+            .into_iter()
+            .map(|x| (x - from) / (to - from))
+            .collect();
+        let at_ends = [0.0, 1.0].map(|end| {
+            marks
+                .iter()
+                .any(|mark| (mark - end).abs() <= SLIVER)
+                .then_some(end)
+        });
         marks.retain(|&mark| SLIVER < mark && mark < 1.0 - SLIVER);
         marks.extend([0.0, 1.0]);
         marks.sort_by(f64::total_cmp);
-        let metal =
-            |at: f64| self.metal_at(edge.with_range(axis, [from + at * (to - from); 2]).min, cover, None);
-        let mut cut = Cut { free: 0.0, reach: [1.0, 0.0], label: 0 };
+        let metal = |at: f64| {
+            self.metal_at(
+                edge.with_range(axis, [from + at * (to - from); 2]).min,
+                cover,
+                None,
+            )
+        };
+        let mut cut = Cut {
+            free: 0.0,
+            reach: [1.0, 0.0],
+            label: 0,
+        };
         for piece in marks.windows(2) {
             match metal(0.5 * (piece[0] + piece[1])) {
                 0 => {
-                    (cut.free, cut.reach) =
-                        (cut.free + piece[1] - piece[0], [cut.reach[0].min(piece[0]), piece[1]])
+                    (cut.free, cut.reach) = (
+                        cut.free + piece[1] - piece[0],
+                        [cut.reach[0].min(piece[0]), piece[1]],
+                    )
                 }
                 label => cut.label = label,
             }
@@ -306,8 +417,11 @@ impl Tracer<'_> {
         if cut.label == 0 {
             // A surface through a node leaves the edge whole, but may halve the faces beside it.
             cut.free = 1.0;
-            cut.label =
-                at_ends.into_iter().flatten().map(|end| metal(end + (2.0 * end - 1.0) * SLIVER)).max()?;
+            cut.label = at_ends
+                .into_iter()
+                .flatten()
+                .map(|end| metal(end + (2.0 * end - 1.0) * SLIVER))
+                .max()?;
         }
         (cut.label != 0).then_some(cut)
     }

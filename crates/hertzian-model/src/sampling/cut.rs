@@ -17,7 +17,9 @@ pub(super) fn scales(conductors: &Conductors) -> Scales {
         scales.insert(edge, cut.free);
         for (face, ..) in edge.circulation() {
             if is_face(conductors, face) {
-                scales.entry(face).or_insert_with(|| free_area(conductors, face));
+                scales
+                    .entry(face)
+                    .or_insert_with(|| free_area(conductors, face));
             }
         }
     }
@@ -34,7 +36,11 @@ pub(super) fn is_face(conductors: &Conductors, face: Sample) -> bool {
 
 /// The share of an edge that takes part in the fields.
 pub(super) fn length(conductors: &Conductors, scales: &Scales, edge: Sample) -> f64 {
-    if conductors.label(edge) == 0 { scales.get(&edge).copied().unwrap_or(1.0) } else { 0.0 }
+    if conductors.label(edge) == 0 {
+        scales.get(&edge).copied().unwrap_or(1.0)
+    } else {
+        0.0
+    }
 }
 
 /// The six faces of a cell, by axis and then by side.
@@ -59,7 +65,12 @@ pub(super) fn cells_at(sample: Sample, cells: [usize; 3]) -> impl Iterator<Item 
 /// The area of the polygon that joins the free parts of a face's edges.
 fn free_area(conductors: &Conductors, face: Sample) -> f64 {
     let [left, right, bottom, top] = face.circulation().map(|(edge, ..)| {
-        (conductors.label(edge) == 0).then(|| conductors.cuts.get(&edge).map_or([0.0, 1.0], |cut| cut.reach))
+        (conductors.label(edge) == 0).then(|| {
+            conductors
+                .cuts
+                .get(&edge)
+                .map_or([0.0, 1.0], |cut| cut.reach)
+        })
     });
     let sides = [
         bottom.map(|[a, b]| [[a, 0.0], [b, 0.0]]),
@@ -68,5 +79,8 @@ fn free_area(conductors: &Conductors, face: Sample) -> f64 {
         left.map(|[a, b]| [[0.0, b], [0.0, a]]),
     ];
     let corners = || sides.iter().flatten().flatten();
-    0.5 * corners().zip(corners().cycle().skip(1)).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>()
+    0.5 * corners()
+        .zip(corners().cycle().skip(1))
+        .map(|(a, b)| a[0] * b[1] - a[1] * b[0])
+        .sum::<f64>()
 }

@@ -21,10 +21,17 @@ pub(crate) struct Lattice {
 impl Lattice {
     pub fn new(domain: &Grid, boundary: Boundary) -> Result<Lattice, MeshError> {
         let layers = |axis: Axis| Side::ALL.map(|side| boundary.layers(Face::new(axis, side)));
-        let [x, y, z] = Axis::ALL.map(|axis| domain.lines(axis).extended(layers(axis)[0], layers(axis)[1]));
-        let interior = Axis::ALL.map(|axis| layers(axis)[0]..layers(axis)[0] + domain.lines(axis).cells());
-        let narrowest =
-            Axis::ALL.map(|axis| domain.lines(axis).min_width()).into_iter().fold(f64::MAX, f64::min);
+        let [x, y, z] = Axis::ALL.map(|axis| {
+            domain
+                .lines(axis)
+                .extended(layers(axis)[0], layers(axis)[1])
+        });
+        let interior =
+            Axis::ALL.map(|axis| layers(axis)[0]..layers(axis)[0] + domain.lines(axis).cells());
+        let narrowest = Axis::ALL
+            .map(|axis| domain.lines(axis).min_width())
+            .into_iter()
+            .fold(f64::MAX, f64::min);
         Ok(Lattice {
             grid: Grid::new([x?, y?, z?])?,
             interior: Block::from_ranges(interior),
@@ -38,7 +45,10 @@ impl Lattice {
     /// The samples of a component in the domain, its surface included.
     pub fn inner(&self, component: Component) -> Block {
         let more = Axis::ALL.map(|axis| usize::from(!component.is_centered(axis)));
-        Block { start: self.interior.start, end: [0, 1, 2].map(|a| self.interior.end[a] + more[a]) }
+        Block {
+            start: self.interior.start,
+            end: [0, 1, 2].map(|a| self.interior.end[a] + more[a]),
+        }
     }
 
     /// The stretch of an axis that each sample looks at: its cell or dual cell if `whole`, else its own
@@ -49,16 +59,22 @@ impl Lattice {
         let own = if whole {
             lines.spans(centered)
         } else {
-            lines.coordinates(centered).iter().map(|&x| [x; 2]).collect()
+            lines
+                .coordinates(centered)
+                .iter()
+                .map(|&x| [x; 2])
+                .collect()
         };
-        (0..own.len()).map(|n| own[n.clamp(inner.start, inner.end - 1)].map(|x| x.clamp(low, high))).collect()
+        (0..own.len())
+            .map(|n| own[n.clamp(inner.start, inner.end - 1)].map(|x| x.clamp(low, high)))
+            .collect()
     }
 
     /// The width of the cell at a coordinate; on a line, the narrower of the two.
     pub fn width_at(&self, axis: Axis, x: f64) -> f64 {
         let lines = self.grid.lines(axis);
-        let [below, above] =
-            [-self.slack, self.slack].map(|shift| lines.nodes().partition_point(|&node| node < x + shift));
+        let [below, above] = [-self.slack, self.slack]
+            .map(|shift| lines.nodes().partition_point(|&node| node < x + shift));
         let width = |after: usize| lines.widths()[after.clamp(1, lines.cells()) - 1];
         width(below).min(width(above))
     }
@@ -67,14 +83,24 @@ impl Lattice {
     pub fn snap(&self, axis: Axis, x: f64) -> f64 {
         let (lines, [low, high]) = (self.grid.lines(axis), self.domain.range(axis));
         let node = lines.nodes()[lines.nearest(x, false)].clamp(low, high);
-        if (node - x).abs() <= 0.5 * self.width_at(axis, x) + self.slack { node } else { x }
+        if (node - x).abs() <= 0.5 * self.width_at(axis, x) + self.slack {
+            node
+        } else {
+            x
+        }
     }
 
     /// The sample that is solved for in place of one that may lie on or beyond a periodic wall. `None` beyond
     /// any other wall.
     pub fn resolve(&self, mut sample: Sample) -> Option<Sample> {
-        for axis in Axis::ALL.into_iter().filter(|&axis| self.boundary.is_periodic(axis)) {
-            let (index, cells) = (&mut sample.index[axis.index()], self.grid.lines(axis).cells());
+        for axis in Axis::ALL
+            .into_iter()
+            .filter(|&axis| self.boundary.is_periodic(axis))
+        {
+            let (index, cells) = (
+                &mut sample.index[axis.index()],
+                self.grid.lines(axis).cells(),
+            );
             *index = match *index {
                 usize::MAX => cells - 1,
                 end if end == cells => 0,
@@ -88,8 +114,9 @@ impl Lattice {
     pub fn twins(&self, sample: Sample) -> impl Iterator<Item = Sample> + use<> {
         let places = Axis::ALL.map(|axis| {
             let (index, cells) = (sample.index[axis.index()], self.grid.lines(axis).cells());
-            let on_wall =
-                self.boundary.is_periodic(axis) && !sample.component.is_centered(axis) && index % cells == 0;
+            let on_wall = self.boundary.is_periodic(axis)
+                && !sample.component.is_centered(axis)
+                && index % cells == 0;
             if on_wall { vec![0, cells] } else { vec![index] }
         });
         let choices = Block::whole(places.each_ref().map(Vec::len)).indices();
@@ -130,7 +157,9 @@ impl Lattice {
         Component::ALL.into_iter().flat_map(move |component| {
             let [first, last] =
                 Side::ALL.map(|side| self.on_face(component, Face::new(axis, side)).indices());
-            first.zip(last).map(move |(first, last)| (component.at(first), component.at(last)))
+            first
+                .zip(last)
+                .map(move |(first, last)| (component.at(first), component.at(last)))
         })
     }
 
@@ -142,7 +171,8 @@ impl Lattice {
     /// Whether an edge lies in a wall of the given kind.
     pub fn lies_in(&self, edge: Sample, wall: Wall) -> bool {
         let within = |&face: &Face| {
-            self.boundary.wall(face) == wall && self.on_face(edge.component, face).contains(edge.index)
+            self.boundary.wall(face) == wall
+                && self.on_face(edge.component, face).contains(edge.index)
         };
         Face::ALL.iter().any(within)
     }

@@ -33,7 +33,11 @@ impl Cover<'_> {
 
     /// The last solid of which `holds` is true, or else the base.
     pub fn top(&self, mut holds: impl FnMut(Label) -> bool) -> Label {
-        self.partial.iter().copied().find(|&label| holds(label)).unwrap_or(self.base)
+        self.partial
+            .iter()
+            .copied()
+            .find(|&label| holds(label))
+            .unwrap_or(self.base)
     }
 }
 
@@ -46,7 +50,13 @@ pub(super) trait Painter: Sync {
     fn flood(&self, cover: Cover) -> Option<u32>;
 
     /// The value of one sample that looks at `view`.
-    fn sample(&self, index: [usize; 3], view: &Bounds, cover: Cover, notes: &mut Vec<Self::Note>) -> u32;
+    fn sample(
+        &self,
+        index: [usize; 3],
+        view: &Bounds,
+        cover: Cover,
+        notes: &mut Vec<Self::Note>,
+    ) -> u32;
 }
 
 /// The samples of one component, by the stretch that each looks at along each axis.
@@ -64,28 +74,48 @@ impl Canvas<'_> {
         let all: Vec<Label> = (1..=self.solids.len() as Label).rev().collect();
         let interner = Mutex::new(Interner::default());
         let blank: std::sync::Arc<[u32]> = vec![0; shape[2]].into();
-        let paint_plane =
-            |values: &mut Vec<u32>, i: usize| {
-                let wanted = self.window.across(i);
-                if wanted.is_empty() {
-                    return (vec![blank.clone(); shape[1]], Vec::new());
-                }
-                let mut plane =
-                    Plane { canvas: self, painter, i, wanted, values, notes: Vec::new(), spare: Vec::new() };
-                plane.fill([0..shape[1], 0..shape[2]], Cover { base: 0, partial: &all });
-                let notes = plane.notes;
-                let mut rows: Vec<std::sync::Arc<[u32]>> = Vec::with_capacity(shape[1]);
-                for row in values.chunks(shape[2]) {
-                    let same = rows.last().filter(|last| last[..] == *row).cloned();
-                    rows.push(same.unwrap_or_else(|| {
-                        interner.lock().unwrap_or_else(PoisonError::into_inner).share(row)
-                    }));
-                }
-                (rows, notes)
+        let paint_plane = |values: &mut Vec<u32>, i: usize| {
+            let wanted = self.window.across(i);
+            if wanted.is_empty() {
+                return (vec![blank.clone(); shape[1]], Vec::new());
+            }
+            let mut plane = Plane {
+                canvas: self,
+                painter,
+                i,
+                wanted,
+                values,
+                notes: Vec::new(),
+                spare: Vec::new(),
             };
-        let (rows, notes): (Vec<_>, Vec<_>) =
-            (0..shape[0]).into_par_iter().map_init(|| vec![0; shape[1] * shape[2]], paint_plane).unzip();
-        (RowMap::from_rows(shape, rows.concat()), notes.into_iter().flatten().collect())
+            plane.fill(
+                [0..shape[1], 0..shape[2]],
+                Cover {
+                    base: 0,
+                    partial: &all,
+                },
+            );
+            let notes = plane.notes;
+            let mut rows: Vec<std::sync::Arc<[u32]>> = Vec::with_capacity(shape[1]);
+            for row in values.chunks(shape[2]) {
+                let same = rows.last().filter(|last| last[..] == *row).cloned();
+                rows.push(same.unwrap_or_else(|| {
+                    interner
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .share(row)
+                }));
+            }
+            (rows, notes)
+        };
+        let (rows, notes): (Vec<_>, Vec<_>) = (0..shape[0])
+            .into_par_iter()
+            .map_init(|| vec![0; shape[1] * shape[2]], paint_plane)
+            .unzip();
+        (
+            RowMap::from_rows(shape, rows.concat()),
+            notes.into_iter().flatten().collect(),
+        )
     }
 }
 
@@ -103,9 +133,18 @@ struct Plane<'a, P: Painter> {
 impl<P: Painter> Plane<'_, P> {
     /// Halves a rectangle of samples until no surface crosses it, or one sample is left.
     fn fill(&mut self, [js, ks]: [Range<usize>; 2], cover: Cover) {
-        let Canvas { solids, views: [x, y, z], margin, .. } = self.canvas;
+        let Canvas {
+            solids,
+            views: [x, y, z],
+            margin,
+            ..
+        } = self.canvas;
         let rectangle = Block::from_ranges([self.i..self.i + 1, js.clone(), ks.clone()]);
-        if self.wanted.iter().all(|&block| super::overlap(block, rectangle).is_empty()) {
+        if self
+            .wanted
+            .iter()
+            .all(|&block| super::overlap(block, rectangle).is_empty())
+        {
             return js.for_each(|j| self.values[j * z.len()..][ks.clone()].fill(0));
         }
         let view = Bounds::new(
@@ -114,8 +153,10 @@ impl<P: Painter> Plane<'_, P> {
         );
         let mut partial = self.spare.pop().unwrap_or_default();
         partial.clear();
-        let cover =
-            Cover { base: cover.narrow(solids, &view.grown(*margin), &mut partial), partial: &partial };
+        let cover = Cover {
+            base: cover.narrow(solids, &view.grown(*margin), &mut partial),
+            partial: &partial,
+        };
         if let Some(value) = self.painter.flood(cover) {
             js.for_each(|j| self.values[j * z.len()..][ks.clone()].fill(value));
         } else if js.len() * ks.len() == 1 {
@@ -123,9 +164,13 @@ impl<P: Painter> Plane<'_, P> {
             self.values[js.start * z.len() + ks.start] =
                 self.painter.sample(index, &view, cover, &mut self.notes);
         } else if js.len() > ks.len() {
-            halves(js).into_iter().for_each(|half| self.fill([half, ks.clone()], cover));
+            halves(js)
+                .into_iter()
+                .for_each(|half| self.fill([half, ks.clone()], cover));
         } else {
-            halves(ks).into_iter().for_each(|half| self.fill([js.clone(), half], cover));
+            halves(ks)
+                .into_iter()
+                .for_each(|half| self.fill([js.clone(), half], cover));
         }
         self.spare.push(partial);
     }

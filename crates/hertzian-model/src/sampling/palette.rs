@@ -37,10 +37,15 @@ impl Palette {
             let entries = *known.entry(format!("{material:?}")).or_insert_with(|| {
                 Field::ALL.map(|field| {
                     let medium = material.medium(field, band);
-                    let density =
-                        material.density.filter(|_| field == Field::Electric || medium != Medium::VACUUM);
+                    let density = material
+                        .density
+                        .filter(|_| field == Field::Electric || medium != Medium::VACUUM);
                     let empty = medium == Medium::VACUUM && density.is_none();
-                    if empty { Self::VACUUM } else { palette.push(medium, density.unwrap_or(0.0)) }
+                    if empty {
+                        Self::VACUUM
+                    } else {
+                        palette.push(medium, density.unwrap_or(0.0))
+                    }
                 })
             });
             palette.by_label.push(entries);
@@ -75,15 +80,20 @@ impl Palette {
 
     /// The smallest relative permittivity or permeability of any object at high frequency, or of vacuum.
     pub fn least(&self, field: Field) -> f64 {
-        self.by_label.iter().map(|ids| self.medium(ids[field.index()]).relative).fold(1.0, f64::min)
+        self.by_label
+            .iter()
+            .map(|ids| self.medium(ids[field.index()]).relative)
+            .fold(1.0, f64::min)
     }
 
     /// The entry that is a weighted sum of others. Perfect metal takes over any mixture.
     pub fn mix(&mut self, parts: &[Ingredient]) -> u32 {
         // Mixtures that differ only by rounding share an entry, and so do the rows that hold them.
         let round = |x: f64| (x.to_bits() + (1 << 15)) >> 16 << 16;
-        let key: Vec<(u32, u64, u64)> =
-            parts.iter().map(|&(id, weight, share)| (id, round(weight), round(share))).collect();
+        let key: Vec<(u32, u64, u64)> = parts
+            .iter()
+            .map(|&(id, weight, share)| (id, round(weight), round(share)))
+            .collect();
         match key[..] {
             _ if key.iter().any(|part| part.0 == Self::PERFECT) => return Self::PERFECT,
             [(id, weight, _)] if f64::from_bits(weight) == 1.0 => return id,

@@ -37,20 +37,43 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
     let solids: Vec<Solid> = scene.solids.iter().map(snapped).collect();
     let mut labels = Component::ALL.map(|component| {
         let views = Axis::ALL.map(|axis| lattice.views(component, axis, false));
-        let canvas = Canvas { solids: &solids, views, margin: lattice.slack, window: &lattice.window };
-        canvas.paint(&Nearest { solids: &solids, slack: lattice.slack }).0
+        let canvas = Canvas {
+            solids: &solids,
+            views,
+            margin: lattice.slack,
+            window: &lattice.window,
+        };
+        canvas
+            .paint(&Nearest {
+                solids: &solids,
+                slack: lattice.slack,
+            })
+            .0
     });
     let mut landed = vec![false; solids.len() + 1];
-    labels.iter().flat_map(RowMap::distinct_rows).flatten().for_each(|&label| landed[label as usize] = true);
-    let dispersive = |label: Label| !palette.medium(palette.of(label, Field::Electric)).poles.is_empty();
+    labels
+        .iter()
+        .flat_map(RowMap::distinct_rows)
+        .flatten()
+        .for_each(|&label| landed[label as usize] = true);
+    let dispersive = |label: Label| {
+        !palette
+            .medium(palette.of(label, Field::Electric))
+            .poles
+            .is_empty()
+    };
     spread(scene, &mut labels, dispersive);
     spread(scene, &mut labels, |label| scene.is_metal(label));
     let maps = Component::ALL.map(|c| labels[c.index()].map(|label| palette.of(label, c.field)));
-    let metal =
-        Axis::ALL.map(|a| labels[a.index()].map(|label| if scene.is_metal(label) { label } else { 0 }));
+    let metal = Axis::ALL
+        .map(|a| labels[a.index()].map(|label| if scene.is_metal(label) { label } else { 0 }));
     let mut conductors = Conductors::new(scene, metal);
     staircase::add_slanted(scene, &solids, &mut conductors, &mut landed);
-    Sampled { media: Media { maps, palette }, conductors, landed }
+    Sampled {
+        media: Media { maps, palette },
+        conductors,
+        landed,
+    }
 }
 
 /// An edge off the domain's boundary takes a `catching` material from any of the four faces around it, unless
@@ -59,11 +82,15 @@ fn spread(scene: &Scene, labels: &mut [RowMap; 6], catching: impl Fn(Label) -> b
     let lattice = scene.lattice;
     let on_boundary = |edge: hertzian_mesh::Sample| {
         let inner = lattice.inner(edge.component);
-        Face::ALL.iter().filter(|face| face.axis != edge.component.axis).any(|face| {
-            let ends = [inner.start, inner.end.map(|end| end - 1)];
-            let outermost = edge.index[face.axis.index()] == ends[face.side.index()][face.axis.index()];
-            outermost && lattice.boundary.layers(*face) == 0
-        })
+        Face::ALL
+            .iter()
+            .filter(|face| face.axis != edge.component.axis)
+            .any(|face| {
+                let ends = [inner.start, inner.end.map(|end| end - 1)];
+                let outermost =
+                    edge.index[face.axis.index()] == ends[face.side.index()][face.axis.index()];
+                outermost && lattice.boundary.layers(*face) == 0
+            })
     };
     let mut edits: [BTreeMap<[usize; 3], Label>; 3] = Default::default();
     for component in Field::Magnetic.components() {
@@ -76,5 +103,8 @@ fn spread(scene: &Scene, labels: &mut [RowMap; 6], catching: impl Fn(Label) -> b
             }
         }
     }
-    labels.iter_mut().zip(&edits).for_each(|(map, edits)| map.apply(edits));
+    labels
+        .iter_mut()
+        .zip(&edits)
+        .for_each(|(map, edits)| map.apply(edits));
 }

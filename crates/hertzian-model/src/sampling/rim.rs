@@ -17,21 +17,27 @@ pub(super) fn add_scales(scene: &Scene, conductors: &Conductors, scales: &mut Sc
         return;
     }
     let lattice = scene.lattice;
-    let planes: Vec<[Vec<f64>; 3]> =
-        scene.solids.iter().map(|solid| Axis::ALL.map(|axis| solid.planes(axis))).collect();
+    let planes: Vec<[Vec<f64>; 3]> = scene
+        .solids
+        .iter()
+        .map(|solid| Axis::ALL.map(|axis| solid.planes(axis)))
+        .collect();
     for component in Field::Electric.components() {
-        let in_sheet =
-            |label: Label| conductors.normals[label as usize].is_some_and(|normal| normal != component.axis);
-        for (index, label) in conductors.labels[component.index()].find(|label| label != 0 && in_sheet(label))
+        let in_sheet = |label: Label| {
+            conductors.normals[label as usize].is_some_and(|normal| normal != component.axis)
+        };
+        for (index, label) in
+            conductors.labels[component.index()].find(|label| label != 0 && in_sheet(label))
         {
             let edge = component.at(index);
-            for (face, factor) in
-                factors(scene, conductors, edge, &planes[label as usize - 1]).into_iter().flatten()
+            for (face, factor) in factors(scene, conductors, edge, &planes[label as usize - 1])
+                .into_iter()
+                .flatten()
             {
                 *scales.entry(face).or_insert(1.0) /= factor;
                 let spokes = face.circulation().into_iter().map(|side| side.0);
-                for spoke in
-                    spokes.filter(|spoke| spoke.component != component && conductors.label(*spoke) == 0)
+                for spoke in spokes
+                    .filter(|spoke| spoke.component != component && conductors.label(*spoke) == 0)
                 {
                     let share = 0.5 * lattice.length(edge) / lattice.width(spoke, component.axis);
                     // The twin beyond a periodic wall has the other half.
@@ -52,19 +58,39 @@ fn factors(
     edge: Sample,
     planes: &[Vec<f64>; 3],
 ) -> Option<[(Sample, f64); 3]> {
-    let (lattice, normal) = (scene.lattice, conductors.normals[conductors.label(edge) as usize]?);
-    let across = Axis::ALL.into_iter().find(|&axis| axis != normal && axis != edge.component.axis)?;
+    let (lattice, normal) = (
+        scene.lattice,
+        conductors.normals[conductors.label(edge) as usize]?,
+    );
+    let across = Axis::ALL
+        .into_iter()
+        .find(|&axis| axis != normal && axis != edge.component.axis)?;
     let faces = |axis: Axis| {
-        let mut both = edge.circulation().into_iter().filter(|side| side.1 == axis).map(|side| side.0);
+        let mut both = edge
+            .circulation()
+            .into_iter()
+            .filter(|side| side.1 == axis)
+            .map(|side| side.0);
         Side::ALL.map(|_| both.next().filter(|&face| is_face(conductors, face)))
     };
-    let ([Some(first), Some(second)], [Some(below), Some(above)]) = (faces(across), faces(normal)) else {
+    let ([Some(first), Some(second)], [Some(below), Some(above)]) = (faces(across), faces(normal))
+    else {
         return None;
     };
-    let closed = |face: Sample| face.circulation().iter().all(|side| conductors.label(side.0) != 0);
-    let (inner, outer) = if closed(first) { (first, second) } else { (second, first) };
+    let closed = |face: Sample| {
+        face.circulation()
+            .iter()
+            .all(|side| conductors.label(side.0) != 0)
+    };
+    let (inner, outer) = if closed(first) {
+        (first, second)
+    } else {
+        (second, first)
+    };
     let at = lattice.grid.lines(across).nodes()[edge.index[across.index()]];
-    let straight = planes[across.index()].iter().any(|&plane| lattice.snap(across, plane) == at);
+    let straight = planes[across.index()]
+        .iter()
+        .any(|&plane| lattice.snap(across, plane) == at);
     if !(scene.rims[across.index()] && straight && closed(inner))
         || [outer, below, above].into_iter().any(closed)
     {
@@ -77,7 +103,8 @@ fn factors(
     let outward = (flux(ahead, heights[0]) + flux(ahead, heights[1])) * ahead.sqrt()
         / (0.5 * (heights[0] + heights[1]));
     let [down, up] = heights.map(|height| {
-        (flux(-behind, height) - flux(ahead, height)) * (2.0 * height).sqrt() / (0.5 * (behind + ahead))
+        (flux(-behind, height) - flux(ahead, height)) * (2.0 * height).sqrt()
+            / (0.5 * (behind + ahead))
     });
     Some([(outer, outward), (below, down), (above, up)])
 }

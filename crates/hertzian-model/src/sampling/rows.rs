@@ -35,7 +35,10 @@ fn identity(row: &Arc<[u32]>) -> *const u32 {
 
 impl RowMap {
     pub fn uniform(shape: [usize; 3], value: u32) -> RowMap {
-        RowMap { shape, rows: vec![vec![value; shape[2]].into(); shape[0] * shape[1]] }
+        RowMap {
+            shape,
+            rows: vec![vec![value; shape[2]].into(); shape[0] * shape[1]],
+        }
     }
 
     pub(super) fn from_rows(shape: [usize; 3], rows: Vec<Arc<[u32]>>) -> RowMap {
@@ -57,7 +60,10 @@ impl RowMap {
     /// Every row that is stored, once.
     pub fn distinct_rows(&self) -> impl Iterator<Item = &[u32]> {
         let mut seen = FxHashSet::default();
-        self.rows.iter().filter(move |row| seen.insert(identity(row))).map(|row| &row[..])
+        self.rows
+            .iter()
+            .filter(move |row| seen.insert(identity(row)))
+            .map(|row| &row[..])
     }
 
     /// The indices and values at which `wanted` holds. It is asked once for each stored value.
@@ -68,7 +74,10 @@ impl RowMap {
     }
 
     /// The stretches of each row in which `wanted` holds.
-    pub fn runs(&self, wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = ([usize; 2], Range<usize>)> {
+    pub fn runs(
+        &self,
+        wanted: impl Fn(u32) -> bool,
+    ) -> impl Iterator<Item = ([usize; 2], Range<usize>)> {
         let mut known: FxHashMap<*const u32, Vec<Range<usize>>> = FxHashMap::default();
         self.rows.iter().enumerate().flat_map(move |(n, row)| {
             let runs = known.entry(identity(row)).or_insert_with(|| {
@@ -80,7 +89,9 @@ impl RowMap {
                 };
                 flags.chunk_by(|a, b| a == b).filter_map(run).collect()
             });
-            runs.clone().into_iter().map(move |run| ([n / self.shape[1], n % self.shape[1]], run))
+            runs.clone()
+                .into_iter()
+                .map(move |run| ([n / self.shape[1], n % self.shape[1]], run))
         })
     }
 
@@ -88,10 +99,21 @@ impl RowMap {
     pub fn zip(&self, other: &RowMap, mut combine: impl FnMut(u32, u32) -> u32) -> RowMap {
         let mut known = FxHashMap::default();
         let rows = self.rows.iter().zip(&other.rows).map(|(a, b)| {
-            let fresh = || a.iter().zip(b.iter()).map(|(&a, &b)| combine(a, b)).collect::<Arc<[u32]>>();
-            known.entry([identity(a), identity(b)]).or_insert_with(fresh).clone()
+            let fresh = || {
+                a.iter()
+                    .zip(b.iter())
+                    .map(|(&a, &b)| combine(a, b))
+                    .collect::<Arc<[u32]>>()
+            };
+            known
+                .entry([identity(a), identity(b)])
+                .or_insert_with(fresh)
+                .clone()
         });
-        RowMap { shape: self.shape, rows: rows.collect() }
+        RowMap {
+            shape: self.shape,
+            rows: rows.collect(),
+        }
     }
 
     pub fn map(&self, mut convert: impl FnMut(u32) -> u32) -> RowMap {
@@ -114,7 +136,10 @@ impl RowMap {
     /// Sets every value in a block.
     pub fn fill(&mut self, block: Block, value: u32) {
         let mut known = FxHashMap::default();
-        for [i, j, _] in block.with_range(Axis::Z, 0..block.shape()[2].min(1)).indices() {
+        for [i, j, _] in block
+            .with_range(Axis::Z, 0..block.shape()[2].min(1))
+            .indices()
+        {
             let row = &mut self.rows[i * self.shape[1] + j];
             let fresh = || {
                 let mut values = row.to_vec();

@@ -34,8 +34,10 @@ pub(super) fn additions(
     let mut additions = Additions::default();
     let mut known: Vec<Kind> = Vec::new();
     // For each label, the place of its surface layer. That of its shunt follows.
-    let layers: Vec<Option<usize>> =
-        kinds.iter().map(|kind| kind.map(|kind| additions.layer(&mut known, kind, scene.band))).collect();
+    let layers: Vec<Option<usize>> = kinds
+        .iter()
+        .map(|kind| kind.map(|kind| additions.layer(&mut known, kind, scene.band)))
+        .collect();
     if known.is_empty() {
         return Ok(additions);
     }
@@ -47,19 +49,28 @@ pub(super) fn additions(
         {
             let edge = component.at(index);
             let open = |face: Sample| {
-                is_face(conductors, face) && face.circulation().iter().any(|s| conductors.label(s.0) == 0)
+                is_face(conductors, face)
+                    && face
+                        .circulation()
+                        .iter()
+                        .any(|s| conductors.label(s.0) == 0)
             };
             if edge.circulation().iter().any(|side| open(side.0)) {
                 cells.extend(cells_at(edge, lattice.grid.cells()));
             }
-            if let (Some((.., Some(_))), Some(layer), Some(normal)) =
-                (kinds[label as usize], layers[label as usize], conductors.normals[label as usize])
-            {
+            if let (Some((.., Some(_))), Some(layer), Some(normal)) = (
+                kinds[label as usize],
+                layers[label as usize],
+                conductors.normals[label as usize],
+            ) {
                 additions.add(edge, layer + 1, 1.0 / lattice.width(edge, normal));
             }
         }
     }
-    let cut = conductors.cuts.iter().filter(|(_, cut)| kinds[cut.label as usize].is_some());
+    let cut = conductors
+        .cuts
+        .iter()
+        .filter(|(_, cut)| kinds[cut.label as usize].is_some());
     cells.extend(cut.flat_map(|(&edge, _)| cells_at(edge, lattice.grid.cells())));
     let mut cells: Vec<[usize; 3]> = cells.into_iter().collect();
     cells.sort_unstable();
@@ -75,8 +86,16 @@ pub(super) fn additions(
 
 fn kinds(scene: &Scene, conductors: &Conductors) -> Result<Vec<Option<Kind>>, ModelError> {
     let kind = |label: Label| {
-        let Some(material) = scene.object(label).map(|object| &object.material) else { return Ok(None) };
-        let Some(Metal::Lossy { conductivity, thickness }) = material.metal else { return Ok(None) };
+        let Some(material) = scene.object(label).map(|object| &object.material) else {
+            return Ok(None);
+        };
+        let Some(Metal::Lossy {
+            conductivity,
+            thickness,
+        }) = material.metal
+        else {
+            return Ok(None);
+        };
         let solid = &scene.solids[label as usize - 1];
         if solid.dimensions() < 2 {
             let reason = "a wire has no surface to be lossy; draw a cylinder, or make it of pec";
@@ -84,17 +103,20 @@ fn kinds(scene: &Scene, conductors: &Conductors) -> Result<Vec<Option<Kind>>, Mo
         }
         let normal = conductors.normals[label as usize];
         if thickness.is_some() && normal.is_none() {
-            let reason =
-                "a material with a thickness is for flat sheets along the axes; leave the thickness out";
+            let reason = "a material with a thickness is for flat sheets along the axes; leave the thickness out";
             return Err(scene.fault(label, Fault::Conflict(reason.into())));
         }
-        let drawn = normal.filter(|&axis| !solid.is_flat(axis)).map(|axis| solid.bounds.size()[axis.index()]);
+        let drawn = normal
+            .filter(|&axis| !solid.is_flat(axis))
+            .map(|axis| solid.bounds.size()[axis.index()]);
         let permeability = material.permeability.relative;
         let depth = (2.0 / (TAU * scene.band[0] * MU0 * permeability * conductivity)).sqrt();
         Ok(Some((
             conductivity,
             permeability,
-            thickness.or(drawn).filter(|&thickness| thickness < 10.0 * depth),
+            thickness
+                .or(drawn)
+                .filter(|&thickness| thickness < 10.0 * depth),
         )))
     };
     (0..=scene.objects.len() as Label).map(kind).collect()
@@ -108,44 +130,79 @@ fn surfaces(
     cell: [usize; 3],
 ) -> Vec<(Sample, Label, f64)> {
     let (lattice, faces) = (scene.lattice, faces_of(cell));
-    let size = Vector::from(Axis::ALL.map(|axis| lattice.grid.lines(axis).widths()[cell[axis.index()]]));
+    let size =
+        Vector::from(Axis::ALL.map(|axis| lattice.grid.lines(axis).widths()[cell[axis.index()]]));
     let edges = faces.map(|face| face.circulation().map(|side| side.0));
     let closed = edges.map(|rim| rim.iter().all(|&edge| conductors.label(edge) != 0));
-    if let Some(cut) = edges.iter().flatten().find_map(|edge| conductors.cuts.get(edge)) {
+    if let Some(cut) = edges
+        .iter()
+        .flatten()
+        .find_map(|edge| conductors.cuts.get(edge))
+    {
         // The surface closes the free parts of the faces, so its area vector is minus the sum of theirs.
-        let free: [f64; 6] =
-            std::array::from_fn(
-                |n| if closed[n] { 0.0 } else { scales.get(&faces[n]).copied().unwrap_or(1.0) },
-            );
-        let area = Vector::from_fn(|a, _| (free[2 * a + 1] - free[2 * a]) * size.product() / size[a]).norm();
-        let share = |n: usize| (faces[n], cut.label, area * free[n] / (free[n] + free[n ^ 1]));
+        let free: [f64; 6] = std::array::from_fn(|n| {
+            if closed[n] {
+                0.0
+            } else {
+                scales.get(&faces[n]).copied().unwrap_or(1.0)
+            }
+        });
+        let area =
+            Vector::from_fn(|a, _| (free[2 * a + 1] - free[2 * a]) * size.product() / size[a])
+                .norm();
+        let share = |n: usize| {
+            (
+                faces[n],
+                cut.label,
+                area * free[n] / (free[n] + free[n ^ 1]),
+            )
+        };
         return (0..6).filter(|&n| free[n] > 0.0).map(share).collect();
     }
     let beside = |n: usize| {
-        edges[n].into_iter().filter(|&edge| conductors.label(edge) != 0).map(move |edge| {
-            let label = conductors.label(edge);
-            let [_, v, w] = edge.component.axis.cyclic();
-            let girth = 2.0 * (lattice.width(edge, v) + lattice.width(edge, w));
-            // A thin wire's current crowds onto its own circumference.
-            let crowding = conductors.radii[label as usize].map_or(1.0, |radius| girth / (TAU * radius));
-            (faces[n], label, 0.5 * size[n / 2] * lattice.length(edge) * crowding)
-        })
+        edges[n]
+            .into_iter()
+            .filter(|&edge| conductors.label(edge) != 0)
+            .map(move |edge| {
+                let label = conductors.label(edge);
+                let [_, v, w] = edge.component.axis.cyclic();
+                let girth = 2.0 * (lattice.width(edge, v) + lattice.width(edge, w));
+                // A thin wire's current crowds onto its own circumference.
+                let crowding =
+                    conductors.radii[label as usize].map_or(1.0, |radius| girth / (TAU * radius));
+                (
+                    faces[n],
+                    label,
+                    0.5 * size[n / 2] * lattice.length(edge) * crowding,
+                )
+            })
     };
     (0..6).filter(|&n| !closed[n]).flat_map(beside).collect()
 }
 
 impl Additions {
     fn layer(&mut self, known: &mut Vec<Kind>, kind: Kind, band: [f64; 2]) -> usize {
-        let place = known.iter().position(|&other| other == kind).unwrap_or_else(|| {
-            let (conductivity, permeability, thickness) = kind;
-            // The shunt's admittance sinh(γt)/Z is σt·(1 + γ²t²/6 + …): a conductance and a capacitance.
-            let t = thickness.unwrap_or(0.0);
-            let relative = conductivity * t * MU0 * permeability * conductivity * t * t / (6.0 * EPS0);
-            let shunt = Medium { relative, conductivity: conductivity * t, poles: Vec::new() };
-            self.layers.extend([crate::fit::skin_effect(conductivity, permeability, thickness, band), shunt]);
-            known.push(kind);
-            known.len() - 1
-        });
+        let place = known
+            .iter()
+            .position(|&other| other == kind)
+            .unwrap_or_else(|| {
+                let (conductivity, permeability, thickness) = kind;
+                // The shunt's admittance sinh(γt)/Z is σt·(1 + γ²t²/6 + …): a conductance and a capacitance.
+                let t = thickness.unwrap_or(0.0);
+                let relative =
+                    conductivity * t * MU0 * permeability * conductivity * t * t / (6.0 * EPS0);
+                let shunt = Medium {
+                    relative,
+                    conductivity: conductivity * t,
+                    poles: Vec::new(),
+                };
+                self.layers.extend([
+                    crate::fit::skin_effect(conductivity, permeability, thickness, band),
+                    shunt,
+                ]);
+                known.push(kind);
+                known.len() - 1
+            });
         2 * place
     }
 
@@ -159,10 +216,19 @@ impl Additions {
 
     /// Adds the layers to the media that the samples have apart from metal.
     pub fn edits(self, media: &mut Media) -> Vec<(Sample, u32)> {
-        let ids: Vec<u32> = self.layers.into_iter().map(|layer| media.palette.push(layer, 0.0)).collect();
+        let ids: Vec<u32> = self
+            .layers
+            .into_iter()
+            .map(|layer| media.palette.push(layer, 0.0))
+            .collect();
         let edit = |(sample, terms): (Sample, Vec<(usize, f64)>)| {
-            let added = terms.into_iter().map(|(layer, weight)| (ids[layer], weight, 0.0));
-            let parts: Vec<_> = [(media.id(sample), 1.0, 1.0)].into_iter().chain(added).collect();
+            let added = terms
+                .into_iter()
+                .map(|(layer, weight)| (ids[layer], weight, 0.0));
+            let parts: Vec<_> = [(media.id(sample), 1.0, 1.0)]
+                .into_iter()
+                .chain(added)
+                .collect();
             (sample, media.palette.mix(&parts))
         };
         sorted(self.terms.into_iter()).map(edit).collect()

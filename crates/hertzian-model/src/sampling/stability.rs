@@ -23,31 +23,56 @@ const SHARE: f64 = 0.71;
 const ALONE: f64 = 0.6;
 
 /// Adds the scales of thin wires and rims, enlarges faces, and returns the longest stable step as a light path.
-pub(super) fn secure(scene: &Scene, conductors: &Conductors, scales: &mut Scales, team: &dyn Team) -> f64 {
+pub(super) fn secure(
+    scene: &Scene,
+    conductors: &Conductors,
+    scales: &mut Scales,
+    team: &dyn Team,
+) -> f64 {
     let grid = &scene.lattice.grid;
     wire::add_scales(scene, conductors, scales);
     rim::add_scales(scene, conductors, scales);
     // A face that is closed all round takes no part.
-    let closed = |face: Sample| face.circulation().iter().all(|side| conductors.label(side.0) != 0);
+    let closed = |face: Sample| {
+        face.circulation()
+            .iter()
+            .all(|side| conductors.label(side.0) != 0)
+    };
     scales.retain(|&s, scale| {
         (*scale - 1.0).abs() > 1e-9 && (s.component.field == Field::Electric || !closed(s))
     });
     let touched = |scales: &Scales| {
-        let mut cells: Vec<[usize; 3]> =
-            scales.keys().flat_map(|&sample| cells_at(sample, grid.cells())).collect();
+        let mut cells: Vec<[usize; 3]> = scales
+            .keys()
+            .flat_map(|&sample| cells_at(sample, grid.cells()))
+            .collect();
         cells.par_sort_unstable();
         cells.dedup();
         cells
     };
-    let mut cells = Cells { scene, conductors, scales, bound: 0.0 };
-    let own = touched(cells.scales).into_par_iter().filter(|&cell| scene.lattice.window.own.contains(cell));
-    let stiffest =
-        team.reduce(vec![own.map(|cell| cells.allowance(cell)).reduce(|| 0.0, f64::max)], f64::max)[0];
+    let mut cells = Cells {
+        scene,
+        conductors,
+        scales,
+        bound: 0.0,
+    };
+    let own = touched(cells.scales)
+        .into_par_iter()
+        .filter(|&cell| scene.lattice.window.own.contains(cell));
+    let stiffest = team.reduce(
+        vec![
+            own.map(|cell| cells.allowance(cell))
+                .reduce(|| 0.0, f64::max),
+        ],
+        f64::max,
+    )[0];
     let path = grid.courant_limit(1.0).min(2.0 / stiffest.sqrt());
     cells.bound = 4.0 / (path * path);
     cells.borrow_areas();
-    let enlarged: Vec<(Sample, f64)> =
-        touched(cells.scales).into_par_iter().flat_map_iter(|cell| cells.relax(cell)).collect();
+    let enlarged: Vec<(Sample, f64)> = touched(cells.scales)
+        .into_par_iter()
+        .flat_map_iter(|cell| cells.relax(cell))
+        .collect();
     for (face, area) in enlarged {
         let scale = scales.entry(face).or_insert(1.0);
         *scale = scale.max(area);
@@ -81,13 +106,21 @@ impl Cells<'_> {
 
     /// It must vanish with the free edges. A fixed floor would give slivers false resonances at low frequencies.
     fn least_area(&self, face: Sample) -> f64 {
-        2.0 * self.curl(face).iter().map(|side| side.1 * side.1).sum::<f64>() / (ALONE * self.bound)
+        2.0 * self
+            .curl(face)
+            .iter()
+            .map(|side| side.1 * side.1)
+            .sum::<f64>()
+            / (ALONE * self.bound)
     }
 
     /// Enlarges small faces at the cost of their neighbours. No face gives away more than it can spare.
     fn borrow_areas(&mut self) {
         let lattice = self.scene.lattice;
-        let faces = self.scales.iter().filter(|(sample, _)| sample.component.field == Field::Magnetic);
+        let faces = self
+            .scales
+            .iter()
+            .filter(|(sample, _)| sample.component.field == Field::Magnetic);
         let (mut raised, mut loans) = (Vec::new(), Vec::new());
         let mut asked = Scales::default();
         for (face, area) in sorted(faces.map(|(&face, &area)| (face, area))) {
@@ -107,7 +140,8 @@ impl Cells<'_> {
             });
             let total: f64 = lenders.iter().flatten().map(|lender| lender.1).sum();
             for &(lender, weight) in lenders.iter().flatten() {
-                let loan = (least - area) * weight / total * lattice.area(face) / lattice.area(lender);
+                let loan =
+                    (least - area) * weight / total * lattice.area(face) / lattice.area(lender);
                 *asked.entry(lender).or_default() += loan;
             }
         }
@@ -124,15 +158,18 @@ impl Cells<'_> {
     }
 
     fn is_cut(&self, face: Sample) -> bool {
-        face.circulation().iter().any(|side| self.conductors.cuts.contains_key(&side.0))
+        face.circulation()
+            .iter()
+            .any(|side| self.conductors.cuts.contains_key(&side.0))
     }
 
     /// A cell's curl curl, as a matrix on its faces and their areas.
     fn pencil(&self, faces: [Sample; 6]) -> (Matrix6<f64>, Vector6<f64>) {
         let curls = faces.map(|face| self.curl(face));
         let stiffness = Matrix6::from_fn(|a, b| {
-            let shared =
-                curls[a].iter().flat_map(|x| curls[b].iter().filter(|y| y.0 == x.0).map(|y| x.1 * y.1));
+            let shared = curls[a]
+                .iter()
+                .flat_map(|x| curls[b].iter().filter(|y| y.0 == x.0).map(|y| x.1 * y.1));
             2.0 * shared.sum::<f64>()
         });
         (stiffness, Vector6::from(faces.map(|face| self.area(face))))
@@ -141,15 +178,23 @@ impl Cells<'_> {
     /// The bound that a cell may ask for: the most that [`SHARE`] allows if it is cut, and else no more than it needs.
     fn allowance(&self, cell: [usize; 3]) -> f64 {
         let (grid, faces) = (&self.scene.lattice.grid, faces_of(cell));
-        let plain: f64 =
-            Axis::ALL.iter().map(|&a| 4.0 * grid.lines(a).widths()[cell[a.index()]].powi(-2)).sum();
-        let (most, cut) = (plain / (SHARE * SHARE), faces.iter().any(|&face| self.is_cut(face)));
+        let plain: f64 = Axis::ALL
+            .iter()
+            .map(|&a| 4.0 * grid.lines(a).widths()[cell[a.index()]].powi(-2))
+            .sum();
+        let (most, cut) = (
+            plain / (SHARE * SHARE),
+            faces.iter().any(|&face| self.is_cut(face)),
+        );
         if cut {
             return most;
         }
         let pencil = self.pencil(faces);
         let bounds = std::iter::successors(Some(plain), |bound| Some(1.02 * bound));
-        bounds.take_while(|&bound| bound < most).find(|&bound| keeps_to(&pencil, bound)).unwrap_or(most)
+        bounds
+            .take_while(|&bound| bound < most)
+            .find(|&bound| keeps_to(&pencil, bound))
+            .unwrap_or(most)
     }
 
     /// The faces to enlarge, the stiffest first, until a cell keeps to the bound. That harms no other cell.
@@ -161,11 +206,16 @@ impl Cells<'_> {
             let worst = pencil.0.diagonal().component_div(&pencil.1).imax();
             pencil.1[worst] *= 1.03;
         }
-        (0..6).filter(|&n| pencil.1[n] != given[n]).map(|n| (faces[n], pencil.1[n])).collect()
+        (0..6)
+            .filter(|&n| pencil.1[n] != given[n])
+            .map(|n| (faces[n], pencil.1[n]))
+            .collect()
     }
 }
 
 /// Whether every eigenvalue of a pencil is below a bound.
 fn keeps_to((stiffness, areas): &(Matrix6<f64>, Vector6<f64>), bound: f64) -> bool {
-    (Matrix6::from_diagonal(&(areas * bound)) - stiffness).cholesky().is_some()
+    (Matrix6::from_diagonal(&(areas * bound)) - stiffness)
+        .cholesky()
+        .is_some()
 }

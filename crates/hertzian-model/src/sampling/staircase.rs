@@ -5,20 +5,34 @@ use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample};
 use super::{Conductors, Label, Lattice, Scene};
 use crate::solid::Solid;
 
-pub(super) fn add_slanted(scene: &Scene, solids: &[Solid], conductors: &mut Conductors, landed: &mut [bool]) {
+pub(super) fn add_slanted(
+    scene: &Scene,
+    solids: &[Solid],
+    conductors: &mut Conductors,
+    landed: &mut [bool],
+) {
     let mut edits = Vec::new();
-    for (label, solid) in
-        (1..).zip(solids).filter(|&(label, solid)| solid.is_slanted() && scene.is_metal(label))
+    for (label, solid) in (1..)
+        .zip(solids)
+        .filter(|&(label, solid)| solid.is_slanted() && scene.is_metal(label))
     {
         let later = (label + 1..).zip(&solids[label as usize..]);
-        let covers: Vec<(Label, &Solid)> =
-            later.filter(|(_, other)| other.bounds.touches(&solid.bounds)).collect();
-        let edges =
-            solid.ends().map_or_else(|| sheet(scene.lattice, solid), |ends| path(scene.lattice, ends));
+        let covers: Vec<(Label, &Solid)> = later
+            .filter(|(_, other)| other.bounds.touches(&solid.bounds))
+            .collect();
+        let edges = solid.ends().map_or_else(
+            || sheet(scene.lattice, solid),
+            |ends| path(scene.lattice, ends),
+        );
         for edge in edges {
-            let Some(site) = scene.lattice.grid.site(edge) else { continue };
+            let Some(site) = scene.lattice.grid.site(edge) else {
+                continue;
+            };
             let around = Bounds::point(site.position).grown(scene.lattice.slack);
-            if !covers.iter().any(|(_, other)| other.overlap(&around) == crate::solid::Overlap::Inside) {
+            if !covers
+                .iter()
+                .any(|(_, other)| other.overlap(&around) == crate::solid::Overlap::Inside)
+            {
                 landed[label as usize] = true;
                 edits.push((edge, label));
             }
@@ -43,14 +57,22 @@ fn path(lattice: &Lattice, [from, to]: [Point; 2]) -> Vec<Sample> {
     if inside[0] >= inside[1] {
         return Vec::new();
     }
-    let [mut node, last] =
-        inside.map(|t| Axis::ALL.map(|a| grid.lines(a).nearest((from + span * t)[a.index()], false)));
+    let [mut node, last] = inside
+        .map(|t| Axis::ALL.map(|a| grid.lines(a).nearest((from + span * t)[a.index()], false)));
     let mut edges = Vec::new();
     // The cell along an axis that comes next, and the share of the line at which its middle is passed.
     let next = |node: [usize; 3], axis: Axis| {
         let a = axis.index();
-        let cell = if last[a] > node[a] { node[a] } else { node[a] - 1 };
-        (axis, cell, (grid.lines(axis).centers()[cell] - from[a]) / span[a])
+        let cell = if last[a] > node[a] {
+            node[a]
+        } else {
+            node[a] - 1
+        };
+        (
+            axis,
+            cell,
+            (grid.lines(axis).centers()[cell] - from[a]) / span[a],
+        )
     };
     while let Some((axis, cell, _)) = Axis::ALL
         .into_iter()
@@ -70,10 +92,21 @@ fn path(lattice: &Lattice, [from, to]: [Point; 2]) -> Vec<Sample> {
 fn sheet(lattice: &Lattice, solid: &Solid) -> Vec<Sample> {
     let mut edges = Vec::new();
     for component in Field::Magnetic.components() {
-        let (axis, spans) = (component.axis, lattice.grid.lines(component.axis).spans(false));
-        for face in lattice.grid.around(component, &solid.bounds).indices().map(|index| component.at(index)) {
-            let Some(site) = lattice.grid.site(face) else { continue };
-            let segment = Bounds::point(site.position).with_range(axis, spans[face.index[axis.index()]]);
+        let (axis, spans) = (
+            component.axis,
+            lattice.grid.lines(component.axis).spans(false),
+        );
+        for face in lattice
+            .grid
+            .around(component, &solid.bounds)
+            .indices()
+            .map(|index| component.at(index))
+        {
+            let Some(site) = lattice.grid.site(face) else {
+                continue;
+            };
+            let segment =
+                Bounds::point(site.position).with_range(axis, spans[face.index[axis.index()]]);
             if pierces(solid, &segment.grown(lattice.slack), axis, 10) {
                 edges.extend(face.circulation().map(|side| side.0));
             }

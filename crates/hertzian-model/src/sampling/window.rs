@@ -20,10 +20,16 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    pub const WHOLE: Block = Block { start: [0; 3], end: [usize::MAX; 3] };
+    pub const WHOLE: Block = Block {
+        start: [0; 3],
+        end: [usize::MAX; 3],
+    };
 
     pub fn whole() -> Window {
-        Window { own: Self::WHOLE, blocks: vec![Self::WHOLE] }
+        Window {
+            own: Self::WHOLE,
+            blocks: vec![Self::WHOLE],
+        }
     }
 
     /// The window in which the samples within `reach` planes of a slab, and those in `places`, come out right.
@@ -37,20 +43,30 @@ impl Window {
         let own = Self::WHOLE.with_range(axis, planes);
         let nodes = |bounds: Bounds| {
             Block::from_ranges(Axis::ALL.map(|axis| {
-                let [first, last] = bounds.range(axis).map(|x| lattice.grid.lines(axis).nearest(x, false));
+                let [first, last] = bounds
+                    .range(axis)
+                    .map(|x| lattice.grid.lines(axis).nearest(x, false));
                 first..last + 1
             }))
         };
-        let wanted = places.map(|bounds| (nodes(bounds), 2)).chain([(own, reach)]);
+        let wanted = places
+            .map(|bounds| (nodes(bounds), 2))
+            .chain([(own, reach)]);
         Window {
             own,
-            blocks: wanted.flat_map(|(block, reach)| widened(lattice, block, reach + MARGIN)).collect(),
+            blocks: wanted
+                .flat_map(|(block, reach)| widened(lattice, block, reach + MARGIN))
+                .collect(),
         }
     }
 
     /// The painted blocks that cross a plane of x.
     pub fn across(&self, i: usize) -> Vec<Block> {
-        self.blocks.iter().copied().filter(|block| block.range(Axis::X).contains(&i)).collect()
+        self.blocks
+            .iter()
+            .copied()
+            .filter(|block| block.range(Axis::X).contains(&i))
+            .collect()
     }
 
     /// The part of a block that this rank owns.
@@ -65,17 +81,23 @@ pub(crate) fn overlap(a: Block, b: Block) -> Block {
         start: [0, 1, 2].map(|n| a.start[n].max(b.start[n])),
         end: [0, 1, 2].map(|n| a.end[n].min(b.end[n])),
     };
-    if both.is_empty() { Block::default() } else { both }
+    if both.is_empty() {
+        Block::default()
+    } else {
+        both
+    }
 }
 
 /// A block grown by some cells. What grows through a periodic wall comes in at the other.
 fn widened(lattice: &Lattice, block: Block, by: usize) -> Vec<Block> {
     let ranges = Axis::ALL.map(|axis| {
         let (range, nodes) = (block.range(axis), lattice.grid.lines(axis).cells() + 1);
-        let (end, periodic) =
-            (range.end.min(nodes) + by, lattice.boundary.is_periodic(axis) && range.len() < nodes);
-        let below =
-            (periodic && range.start <= by).then(|| (nodes + range.start).saturating_sub(by + 1)..nodes);
+        let (end, periodic) = (
+            range.end.min(nodes) + by,
+            lattice.boundary.is_periodic(axis) && range.len() < nodes,
+        );
+        let below = (periodic && range.start <= by)
+            .then(|| (nodes + range.start).saturating_sub(by + 1)..nodes);
         let above = (periodic && end >= nodes).then(|| 0..end + 1 - nodes);
         below
             .into_iter()
@@ -84,5 +106,7 @@ fn widened(lattice: &Lattice, block: Block, by: usize) -> Vec<Block> {
             .collect::<Vec<_>>()
     });
     let choices = Block::whole(ranges.each_ref().map(Vec::len)).indices();
-    choices.map(|choice| Block::from_ranges([0, 1, 2].map(|a| ranges[a][choice[a]].clone()))).collect()
+    choices
+        .map(|choice| Block::from_ranges([0, 1, 2].map(|a| ranges[a][choice[a]].clone())))
+        .collect()
 }

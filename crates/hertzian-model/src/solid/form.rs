@@ -11,8 +11,15 @@ use crate::Frustum;
 pub(super) enum Form {
     Cuboid(Bounds),
     Ellipsoid(Bounds),
-    Frustum { frustum: Frustum, round: bool },
-    Prism { axis: Axis, range: [f64; 2], outline: Vec<[f64; 2]> },
+    Frustum {
+        frustum: Frustum,
+        round: bool,
+    },
+    Prism {
+        axis: Axis,
+        range: [f64; 2],
+        outline: Vec<[f64; 2]>,
+    },
     Triangles(Arc<Triangles>),
 }
 
@@ -24,14 +31,25 @@ impl Form {
 
     /// A circular cylinder along z from the origin.
     pub fn rod(length: f64, radius: f64) -> Form {
-        Form::cylinder(Axis::Z, Bounds::new([-radius, -radius, 0.0], [radius, radius, length]))
+        Form::cylinder(
+            Axis::Z,
+            Bounds::new([-radius, -radius, 0.0], [radius, radius, length]),
+        )
     }
 
     pub fn cylinder(axis: Axis, bounds: Bounds) -> Form {
         let across = [axis.next(), axis.previous()].map(Axis::index);
-        let (center, widths) = (across.map(|a| bounds.center()[a]), across.map(|a| bounds.size()[a]));
+        let (center, widths) = (
+            across.map(|a| bounds.center()[a]),
+            across.map(|a| bounds.size()[a]),
+        );
         Form::Frustum {
-            frustum: Frustum { axis, range: bounds.range(axis), center, widths: [widths; 2] },
+            frustum: Frustum {
+                axis,
+                range: bounds.range(axis),
+                center,
+                widths: [widths; 2],
+            },
             round: true,
         }
     }
@@ -43,20 +61,39 @@ impl Form {
     pub fn bounds(&self) -> Bounds {
         let cyclic = |axis: Axis, ranges: [[f64; 2]; 3]| {
             let pairs = axis.cyclic().into_iter().zip(ranges);
-            pairs.fold(Bounds::point([0.0; 3]), |bounds, (axis, range)| bounds.with_range(axis, range))
+            pairs.fold(Bounds::point([0.0; 3]), |bounds, (axis, range)| {
+                bounds.with_range(axis, range)
+            })
         };
         match self {
             Form::Cuboid(bounds) | Form::Ellipsoid(bounds) => *bounds,
             Form::Triangles(triangles) => triangles.bounds(),
-            Form::Frustum { frustum: Frustum { axis, range, center, widths }, .. } => {
-                let across =
-                    |n: usize| [-0.5, 0.5].map(|half| center[n] + half * widths[0][n].max(widths[1][n]));
+            Form::Frustum {
+                frustum:
+                    Frustum {
+                        axis,
+                        range,
+                        center,
+                        widths,
+                    },
+                ..
+            } => {
+                let across = |n: usize| {
+                    [-0.5, 0.5].map(|half| center[n] + half * widths[0][n].max(widths[1][n]))
+                };
                 cyclic(*axis, [*range, across(0), across(1)])
             }
-            Form::Prism { axis, range, outline } => {
+            Form::Prism {
+                axis,
+                range,
+                outline,
+            } => {
                 let nothing = [f64::INFINITY, f64::NEG_INFINITY];
-                let across =
-                    |n: usize| outline.iter().fold(nothing, |[low, high], p| [low.min(p[n]), high.max(p[n])]);
+                let across = |n: usize| {
+                    outline
+                        .iter()
+                        .fold(nothing, |[low, high], p| [low.min(p[n]), high.max(p[n])])
+                };
                 cyclic(*axis, [*range, across(0), across(1)])
             }
         }
@@ -67,10 +104,16 @@ impl Form {
         if let Form::Triangles(triangles) = self {
             return triangles.faces();
         }
-        let Form::Prism { axis, outline, .. } = self else { return Vec::new() };
+        let Form::Prism { axis, outline, .. } = self else {
+            return Vec::new();
+        };
         let normals = [axis.next(), axis.previous()];
         sides(outline)
-            .flat_map(|[a, b]| (0..2).filter(move |&n| a[n] == b[n]).map(move |n| (normals[n], a[n])))
+            .flat_map(|[a, b]| {
+                (0..2)
+                    .filter(move |&n| a[n] == b[n])
+                    .map(move |n| (normals[n], a[n]))
+            })
             .collect()
     }
 
@@ -95,14 +138,27 @@ impl Form {
             Form::Ellipsoid(bounds) => {
                 let (center, radii) = (bounds.center(), bounds.size() / 2.0);
                 let reach = Axis::ALL.map(|a| distances(region.range(a), center[a.index()]));
-                let square = |end: usize| (0..3).map(|a| share(reach[a][end], radii[a]).powi(2)).sum::<f64>();
+                let square = |end: usize| {
+                    (0..3)
+                        .map(|a| share(reach[a][end], radii[a]).powi(2))
+                        .sum::<f64>()
+                };
                 verdict(square(0) <= 1.0, square(1) <= 1.0)
             }
-            Form::Frustum { frustum, round } => extruded(frustum.range, region.range(frustum.axis), |part| {
-                section(frustum, *round, part, region)
-            }),
-            Form::Prism { axis, range, outline } => extruded(*range, region.range(*axis), |_| {
-                polygon(outline, [region.range(axis.next()), region.range(axis.previous())])
+            Form::Frustum { frustum, round } => {
+                extruded(frustum.range, region.range(frustum.axis), |part| {
+                    section(frustum, *round, part, region)
+                })
+            }
+            Form::Prism {
+                axis,
+                range,
+                outline,
+            } => extruded(*range, region.range(*axis), |_| {
+                polygon(
+                    outline,
+                    [region.range(axis.next()), region.range(axis.previous())],
+                )
             }),
         }
     }
@@ -118,41 +174,70 @@ fn verdict(touches: bool, inside: bool) -> Overlap {
 
 /// The least and greatest distance from `center` to a range.
 fn distances([low, high]: [f64; 2], center: f64) -> [f64; 2] {
-    [(low - center).max(center - high).max(0.0), (high - center).max(center - low)]
+    [
+        (low - center).max(center - high).max(0.0),
+        (high - center).max(center - low),
+    ]
 }
 
 /// A distance as a share of a radius that may be zero.
 fn share(distance: f64, radius: f64) -> f64 {
-    if distance == 0.0 { 0.0 } else { distance / radius }
+    if distance == 0.0 {
+        0.0
+    } else {
+        distance / radius
+    }
 }
 
 /// The overlap with a form that spans `range` of an axis, given that of its cross sections over a part of it.
-fn extruded(range: [f64; 2], region: [f64; 2], across: impl FnOnce([f64; 2]) -> Overlap) -> Overlap {
+fn extruded(
+    range: [f64; 2],
+    region: [f64; 2],
+    across: impl FnOnce([f64; 2]) -> Overlap,
+) -> Overlap {
     let part = [range[0].max(region[0]), range[1].min(region[1])];
     if part[0] > part[1] {
         return Overlap::Outside;
     }
     let overlap = across(part);
-    verdict(overlap != Overlap::Outside, overlap == Overlap::Inside && part == region)
+    verdict(
+        overlap != Overlap::Outside,
+        overlap == Overlap::Inside && part == region,
+    )
 }
 
 fn section(frustum: &Frustum, round: bool, part: [f64; 2], region: &Bounds) -> Overlap {
-    let Frustum { axis, range, center, widths } = *frustum;
+    let Frustum {
+        axis,
+        range,
+        center,
+        widths,
+    } = *frustum;
     let shares = [0, 1].map(|n| {
         let along = |u: f64| share(u - range[0], range[1] - range[0]);
         let radii = part.map(|u| 0.5 * (widths[0][n] + along(u) * (widths[1][n] - widths[0][n])));
         let [near, far] = distances(region.range([axis.next(), axis.previous()][n]), center[n]);
-        [share(near, radii[0].max(radii[1])), share(far, radii[0].min(radii[1]).max(0.0))]
+        [
+            share(near, radii[0].max(radii[1])),
+            share(far, radii[0].min(radii[1]).max(0.0)),
+        ]
     });
     let within = |end: usize| {
         let [v, w] = [shares[0][end], shares[1][end]];
-        if round { v * v + w * w <= 1.0 } else { v.max(w) <= 1.0 }
+        if round {
+            v * v + w * w <= 1.0
+        } else {
+            v.max(w) <= 1.0
+        }
     };
     verdict(within(0), within(1))
 }
 
 fn sides(outline: &[[f64; 2]]) -> impl Iterator<Item = [[f64; 2]; 2]> {
-    outline.iter().zip(outline.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
+    outline
+        .iter()
+        .zip(outline.iter().cycle().skip(1))
+        .map(|(&a, &b)| [a, b])
 }
 
 /// A rectangle that no side crosses is wholly inside or outside, by the even-odd rule.
@@ -163,7 +248,8 @@ fn polygon(outline: &[[f64; 2]], rectangle: [[f64; 2]; 2]) -> Overlap {
     for [a, b] in sides(outline) {
         let run = [b[0] - a[0], b[1] - a[1]];
         let offset = run[0] * (center[1] - a[1]) - run[1] * (center[0] - a[0]);
-        let near = (0..2).all(|n| a[n].min(b[n]) <= rectangle[n][1] && a[n].max(b[n]) >= rectangle[n][0]);
+        let near =
+            (0..2).all(|n| a[n].min(b[n]) <= rectangle[n][1] && a[n].max(b[n]) >= rectangle[n][0]);
         if near && offset.abs() <= run[0].abs() * half[1] + run[1].abs() * half[0] {
             return Overlap::Partial;
         }

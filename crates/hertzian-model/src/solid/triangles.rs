@@ -29,7 +29,11 @@ struct Tree {
 
 impl Triangles {
     pub fn new(triangles: Vec<Triangle>) -> Triangles {
-        Triangles { bounds: hull(&triangles), triangles, tree: OnceLock::new() }
+        Triangles {
+            bounds: hull(&triangles),
+            triangles,
+            tree: OnceLock::new(),
+        }
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -40,20 +44,35 @@ impl Triangles {
     pub fn faces(&self) -> Vec<(Axis, f64)> {
         let mut areas: FxHashMap<(Axis, u64), f64> = FxHashMap::default();
         for triangle in &self.triangles {
-            let level = |axis: &Axis| triangle.iter().all(|p| p[axis.index()] == triangle[0][axis.index()]);
+            let level = |axis: &Axis| {
+                triangle
+                    .iter()
+                    .all(|p| p[axis.index()] == triangle[0][axis.index()])
+            };
             if let Some(axis) = Axis::ALL.into_iter().find(level) {
-                *areas.entry((axis, triangle[0][axis.index()].to_bits())).or_default() +=
-                    normal(triangle).norm();
+                *areas
+                    .entry((axis, triangle[0][axis.index()].to_bits()))
+                    .or_default() += normal(triangle).norm();
             }
         }
-        let total: f64 = self.triangles.iter().map(|triangle| normal(triangle).norm()).sum();
+        let total: f64 = self
+            .triangles
+            .iter()
+            .map(|triangle| normal(triangle).norm())
+            .sum();
         let large = areas.into_iter().filter(|&(_, area)| area > 0.005 * total);
-        large.map(|((axis, at), _)| (axis, f64::from_bits(at))).collect()
+        large
+            .map(|((axis, at), _)| (axis, f64::from_bits(at)))
+            .collect()
     }
 
     pub fn overlap(&self, region: &Bounds) -> Overlap {
         let touched = |triangle: &Triangle| {
-            if touches(triangle, region) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if touches(triangle, region) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         };
         if self.visit(region, touched).is_break() {
             return Overlap::Partial;
@@ -61,9 +80,14 @@ impl Triangles {
         // The winding number, counted along a ray to the far side, is not zero inside any shell.
         let center = region.center();
         let mut winding = 0;
-        let ray = Bounds::point(center).with_range(Axis::Z, [center.z, self.bounds.max.z.max(center.z)]);
+        let ray =
+            Bounds::point(center).with_range(Axis::Z, [center.z, self.bounds.max.z.max(center.z)]);
         self.crossings(&ray, Axis::Z, &mut |_, sign| winding += sign);
-        if winding == 0 { Overlap::Outside } else { Overlap::Inside }
+        if winding == 0 {
+            Overlap::Outside
+        } else {
+            Overlap::Inside
+        }
     }
 
     /// Reports the coordinate and sense of each crossing of a segment along an axis.
@@ -73,9 +97,10 @@ impl Triangles {
             let flat = triangle.map(|p| [p[v] - segment.min[v], p[w] - segment.min[w]]);
             let sign: i32 = (0..3).map(|n| turns(flat[n], flat[(n + 1) % 3])).sum();
             if sign != 0 {
-                let shares =
-                    [0, 1, 2].map(|n| cross(flat[(n + 1) % 3], flat[(n + 2) % 3]).abs() + f64::MIN_POSITIVE);
-                let at = (0..3).map(|n| shares[n] * triangle[n][u]).sum::<f64>() / shares.iter().sum::<f64>();
+                let shares = [0, 1, 2]
+                    .map(|n| cross(flat[(n + 1) % 3], flat[(n + 2) % 3]).abs() + f64::MIN_POSITIVE);
+                let at = (0..3).map(|n| shares[n] * triangle[n][u]).sum::<f64>()
+                    / shares.iter().sum::<f64>();
                 if segment.min[u] <= at && at <= segment.max[u] + 1e-12 * self.bounds.size()[u] {
                     report(at, sign);
                 }
@@ -89,9 +114,15 @@ impl Triangles {
         let center = region.center();
         let (mut count, mut normals, mut heights) = (0.0, Vector::zeros(), 0.0);
         let _ = self.visit(region, |triangle| {
-            if let Some(unit) = normal(triangle).try_normalize(0.0).filter(|_| touches(triangle, region)) {
-                (count, normals, heights) =
-                    (count + 1.0, normals + unit, heights + unit.dot(&(triangle[0] - center)));
+            if let Some(unit) = normal(triangle)
+                .try_normalize(0.0)
+                .filter(|_| touches(triangle, region))
+            {
+                (count, normals, heights) = (
+                    count + 1.0,
+                    normals + unit,
+                    heights + unit.dot(&(triangle[0] - center)),
+                );
             }
             ControlFlow::Continue(())
         });
@@ -100,7 +131,11 @@ impl Triangles {
     }
 
     /// Calls `each` with the triangles of every leaf whose box touches a region.
-    fn visit(&self, region: &Bounds, mut each: impl FnMut(&Triangle) -> ControlFlow<()>) -> ControlFlow<()> {
+    fn visit(
+        &self,
+        region: &Bounds,
+        mut each: impl FnMut(&Triangle) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         let tree = self.tree.get_or_init(|| Tree::new(self.triangles.clone()));
         tree.visit(0, &tree.triangles, region, &mut each)
     }
@@ -147,8 +182,13 @@ impl Tree {
 }
 
 fn hull(triangles: &[Triangle]) -> Bounds {
-    let corners = triangles.iter().flatten().map(|&corner| Bounds::point(corner));
-    corners.reduce(|a, b| a.union(&b)).unwrap_or(Bounds::point([0.0; 3]))
+    let corners = triangles
+        .iter()
+        .flatten()
+        .map(|&corner| Bounds::point(corner));
+    corners
+        .reduce(|a, b| a.union(&b))
+        .unwrap_or(Bounds::point([0.0; 3]))
 }
 
 fn normal([a, b, c]: &Triangle) -> Vector {
@@ -174,16 +214,22 @@ fn turns(a: [f64; 2], b: [f64; 2]) -> i32 {
 /// The separating-axis test of a triangle and a box.
 fn touches(triangle: &Triangle, region: &Bounds) -> bool {
     let [a, b, c] = triangle;
-    if (0..3).any(|n| a[n].min(b[n]).min(c[n]) > region.max[n] || a[n].max(b[n]).max(c[n]) < region.min[n]) {
+    if (0..3).any(|n| {
+        a[n].min(b[n]).min(c[n]) > region.max[n] || a[n].max(b[n]).max(c[n]) < region.min[n]
+    }) {
         return false;
     }
     let (center, half) = (region.center(), region.size() / 2.0);
     let corners = triangle.map(|corner| corner - center);
     let separates = |axis: Vector| {
-        let (along, reach) = (corners.map(|corner| corner.dot(&axis)), half.dot(&axis.abs()));
+        let (along, reach) = (
+            corners.map(|corner| corner.dot(&axis)),
+            half.dot(&axis.abs()),
+        );
         along.iter().all(|&x| x > reach) || along.iter().all(|&x| x < -reach)
     };
-    let beside =
-        |n: usize| separates((corners[(n + 1) % 3] - corners[n % 3]).cross(&Vector::ith(n / 3, 1.0)));
+    let beside = |n: usize| {
+        separates((corners[(n + 1) % 3] - corners[n % 3]).cross(&Vector::ith(n / 3, 1.0)))
+    };
     !separates(normal(triangle)) && !(0..9).any(beside)
 }

@@ -45,10 +45,16 @@ impl Currents {
                 .map(|n| low + (high - low) * 0.5 * (1.0 - (PI * n as f64 / last as f64).cos()))
                 .collect()
         });
-        let mut currents = Currents { wavenumber: wavenumber(frequency), nodes, points: Vec::new() };
+        let mut currents = Currents {
+            wavenumber: wavenumber(frequency),
+            nodes,
+            points: Vec::new(),
+        };
         let faces: Vec<Face> = enclosure.open_faces().collect();
-        let sheets: Result<Vec<_>, FieldError> =
-            faces.par_iter().map(|&face| currents.sheet(field, enclosure, frequency, face)).collect();
+        let sheets: Result<Vec<_>, FieldError> = faces
+            .par_iter()
+            .map(|&face| currents.sheet(field, enclosure, frequency, face))
+            .collect();
         currents.points = sheets?.concat();
         Ok(currents)
     }
@@ -64,12 +70,14 @@ impl Currents {
         let counts = self.nodes.each_ref().map(Vec::len);
         let layer = face.side.index() * (counts[face.axis.index()] - 1);
         let block = hertzian_mesh::Block::whole(counts).with_range(face.axis, layer..layer + 1);
-        let mut points: Vec<([usize; 3], Moments)> = block.indices().map(|index| (index, NONE)).collect();
+        let mut points: Vec<([usize; 3], Moments)> =
+            block.indices().map(|index| (index, NONE)).collect();
         let slack = 1e-9 * enclosure.bounds.size().norm();
         for (first, second, sign) in crossed(face.axis) {
             let spread = |axis: Axis, centered: bool| -> Vec<(f64, Vec<f64>)> {
                 let rule = side_rule(enclosure, axis, centered).into_iter();
-                rule.map(|(x, length)| (x, lagrange(&self.nodes[axis.index()], x, length))).collect()
+                rule.map(|(x, length)| (x, lagrange(&self.nodes[axis.index()], x, length)))
+                    .collect()
             };
             let across = spread(second, false);
             for (u, shares) in spread(first, true) {
@@ -81,7 +89,11 @@ impl Currents {
                         [face.axis, first, second],
                         [enclosure.bounds.coordinate(face), u, *v],
                     )?;
-                    if !enclosure.apertures.iter().any(|aperture| aperture.grown(slack).contains(point)) {
+                    if !enclosure
+                        .apertures
+                        .iter()
+                        .any(|aperture| aperture.grown(slack).contains(point))
+                    {
                         line.iter_mut().zip(shares).for_each(|(sum, share)| {
                             *sum = [sum[0] + pair[0] * share, sum[1] + pair[1] * share]
                         });
@@ -124,28 +136,47 @@ impl Currents {
             add(&mut sum, &real, phase);
             add(&mut sum, &imaginary, phase * Complex64::I);
         }
-        [ComplexVector::from_row_slice(&sum[..3]), ComplexVector::from_row_slice(&sum[3..])]
+        [
+            ComplexVector::from_row_slice(&sum[..3]),
+            ComplexVector::from_row_slice(&sum[3..]),
+        ]
     }
 
     fn phases(&self, axis: usize, cosine: f64) -> Vec<Complex64> {
-        self.nodes[axis].iter().map(|x| Complex64::cis(self.wavenumber * cosine * x)).collect()
+        self.nodes[axis]
+            .iter()
+            .map(|x| Complex64::cis(self.wavenumber * cosine * x))
+            .collect()
     }
 }
 
 fn add(sum: &mut Moments, moments: &Moments, factor: Complex64) {
-    sum.iter_mut().zip(moments).for_each(|(sum, moment)| *sum += moment * factor);
+    sum.iter_mut()
+        .zip(moments)
+        .for_each(|(sum, moment)| *sum += moment * factor);
 }
 
 /// `scale` times the Lagrange polynomial of each Chebyshev point at `x`, by the barycentric formula.
 fn lagrange(nodes: &[f64], x: f64, scale: f64) -> Vec<f64> {
     if nodes.contains(&x) {
-        return nodes.iter().map(|&node| if node == x { scale } else { 0.0 }).collect();
+        return nodes
+            .iter()
+            .map(|&node| if node == x { scale } else { 0.0 })
+            .collect();
     }
     let weight = |n: usize| {
         (if n.is_multiple_of(2) { 1.0 } else { -1.0 })
-            * if n == 0 || n + 1 == nodes.len() { 0.5 } else { 1.0 }
+            * if n == 0 || n + 1 == nodes.len() {
+                0.5
+            } else {
+                1.0
+            }
     };
-    let terms: Vec<f64> = nodes.iter().enumerate().map(|(n, node)| weight(n) / (x - node)).collect();
+    let terms: Vec<f64> = nodes
+        .iter()
+        .enumerate()
+        .map(|(n, node)| weight(n) / (x - node))
+        .collect();
     let total: f64 = terms.iter().sum();
     terms.into_iter().map(|term| scale * term / total).collect()
 }

@@ -36,8 +36,11 @@ impl FarField {
         let count = (size + 2.0 * size.cbrt() + 4.0) as usize;
         let ring = |n: usize| {
             let (theta, weight) = gauss(count, n);
-            let (rings, mut sum, mut best) = (self.rings(theta), 0.0, (-1.0, Direction::new(theta, 0.0)));
-            for direction in (0..2 * count).map(|m| Direction::new(theta, PI * m as f64 / count as f64)) {
+            let (rings, mut sum, mut best) =
+                (self.rings(theta), 0.0, (-1.0, Direction::new(theta, 0.0)));
+            for direction in
+                (0..2 * count).map(|m| Direction::new(theta, PI * m as f64 / count as f64))
+            {
                 let intensity = self.with_images(direction, &rings).intensity();
                 sum += intensity;
                 if intensity > best.0 && self.sees(direction.basis()[0]) {
@@ -49,7 +52,10 @@ impl FarField {
         let (sums, brightest): (Vec<f64>, Vec<(f64, Direction)>) =
             (0..count).into_par_iter().map(ring).unzip();
         // The images make the sphere symmetric, and only the part in front of the walls is real.
-        Survey { power: sums.iter().sum::<f64>() / f64::from(1 << self.mirrors.len()), brightest }
+        Survey {
+            power: sums.iter().sum::<f64>() / f64::from(1 << self.mirrors.len()),
+            brightest,
+        }
     }
 
     pub(crate) fn climb(&self, Survey { mut brightest, .. }: Survey) -> Direction {
@@ -59,7 +65,8 @@ impl FarField {
             let mut step = 0.5 * spacing;
             for _ in 0..60 {
                 let [outward, theta, phi] = place.basis();
-                let around = [theta, -theta, phi, -phi].map(|way| Direction::of(outward + way * step));
+                let around =
+                    [theta, -theta, phi, -phi].map(|way| Direction::of(outward + way * step));
                 let levels = around.map(|direction| (self.at(direction).intensity(), direction));
                 match levels
                     .into_iter()
@@ -73,7 +80,8 @@ impl FarField {
             }
             (level, place)
         };
-        let peaks: Vec<(f64, Direction)> = brightest.par_iter().take(CANDIDATES).map(ascend).collect();
+        let peaks: Vec<(f64, Direction)> =
+            brightest.par_iter().take(CANDIDATES).map(ascend).collect();
         let peak = peaks
             .into_iter()
             .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -87,8 +95,9 @@ fn gauss(count: usize, n: usize) -> (f64, f64) {
     let (order, mut slope) = (count as f64, 1.0);
     let mut x = (PI * (n as f64 + 0.75) / (order + 0.5)).cos();
     for _ in 0..6 {
-        let next =
-            |[lower, value]: [f64; 2], m: f64| [value, ((2.0 * m + 1.0) * x * value - m * lower) / (m + 1.0)];
+        let next = |[lower, value]: [f64; 2], m: f64| {
+            [value, ((2.0 * m + 1.0) * x * value - m * lower) / (m + 1.0)]
+        };
         let [lower, value] = (1..count).map(|m| m as f64).fold([1.0, x], next);
         slope = order * (x * value - lower) / (x * x - 1.0);
         x -= value / slope;

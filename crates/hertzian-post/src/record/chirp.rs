@@ -26,17 +26,25 @@ pub(super) fn transform(signal: &Signal, spacing: f64, bins: Range<u64>) -> Vec<
         sums[n] = value * chirp(n) * phasor(rate * bins.start as f64 * n as f64);
         kernel[(size - n) % size] = chirp(n).conj();
     }
-    kernel[..count].iter_mut().enumerate().for_each(|(k, entry)| *entry = chirp(k).conj());
+    kernel[..count]
+        .iter_mut()
+        .enumerate()
+        .for_each(|(k, entry)| *entry = chirp(k).conj());
 
     let mut planner = FftPlanner::new();
     let forward = planner.plan_fft_forward(size);
     forward.process(&mut sums);
     forward.process(&mut kernel);
-    sums.iter_mut().zip(kernel).for_each(|(sum, factor)| *sum *= factor);
+    sums.iter_mut()
+        .zip(kernel)
+        .for_each(|(sum, factor)| *sum *= factor);
     planner.plan_fft_inverse(size).process(&mut sums);
 
     let value = |(k, bin): (usize, u64)| {
-        sums[k] * chirp(k) * phasor(bin as f64 * spacing * signal.start) * (signal.step / size as f64)
+        sums[k]
+            * chirp(k)
+            * phasor(bin as f64 * spacing * signal.start)
+            * (signal.step / size as f64)
     };
     bins.enumerate().map(value).collect()
 }

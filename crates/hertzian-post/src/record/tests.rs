@@ -7,7 +7,12 @@ use super::*;
 const STEP: f64 = 1e-12;
 
 fn sampled(step: f64, count: usize, value: impl Fn(f64) -> f64) -> Record {
-    Record::new(Signal::new(0.0, step, (0..count).map(|n| value(n as f64 * step)).collect())).unwrap()
+    Record::new(Signal::new(
+        0.0,
+        step,
+        (0..count).map(|n| value(n as f64 * step)).collect(),
+    ))
+    .unwrap()
 }
 
 /// A Gaussian 10 ps wide, `delay` after the 60 ps that it needs to rise from nothing.
@@ -23,16 +28,24 @@ fn band() -> Transform {
 fn assert_is(response: &FrequencyResponse, exact: impl Fn(f64) -> Complex64) {
     assert!(response.spectrum().values().len() > 10);
     for (frequency, value) in response.spectrum().iter() {
-        assert!((value / exact(frequency) - 1.0).norm() < 1e-9, "{frequency:e}: {value}");
+        assert!(
+            (value / exact(frequency) - 1.0).norm() < 1e-9,
+            "{frequency:e}: {value}"
+        );
     }
 }
 
 #[test]
 fn a_gaussian_has_its_exact_spectrum_in_any_window_that_holds_it() {
     let record = sampled(STEP, 700, |t| pulse(t, 200e-12));
-    let exact =
-        |f: f64| Complex64::cis(-TAU * f * 260e-12) * 10e-12 * PI.sqrt() * (-(PI * f * 10e-12).powi(2)).exp();
-    for part in [record.between(190e-12, 1.0).unwrap(), record.samples(150..333).unwrap(), record] {
+    let exact = |f: f64| {
+        Complex64::cis(-TAU * f * 260e-12) * 10e-12 * PI.sqrt() * (-(PI * f * 10e-12).powi(2)).exp()
+    };
+    for part in [
+        record.between(190e-12, 1.0).unwrap(),
+        record.samples(150..333).unwrap(),
+        record,
+    ] {
         assert_is(&band().spectrum(&part).unwrap(), exact);
     }
 }
@@ -40,7 +53,10 @@ fn a_gaussian_has_its_exact_spectrum_in_any_window_that_holds_it() {
 #[test]
 fn padding_gives_the_bins_of_the_longer_record() {
     let record = sampled(STEP, 37, |t| (t * t * 1e24).sin());
-    for (transform, length) in [(Transform::new(), 37), (Transform::new().with_length(1000), 1000)] {
+    for (transform, length) in [
+        (Transform::new(), 37),
+        (Transform::new().with_length(1000), 1000),
+    ] {
         let response = transform.spectrum(&record).unwrap();
         let frequencies = response.spectrum().frequencies();
         assert_eq!(frequencies.len(), length / 2 + 1);
@@ -56,7 +72,13 @@ fn a_short_reads_minus_one_against_either_reference() {
     let echo = |height: f64| ended(height).minus(&incident).unwrap();
     for reference in [Reference::Short(echo(-1.0)), Reference::Open(echo(1.0))] {
         for taper in [Taper::None, Taper::Tail, Taper::Hann, Taper::Blackman] {
-            assert_is(&band().with_taper(taper).ratio(&echo(-1.0), &reference).unwrap(), |_| (-1.0).into());
+            assert_is(
+                &band()
+                    .with_taper(taper)
+                    .ratio(&echo(-1.0), &reference)
+                    .unwrap(),
+                |_| (-1.0).into(),
+            );
         }
     }
 }
@@ -75,7 +97,9 @@ fn a_load_beyond_the_short_is_delayed() {
 #[test]
 fn a_reference_may_have_another_step() {
     let through = Reference::Through(sampled(0.731 * STEP, 300, |t| pulse(t, 0.0)));
-    let response = band().ratio(&sampled(STEP, 150, |t| pulse(t, 7e-12)), &through).unwrap();
+    let response = band()
+        .ratio(&sampled(STEP, 150, |t| pulse(t, 7e-12)), &through)
+        .unwrap();
     assert_is(&response, |f| Complex64::cis(-TAU * f * 7e-12));
 }
 
@@ -83,23 +107,45 @@ fn a_reference_may_have_another_step() {
 fn subtraction_goes_by_time() {
     let record = sampled(STEP, 6, |t| (t / STEP).round());
     let [early, late] = [0..4, 2..6].map(|samples| record.samples(samples).unwrap());
-    assert_eq!(early.minus(&late).unwrap().signal().values, [0.0, 1.0, 0.0, 0.0]);
-    assert_eq!(late.minus(&early).unwrap().signal().values, [0.0, 0.0, 4.0, 5.0]);
+    assert_eq!(
+        early.minus(&late).unwrap().signal().values,
+        [0.0, 1.0, 0.0, 0.0]
+    );
+    assert_eq!(
+        late.minus(&early).unwrap().signal().values,
+        [0.0, 0.0, 4.0, 5.0]
+    );
     assert!(record.minus(&sampled(1.1 * STEP, 6, |_| 1.0)).is_err());
-    assert!(record.minus(&Record::new(Signal::new(0.5 * STEP, STEP, vec![1.0; 3])).unwrap()).is_err());
+    assert!(
+        record
+            .minus(&Record::new(Signal::new(0.5 * STEP, STEP, vec![1.0; 3])).unwrap())
+            .is_err()
+    );
 }
 
 #[test]
 fn tapers_have_their_means_and_lower_the_leakage() {
     let tone = sampled(STEP, 1000, |t| (TAU * 50.5e9 * t).sin());
     let at = |taper: Taper, record: &Record, f: f64| {
-        Transform::new().with_taper(taper).with_band(f, f).spectrum(record).unwrap().spectrum().values()[0]
+        Transform::new()
+            .with_taper(taper)
+            .with_band(f, f)
+            .spectrum(record)
+            .unwrap()
+            .spectrum()
+            .values()[0]
             .norm()
     };
-    for (taper, mean) in
-        [(Taper::None, 1.0), (Taper::Tail, 0.7505), (Taper::Hann, 0.5), (Taper::Blackman, 0.42)]
-    {
-        assert!((at(taper, &sampled(STEP, 1000, |_| 1.0), 0.0) / 1e-9 - mean).abs() < 1e-9, "{taper:?}");
+    for (taper, mean) in [
+        (Taper::None, 1.0),
+        (Taper::Tail, 0.7505),
+        (Taper::Hann, 0.5),
+        (Taper::Blackman, 0.42),
+    ] {
+        assert!(
+            (at(taper, &sampled(STEP, 1000, |_| 1.0), 0.0) / 1e-9 - mean).abs() < 1e-9,
+            "{taper:?}"
+        );
     }
     // Twenty bins away, side lobes that fall as the cube are 400 times below those that fall as the first power.
     assert!(at(Taper::Hann, &tone, 70e9) < at(Taper::None, &tone, 70e9) / 300.0);
@@ -108,19 +154,32 @@ fn tapers_have_their_means_and_lower_the_leakage() {
 #[test]
 fn frequencies_that_the_reference_lacks_are_left_out() {
     let record = sampled(STEP, 200, |t| pulse(t, 0.0));
-    let response = Transform::new().ratio(&record, &Reference::Incident(record.clone())).unwrap();
+    let response = Transform::new()
+        .ratio(&record, &Reference::Incident(record.clone()))
+        .unwrap();
     // exp(−(πf·10 ps)²) passes 1e-5 at 108 GHz.
     assert!((response.omitted()[0] / 110e9 - 1.0).abs() < 1e-12);
-    assert_eq!(response.spectrum().values().len() + response.omitted().len(), 101);
+    assert_eq!(
+        response.spectrum().values().len() + response.omitted().len(),
+        101
+    );
     let silence = Reference::Through(sampled(STEP, 200, |_| 0.0));
-    assert!(band().ratio(&record, &silence).unwrap_err().to_string().contains("next to nothing"));
+    assert!(
+        band()
+            .ratio(&record, &silence)
+            .unwrap_err()
+            .to_string()
+            .contains("next to nothing")
+    );
 }
 
 #[test]
 fn bad_values_are_named() {
     let record = sampled(STEP, 100, |t| pulse(t, 0.0));
     let spectrum = |transform: Transform| transform.spectrum(&record).map(drop);
-    let new = |start, step, values: &[f64]| Record::new(Signal::new(start, step, values.to_vec())).map(drop);
+    let new = |start, step, values: &[f64]| {
+        Record::new(Signal::new(start, step, values.to_vec())).map(drop)
+    };
     let cases = [
         (new(0.0, 0.0, &[1.0; 2]), "between samples"),
         (new(f64::NAN, 1.0, &[1.0; 2]), "first sample"),
@@ -130,17 +189,34 @@ fn bad_values_are_named() {
         (record.between(2.0, 1.0).map(drop), "later"),
         (record.between(1.0, 2.0).map(drop), "in the window"),
         (spectrum(band().with_band(2e9, 1e9)), "end of the band"),
-        (spectrum(band().with_band(f64::NAN, 1e9)), "start of the band"),
-        (spectrum(band().with_band(0.0, 6e11)), "half the sampling rate"),
-        (spectrum(Transform::new().with_band(1e9, 2e9)), "finer resolution"),
+        (
+            spectrum(band().with_band(f64::NAN, 1e9)),
+            "start of the band",
+        ),
+        (
+            spectrum(band().with_band(0.0, 6e11)),
+            "half the sampling rate",
+        ),
+        (
+            spectrum(Transform::new().with_band(1e9, 2e9)),
+            "finer resolution",
+        ),
         (spectrum(band().with_resolution(-1.0)), "resolution"),
         (spectrum(band().with_resolution(10.0)), "ten million"),
         (spectrum(band().with_length(99)), "padded length"),
-        (band().with_floor(0.0).ratio(&record, &Reference::Open(record.clone())).map(drop), "floor"),
+        (
+            band()
+                .with_floor(0.0)
+                .ratio(&record, &Reference::Open(record.clone()))
+                .map(drop),
+            "floor",
+        ),
     ];
     for (outcome, words) in cases {
         assert!(
-            outcome.as_ref().is_err_and(|error| error.to_string().contains(words)),
+            outcome
+                .as_ref()
+                .is_err_and(|error| error.to_string().contains(words)),
             "{words}: {outcome:?}"
         );
     }

@@ -93,25 +93,39 @@ impl Taper {
 impl Transform {
     /// No taper and no padding, from zero to half the sampling rate.
     pub fn new() -> Transform {
-        Transform { padding: Padding::None, band: None, taper: Taper::None, floor: 1e-5 }
+        Transform {
+            padding: Padding::None,
+            band: None,
+            taper: Taper::None,
+            floor: 1e-5,
+        }
     }
 
     /// Keeps the frequencies from `low` to `high` hertz, both included.
     #[must_use]
     pub fn with_band(self, low: f64, high: f64) -> Transform {
-        Transform { band: Some([low, high]), ..self }
+        Transform {
+            band: Some([low, high]),
+            ..self
+        }
     }
 
     /// Pads the record with zeros to a number of samples, in place of any resolution.
     #[must_use]
     pub fn with_length(self, samples: usize) -> Transform {
-        Transform { padding: Padding::Length(samples), ..self }
+        Transform {
+            padding: Padding::Length(samples),
+            ..self
+        }
     }
 
     /// Gives the multiples of a frequency in hertz, as padding to its period would, in place of any length.
     #[must_use]
     pub fn with_resolution(self, spacing: f64) -> Transform {
-        Transform { padding: Padding::Resolution(spacing), ..self }
+        Transform {
+            padding: Padding::Resolution(spacing),
+            ..self
+        }
     }
 
     /// Sets the taper. It spans the record, and a reference gets the same weights at the same times.
@@ -124,7 +138,10 @@ impl Transform {
     /// bounds its spectrum. The default of 1e-5 stays clear of the noise of single precision.
     #[must_use]
     pub fn with_floor(self, share: f64) -> Transform {
-        Transform { floor: share, ..self }
+        Transform {
+            floor: share,
+            ..self
+        }
     }
 
     /// ∫ x(t) exp(−jωt) dt, in the record's unit times seconds.
@@ -135,22 +152,37 @@ impl Transform {
         let (spacing, bins) = self.bins(record, record)?;
         let values = chirp::transform(&self.taper.apply(record, record), spacing, bins.clone());
         let spectrum = bins.map(|bin| bin as f64 * spacing).zip(values).collect();
-        Ok(FrequencyResponse { spectrum, omitted: Vec::new() })
+        Ok(FrequencyResponse {
+            spectrum,
+            omitted: Vec::new(),
+        })
     }
 
     /// The spectrum of a record over that of a reference, whose step and length may differ.
     ///
     /// # Errors
     /// As for [`Transform::spectrum`], or the reference is below the floor all through the band.
-    pub fn ratio(&self, record: &Record, reference: &Reference) -> Result<FrequencyResponse, PostError> {
-        require((1e-15..1.0).contains(&self.floor), "the floor", self.floor, "from 1e-15 to below 1")?;
+    pub fn ratio(
+        &self,
+        record: &Record,
+        reference: &Reference,
+    ) -> Result<FrequencyResponse, PostError> {
+        require(
+            (1e-15..1.0).contains(&self.floor),
+            "the floor",
+            self.floor,
+            "from 1e-15 to below 1",
+        )?;
         let (sign, reference) = match reference {
             Reference::Short(echo) => (-1.0, echo),
-            Reference::Incident(other) | Reference::Through(other) | Reference::Open(other) => (1.0, other),
+            Reference::Incident(other) | Reference::Through(other) | Reference::Open(other) => {
+                (1.0, other)
+            }
         };
         let (spacing, bins) = self.bins(record, reference)?;
         let signals = [record, reference].map(|each| self.taper.apply(each, record));
-        let floor = self.floor * signals[1].step * signals[1].values.iter().map(|x| x.abs()).sum::<f64>();
+        let floor =
+            self.floor * signals[1].step * signals[1].values.iter().map(|x| x.abs()).sum::<f64>();
         let [above, below] = signals.map(|signal| chirp::transform(&signal, spacing, bins.clone()));
         let (mut kept, mut omitted) = (Vec::new(), Vec::new());
         for (bin, (above, below)) in bins.zip(above.into_iter().zip(below)) {
@@ -163,9 +195,16 @@ impl Transform {
         }
         if kept.is_empty() {
             let reason = "the reference has next to nothing there, or anywhere else in the band";
-            return Err(PostError::Singular { figure: "ratio", frequency: omitted[0], reason });
+            return Err(PostError::Singular {
+                figure: "ratio",
+                frequency: omitted[0],
+                reason,
+            });
         }
-        Ok(FrequencyResponse { spectrum: kept.into_iter().collect(), omitted })
+        Ok(FrequencyResponse {
+            spectrum: kept.into_iter().collect(),
+            omitted,
+        })
     }
 
     fn spacing(&self, record: &Record, reference: &Record) -> Result<f64, PostError> {
@@ -173,12 +212,22 @@ impl Transform {
             Padding::None => Ok(record.duration().max(reference.duration()).recip()),
             Padding::Length(samples) => {
                 let fits = samples >= record.signal.values.len();
-                require(fits, "the padded length", samples as f64, "no less than that of the record")?;
+                require(
+                    fits,
+                    "the padded length",
+                    samples as f64,
+                    "no less than that of the record",
+                )?;
                 Ok((samples as f64 * record.signal.step).recip())
             }
             Padding::Resolution(spacing) => {
                 let sized = (1e-12..=0.5).contains(&(spacing * record.signal.step));
-                require(sized, "the resolution", spacing, "from 1e-12 to ½ of the sampling rate")?;
+                require(
+                    sized,
+                    "the resolution",
+                    spacing,
+                    "from 1e-12 to ½ of the sampling rate",
+                )?;
                 Ok(spacing)
             }
         }
@@ -190,15 +239,37 @@ impl Transform {
         let nyquist = 0.5 / record.signal.step.max(reference.signal.step);
         let [low, high] = self.band.unwrap_or([0.0, nyquist]);
         require(low >= 0.0, "the start of the band", low, "zero or more")?;
-        require(high >= low, "the end of the band", high, "no lower than its start")?;
+        require(
+            high >= low,
+            "the end of the band",
+            high,
+            "no lower than its start",
+        )?;
         if high > nyquist * (1.0 + ROUNDING) {
             let reason = "that is above half the sampling rate";
-            return Err(PostError::Singular { figure: "spectrum", frequency: high, reason });
+            return Err(PostError::Singular {
+                figure: "spectrum",
+                frequency: high,
+                reason,
+            });
         }
-        let (first, end) = ((low / spacing - ROUNDING).ceil(), (high / spacing + ROUNDING).floor() + 1.0);
+        let (first, end) = (
+            (low / spacing - ROUNDING).ceil(),
+            (high / spacing + ROUNDING).floor() + 1.0,
+        );
         let (count, quantity) = (end - first, "the number of frequencies in the band");
-        require(count >= 1.0, quantity, count, "at least 1; set a finer resolution")?;
-        require(count <= MOST_FREQUENCIES, quantity, count, "at most ten million; narrow the band")?;
+        require(
+            count >= 1.0,
+            quantity,
+            count,
+            "at least 1; set a finer resolution",
+        )?;
+        require(
+            count <= MOST_FREQUENCIES,
+            quantity,
+            count,
+            "at most ten million; narrow the band",
+        )?;
         Ok((spacing, first as u64..end as u64))
     }
 }
@@ -217,7 +288,10 @@ impl FrequencyResponse {
 
     /// 20 log₁₀ of each magnitude, and no less than −600.
     pub fn gain_db(&self) -> impl Iterator<Item = f64> {
-        self.spectrum.values().iter().map(|value| 2.0 * decibels(value.norm()))
+        self.spectrum
+            .values()
+            .iter()
+            .map(|value| 2.0 * decibels(value.norm()))
     }
 
     /// Each phase, from −π to π. A delay makes it fall with frequency.

@@ -53,7 +53,15 @@ const fn plot(
     [x, y]: [Label; 2],
     measures: &'static [(&'static str, Measure)],
 ) -> Plot {
-    Plot { name, title, x, y, depth: 100.0, show: |value| value.re, measures }
+    Plot {
+        name,
+        title,
+        x,
+        y,
+        depth: 100.0,
+        show: |value| value.re,
+        measures,
+    }
 }
 
 const HERTZ: Label = ("Frequency", "Hz");
@@ -66,7 +74,10 @@ static S: Plot = Plot {
         "s_parameters",
         "S-parameters",
         [HERTZ, ("Magnitude", "dB")],
-        &[("|S|", Measure::Magnitude), ("complex S", Measure::Absolute(""))],
+        &[
+            ("|S|", Measure::Magnitude),
+            ("complex S", Measure::Absolute("")),
+        ],
     )
 };
 static BEST: Plot = plot(
@@ -75,14 +86,27 @@ static BEST: Plot = plot(
     [("Input", ""), HERTZ],
     &[("frequency of the best match", Measure::Relative)],
 );
-static IMPEDANCE: Plot =
-    plot("impedance", "Input impedance", [HERTZ, ("Impedance", "Ω")], &[("impedance", Measure::OfPeak)]);
+static IMPEDANCE: Plot = plot(
+    "impedance",
+    "Input impedance",
+    [HERTZ, ("Impedance", "Ω")],
+    &[("impedance", Measure::OfPeak)],
+);
 static PROBES: Plot = Plot {
     show: level,
-    ..plot("probes", "Probes", [HERTZ, ("Level", "dB")], &[("probes", Measure::OfPeak)])
+    ..plot(
+        "probes",
+        "Probes",
+        [HERTZ, ("Level", "dB")],
+        &[("probes", Measure::OfPeak)],
+    )
 };
-static GAIN: Plot =
-    plot("gain", "Peak gain", [HERTZ, ("Gain", "dBi")], &[("peak gain", Measure::Absolute("dB"))]);
+static GAIN: Plot = plot(
+    "gain",
+    "Peak gain",
+    [HERTZ, ("Gain", "dBi")],
+    &[("peak gain", Measure::Absolute("dB"))],
+);
 static SECTIONS: Plot = Plot {
     show: |area| decibels(area.re),
     ..plot(
@@ -98,15 +122,31 @@ static PATTERN: Plot = Plot {
     ..plot(
         "pattern",
         "Pattern",
-        [("Angle from +z, or from +x in the xy plane", "°"), ("Gain or RCS", "dB")],
+        [
+            ("Angle from +z, or from +x in the xy plane", "°"),
+            ("Gain or RCS", "dB"),
+        ],
         &[("far field", Measure::OfPeak)],
     )
 };
-static FREQUENCY: Plot =
-    plot("mode_frequency", "Modes", [MODE, HERTZ], &[("mode frequency", Measure::Relative)]);
-static SHUNT: Plot = plot("mode_r_over_q", "Modes", [MODE, ("R/Q", "Ω")], &[("R/Q", Measure::OfPeak)]);
-static GEOMETRY: Plot =
-    plot("mode_geometry_factor", "Modes", [MODE, ("G", "Ω")], &[("geometry factor", Measure::Relative)]);
+static FREQUENCY: Plot = plot(
+    "mode_frequency",
+    "Modes",
+    [MODE, HERTZ],
+    &[("mode frequency", Measure::Relative)],
+);
+static SHUNT: Plot = plot(
+    "mode_r_over_q",
+    "Modes",
+    [MODE, ("R/Q", "Ω")],
+    &[("R/Q", Measure::OfPeak)],
+);
+static GEOMETRY: Plot = plot(
+    "mode_geometry_factor",
+    "Modes",
+    [MODE, ("G", "Ω")],
+    &[("geometry factor", Measure::Relative)],
+);
 static BANDS: Plot = plot(
     "dispersion",
     "Dispersion",
@@ -116,12 +156,24 @@ static BANDS: Plot = plot(
 static WAKE: Plot = plot(
     "wake",
     "Wake",
-    [("Distance behind the bunch's centre", "m"), ("Wake potential", "V/C")],
+    [
+        ("Distance behind the bunch's centre", "m"),
+        ("Wake potential", "V/C"),
+    ],
     &[("wake potential", Measure::OfPeak)],
 );
-static ENERGY: Plot = plot("energy", "Energy", [TIME, ("Energy", "J")], &[("energy", Measure::OfPeak)]);
-static SIGNALS: Plot =
-    plot("signals", "Probes", [TIME, ("Value", "")], &[("probe signals", Measure::OfPeak)]);
+static ENERGY: Plot = plot(
+    "energy",
+    "Energy",
+    [TIME, ("Energy", "J")],
+    &[("energy", Measure::OfPeak)],
+);
+static SIGNALS: Plot = plot(
+    "signals",
+    "Probes",
+    [TIME, ("Value", "")],
+    &[("probe signals", Measure::OfPeak)],
+);
 
 fn trace<V: Into<Complex64>>(
     plot: &'static Plot,
@@ -131,17 +183,29 @@ fn trace<V: Into<Complex64>>(
     let points = points.into_iter().map(|(x, value)| (x, value.into()));
     let mut points: Vec<(f64, Complex64)> = points.filter(|point| point.1.is_finite()).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Trace { plot, name: name.into(), points }
+    Trace {
+        plot,
+        name: name.into(),
+        points,
+    }
 }
 
 pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
-    let mut traces: Vec<Trace> =
-        transmissions(figures).into_iter().map(|path| trace(&S, path.name, path.points)).collect();
+    let mut traces: Vec<Trace> = transmissions(figures)
+        .into_iter()
+        .map(|path| trace(&S, path.name, path.points))
+        .collect();
     let (inputs, has_ports) = (inputs(figures), !traces.is_empty());
     for (n, input) in (1..).zip(&inputs) {
         // A lone feed's reflection is its S11, and can be set beside a port's.
-        let name = if inputs.len() == 1 { "S11".to_owned() } else { format!("feed {n}") };
-        traces.extend((!has_ports).then(|| trace(&S, name, input.points.iter().map(|at| (at.0, at.1)))));
+        let name = if inputs.len() == 1 {
+            "S11".to_owned()
+        } else {
+            format!("feed {n}")
+        };
+        traces.extend(
+            (!has_ports).then(|| trace(&S, name, input.points.iter().map(|at| (at.0, at.1)))),
+        );
         traces.push(trace(
             &IMPEDANCE,
             format!("R at input {n}"),
@@ -155,11 +219,23 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
     }
     // A least reflection at an end of the sweep is no resonance.
     let best = |input: &Input| {
-        input.best().filter(|&n| n > 0 && n + 1 < input.points.len()).map(|n| input.points[n].0)
+        input
+            .best()
+            .filter(|&n| n > 0 && n + 1 < input.points.len())
+            .map(|n| input.points[n].0)
     };
-    let dips = (1..).map(f64::from).zip(&inputs).filter_map(|(n, input)| Some((n, best(input)?)));
+    let dips = (1..)
+        .map(f64::from)
+        .zip(&inputs)
+        .filter_map(|(n, input)| Some((n, best(input)?)));
     traces.push(trace(&BEST, "least reflection", dips));
-    for (n, probe) in (1..).zip(solution.responses.iter().take(1).flat_map(|response| &response.probes)) {
+    for (n, probe) in (1..).zip(
+        solution
+            .responses
+            .iter()
+            .take(1)
+            .flat_map(|response| &response.probes),
+    ) {
         traces.push(trace(
             &PROBES,
             format!("probe {n}, in {}", probe.unit),
@@ -167,13 +243,26 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
         ));
     }
     for (n, antenna) in (1..).zip(&figures.antennas) {
-        traces.push(trace(&GAIN, format!("input {n}"), antenna.iter().map(|at| (at.frequency, at.gain_dbi))));
+        traces.push(trace(
+            &GAIN,
+            format!("input {n}"),
+            antenna.iter().map(|at| (at.frequency, at.gain_dbi)),
+        ));
     }
-    for (n, (name, _)) in figures.cross_sections.iter().take(1).flat_map(areas).enumerate() {
+    for (n, (name, _)) in figures
+        .cross_sections
+        .iter()
+        .take(1)
+        .flat_map(areas)
+        .enumerate()
+    {
         traces.push(trace(
             &SECTIONS,
             name,
-            figures.cross_sections.iter().map(|at| (at.frequency, areas(at)[n].1)),
+            figures
+                .cross_sections
+                .iter()
+                .map(|at| (at.frequency, areas(at)[n].1)),
         ));
     }
     traces.extend(patterns(solution));
@@ -184,14 +273,27 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
 /// The size of the far field in the three principal planes.
 fn patterns(solution: &Solution) -> Vec<Trace> {
     let frequencies = spread(&solution.field_frequencies, 11).into_iter();
-    let fields = frequencies.filter_map(|frequency| Levels::of(solution.responses.first()?, frequency, None));
+    let fields = frequencies
+        .filter_map(|frequency| Levels::of(solution.responses.first()?, frequency, None));
     let angles = linspace(-180.0, 180.0, 181);
     let cuts = |levels: Levels| {
         [(Axis::Y, "xz"), (Axis::X, "yz"), (Axis::Z, "xy")].map(|(normal, plane)| {
-            let circle = Pattern::Plane { normal, divisions: 180 }.directions();
-            let waves = levels.far.pattern(&[&circle[90..180], &circle[..=90]].concat());
-            let sizes = waves.iter().map(|wave| 10_f64.powf(levels.level(wave.norm_sqr()) / 20.0));
-            let name = format!("{plane} plane at {}, in {}", si(levels.far.frequency(), "Hz"), levels.unit);
+            let circle = Pattern::Plane {
+                normal,
+                divisions: 180,
+            }
+            .directions();
+            let waves = levels
+                .far
+                .pattern(&[&circle[90..180], &circle[..=90]].concat());
+            let sizes = waves
+                .iter()
+                .map(|wave| 10_f64.powf(levels.level(wave.norm_sqr()) / 20.0));
+            let name = format!(
+                "{plane} plane at {}, in {}",
+                si(levels.far.frequency(), "Hz"),
+                levels.unit
+            );
             trace(&PATTERN, name, angles.iter().copied().zip(sizes))
         })
     };
@@ -200,7 +302,11 @@ fn patterns(solution: &Solution) -> Vec<Trace> {
 
 pub(super) fn of_cavity(solution: &CavitySolution) -> Vec<Trace> {
     let modes = |plot: &'static Plot, name: &str, value: fn(&Mode) -> f64| {
-        trace(plot, name, (1..).map(f64::from).zip(solution.modes.iter().map(value)))
+        trace(
+            plot,
+            name,
+            (1..).map(f64::from).zip(solution.modes.iter().map(value)),
+        )
     };
     let mut traces = vec![
         modes(&FREQUENCY, "frequency", |mode| mode.frequency),
@@ -209,17 +315,39 @@ pub(super) fn of_cavity(solution: &CavitySolution) -> Vec<Trace> {
     ];
     for (n, band) in (1..).zip(&solution.bands) {
         let phases = band.phases.iter().map(|phase| phase.to_degrees());
-        traces.push(trace(&BANDS, format!("band {n}"), phases.zip(band.frequencies.iter().copied())));
+        traces.push(trace(
+            &BANDS,
+            format!("band {n}"),
+            phases.zip(band.frequencies.iter().copied()),
+        ));
     }
     traces.extend(solution.wake.iter().map(|wake| {
-        trace(&WAKE, "potential", wake.distances.iter().copied().zip(wake.potential.iter().copied()))
+        trace(
+            &WAKE,
+            "potential",
+            wake.distances
+                .iter()
+                .copied()
+                .zip(wake.potential.iter().copied()),
+        )
     }));
     if let Some(record) = &solution.transient {
-        traces.push(trace(&ENERGY, "stored", record.energy.iter().map(|at| (at.time, at.stored))));
+        traces.push(trace(
+            &ENERGY,
+            "stored",
+            record.energy.iter().map(|at| (at.time, at.stored)),
+        ));
         for (n, probe) in (1..).zip(&record.probes) {
             let Signal { values, .. } = &probe.signal;
-            let points = values.iter().enumerate().map(|(k, &value)| (probe.signal.time(k), value));
-            traces.push(trace(&SIGNALS, format!("probe {n}, in {}", probe.unit), points));
+            let points = values
+                .iter()
+                .enumerate()
+                .map(|(k, &value)| (probe.signal.time(k), value));
+            traces.push(trace(
+                &SIGNALS,
+                format!("probe {n}, in {}", probe.unit),
+                points,
+            ));
         }
     }
     traces.retain(|trace| !trace.points.is_empty());

@@ -16,17 +16,24 @@ pub(super) fn indexed(size: [usize; 2], indices: &[u8], palette: &[Rgb]) -> Stri
 
 /// Rows of colours, from the top.
 pub(super) fn direct(size: [usize; 2], pixels: &[Rgb]) -> String {
-    encode(size, pixels.as_flattened(), |encoder| encoder.set_color(ColorType::Rgb))
+    encode(size, pixels.as_flattened(), |encoder| {
+        encoder.set_color(ColorType::Rgb)
+    })
 }
 
-fn encode(size: [usize; 2], data: &[u8], describe: impl FnOnce(&mut Encoder<&mut Vec<u8>>)) -> String {
+fn encode(
+    size: [usize; 2],
+    data: &[u8],
+    describe: impl FnOnce(&mut Encoder<&mut Vec<u8>>),
+) -> String {
     let mut file = Vec::new();
     let mut encoder = Encoder::new(&mut file, size[0] as u32, size[1] as u32);
     describe(&mut encoder);
     encoder.set_deflate_compression(DeflateCompression::Level(3));
     encoder.set_filter(Filter::Up);
-    let written: Result<(), EncodingError> =
-        encoder.write_header().and_then(|mut writer| writer.write_image_data(data).and(writer.finish()));
+    let written: Result<(), EncodingError> = encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(data).and(writer.finish()));
     written.expect("the pixels fill the size, and writing to memory cannot fail");
     format!("data:image/png;base64,{}", BASE64_STANDARD.encode(file))
 }

@@ -17,18 +17,33 @@ impl Lattice {
     /// The values of a function of the two indices, at the crossings of lines.
     pub fn new(lines: [Vec<f64>; 2], value: impl Fn(usize, usize) -> f64) -> Lattice {
         let values = table(lines.each_ref().map(Vec::len), value);
-        Lattice { lines, values, cellwise: false }
+        Lattice {
+            lines,
+            values,
+            cellwise: false,
+        }
     }
 
     /// The same, in the cells between lines.
     pub fn of_cells(lines: [Vec<f64>; 2], value: impl Fn(usize, usize) -> f64) -> Lattice {
-        let values = table(lines.each_ref().map(|lines| lines.len().saturating_sub(1)), value);
-        Lattice { lines, values, cellwise: true }
+        let values = table(
+            lines.each_ref().map(|lines| lines.len().saturating_sub(1)),
+            value,
+        );
+        Lattice {
+            lines,
+            values,
+            cellwise: true,
+        }
     }
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Lattice {
         let values = self.values.iter().map(|&value| change(value)).collect();
-        Lattice { lines: self.lines.clone(), values, cellwise: self.cellwise }
+        Lattice {
+            lines: self.lines.clone(),
+            values,
+            cellwise: self.cellwise,
+        }
     }
 
     /// The largest magnitude.
@@ -37,12 +52,17 @@ impl Lattice {
     }
 
     fn count(&self, axis: usize) -> usize {
-        self.lines[axis].len().saturating_sub(usize::from(self.cellwise))
+        self.lines[axis]
+            .len()
+            .saturating_sub(usize::from(self.cellwise))
     }
 
     pub(super) fn bracket(&self, axis: usize, x: f64) -> Bracket {
         let (lines, last) = (&self.lines[axis], self.count(axis).saturating_sub(1));
-        let below = lines.partition_point(|&line| line <= x).saturating_sub(1).min(last);
+        let below = lines
+            .partition_point(|&line| line <= x)
+            .saturating_sub(1)
+            .min(last);
         if self.cellwise || below == last {
             return [(below, 1.0), (below, 0.0)];
         }
@@ -55,7 +75,11 @@ impl Lattice {
         let (mut sum, mut weights, height) = (0.0, 0.0, self.count(1));
         for (i, first) in across {
             for (j, second) in up {
-                if let Some(value) = self.values.get(i * height + j).filter(|value| !value.is_nan()) {
+                if let Some(value) = self
+                    .values
+                    .get(i * height + j)
+                    .filter(|value| !value.is_nan())
+                {
                     sum += first * second * value;
                     weights += first * second;
                 }
@@ -69,21 +93,30 @@ impl Lattice {
         let [width, height] = [0, 1].map(|axis| self.count(axis));
         let squares = (1..width).flat_map(move |i| (1..height).map(move |j| (i, j)));
         squares.flat_map(move |(i, j)| {
-            let corners = [(i - 1, j - 1), (i, j - 1), (i, j), (i - 1, j)]
-                .map(|(i, j)| ([self.lines[0][i], self.lines[1][j]], self.values[i * height + j] - level));
+            let corners = [(i - 1, j - 1), (i, j - 1), (i, j), (i - 1, j)].map(|(i, j)| {
+                (
+                    [self.lines[0][i], self.lines[1][j]],
+                    self.values[i * height + j] - level,
+                )
+            });
             let crossing = |side: usize| {
                 let ((from, a), (to, b)) = (corners[side], corners[(side + 1) % 4]);
                 let crosses = (a < 0.0) != (b < 0.0) && !(a + b).is_nan();
                 crosses.then(|| [0, 1].map(|n| from[n] + (to[n] - from[n]) * a / (a - b)))
             };
             let mut crossings = (0..4).filter_map(crossing);
-            [(); 2].map(|()| Some([crossings.next()?, crossings.next()?])).into_iter().flatten()
+            [(); 2]
+                .map(|()| Some([crossings.next()?, crossings.next()?]))
+                .into_iter()
+                .flatten()
         })
     }
 }
 
 fn table([width, height]: [usize; 2], value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    (0..width * height).map(|n| value(n / height, n % height)).collect()
+    (0..width * height)
+        .map(|n| value(n / height, n % height))
+        .collect()
 }
 
 #[test]

@@ -8,19 +8,32 @@ use super::{Colors, Place, Rgb, Scale};
 
 /// A list of numbers to so many digits, with `null` for those that are not finite.
 fn numbers(values: impl IntoIterator<Item = f64>, digits: usize) -> Value {
-    values.into_iter().map(|value| format!("{value:.*e}", digits - 1).parse::<f64>().ok()).collect()
+    values
+        .into_iter()
+        .map(|value| format!("{value:.*e}", digits - 1).parse::<f64>().ok())
+        .collect()
 }
 
 /// One quantity at each point of a curve, in the unit that its scale shows.
 pub(super) fn column(scale: &Scale, values: impl IntoIterator<Item = f64>, digits: usize) -> Value {
     let (size, unit) = scale.shown_unit();
-    let shown = values.into_iter().map(|x| if scale.logarithmic { 10_f64.powf(x) } else { x / size });
+    let shown = values.into_iter().map(|x| {
+        if scale.logarithmic {
+            10_f64.powf(x)
+        } else {
+            x / size
+        }
+    });
     json!({ "name": scale.name, "unit": unit, "values": numbers(shown, digits) })
 }
 
 /// A curve's places on the picture, and its quantities. The first is the one that it runs along.
 pub(super) fn curve(name: &str, color: Rgb, places: &[Place], columns: Vec<Value>) -> Value {
-    let at: Value = places.as_flattened().iter().map(|x| (x * 10.0).round() / 10.0).collect();
+    let at: Value = places
+        .as_flattened()
+        .iter()
+        .map(|x| (x * 10.0).round() / 10.0)
+        .collect();
     json!({ "name": name, "color": hex(color), "at": at, "columns": columns })
 }
 

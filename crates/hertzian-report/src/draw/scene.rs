@@ -14,8 +14,16 @@ const DENSITY: f64 = 2.0;
 /// What is no further than this behind a surface still shows, in pixels of the bitmap.
 const BIAS: f32 = 1.5;
 
-const FRAME: Frame = Frame { left: 70.0, top: 54.0, width: 470.0, height: 410.0 };
-const SIZE: [usize; 2] = [(FRAME.width * DENSITY) as usize, (FRAME.height * DENSITY) as usize];
+const FRAME: Frame = Frame {
+    left: 70.0,
+    top: 54.0,
+    width: 470.0,
+    height: 410.0,
+};
+const SIZE: [usize; 2] = [
+    (FRAME.width * DENSITY) as usize,
+    (FRAME.height * DENSITY) as usize,
+];
 
 /// Where a scene is seen from.
 #[derive(Clone, Copy)]
@@ -27,9 +35,13 @@ pub(crate) struct Camera {
 impl Camera {
     /// Looks down on the side that an axis points to, or else up at the other.
     pub fn oblique(up: Axis, above: bool) -> Camera {
-        let [toward, down, right] = Direction::degrees(if above { 58.0 } else { 122.0 }, -56.0).basis();
-        let turned = |v: Vector| up.next().unit() * v.x + up.previous().unit() * v.y + up.unit() * v.z;
-        Camera { basis: [right, -down, toward].map(turned) }
+        let [toward, down, right] =
+            Direction::degrees(if above { 58.0 } else { 122.0 }, -56.0).basis();
+        let turned =
+            |v: Vector| up.next().unit() * v.x + up.previous().unit() * v.y + up.unit() * v.z;
+        Camera {
+            basis: [right, -down, toward].map(turned),
+        }
     }
 
     fn view(&self, vector: Vector) -> Vector {
@@ -51,13 +63,25 @@ pub(crate) struct Scene {
 impl Scene {
     /// An empty scene that just holds some points.
     pub fn new(camera: Camera, points: impl IntoIterator<Item = Point>) -> Scene {
-        let seen = points.into_iter().map(|point| Bounds::point(camera.view(point.coords)));
-        let seen = seen.reduce(|a, b| a.union(&b)).unwrap_or(Bounds::point([0.0; 3]));
+        let seen = points
+            .into_iter()
+            .map(|point| Bounds::point(camera.view(point.coords)));
+        let seen = seen
+            .reduce(|a, b| a.union(&b))
+            .unwrap_or(Bounds::point([0.0; 3]));
         let zoom = 0.95 * (SIZE[0] as f64 / seen.size().x).min(SIZE[1] as f64 / seen.size().y);
         let layers = [0; 2].map(|_| vec![(WHITE, f32::NEG_INFINITY); SIZE[0] * SIZE[1]]);
         let (markers, arrows, labels) = Default::default();
         let zoom = if zoom.is_finite() { zoom } else { 1.0 };
-        Scene { camera, center: seen.center().coords, zoom, layers, markers, arrows, labels }
+        Scene {
+            camera,
+            center: seen.center().coords,
+            zoom,
+            layers,
+            markers,
+            arrows,
+            labels,
+        }
     }
 
     /// The pixels of the picture that a length takes.
@@ -68,7 +92,11 @@ impl Scene {
     /// The column and row in the bitmap, and the nearness.
     fn project(&self, point: Point) -> Vector {
         let seen = (self.camera.view(point.coords) - self.center) * self.zoom;
-        Vector::new(0.5 * SIZE[0] as f64 + seen.x, 0.5 * SIZE[1] as f64 - seen.y, seen.z)
+        Vector::new(
+            0.5 * SIZE[0] as f64 + seen.x,
+            0.5 * SIZE[1] as f64 - seen.y,
+            seen.z,
+        )
     }
 
     fn place(&self, point: Point) -> Place {
@@ -83,8 +111,11 @@ impl Scene {
         let normal: Vector = sides().map(|(a, b)| a.cross(b)).sum();
         let light = normal.dot(&Vector::new(-0.3, -0.55, 0.78)).abs() / normal.norm();
         let color = blend(color, INK, 0.5 * (1.0 - light));
-        let rows = super::extent(corners.iter().map(|corner| corner.y)).filter(|_| light.is_finite());
-        let [top, bottom] = rows.unwrap_or_default().map(|y| (y.round() as usize).min(SIZE[1]));
+        let rows =
+            super::extent(corners.iter().map(|corner| corner.y)).filter(|_| light.is_finite());
+        let [top, bottom] = rows
+            .unwrap_or_default()
+            .map(|y| (y.round() as usize).min(SIZE[1]));
         let mut crossings: Vec<Vector> = Vec::new();
         for row in top..bottom {
             let y = row as f64 + 0.5;
@@ -115,7 +146,9 @@ impl Scene {
                 (x - reach as f64) as usize..((x + reach as f64 + 1.0) as usize).min(size)
             };
             for row in span(at.y, SIZE[1]) {
-                let pixels = self.layers[0][row * SIZE[0]..].get_mut(span(at.x, SIZE[0])).unwrap_or_default();
+                let pixels = self.layers[0][row * SIZE[0]..]
+                    .get_mut(span(at.x, SIZE[0]))
+                    .unwrap_or_default();
                 pixels
                     .iter_mut()
                     .filter(|pixel| nearness > pixel.1)
@@ -126,9 +159,20 @@ impl Scene {
 
     /// Marks a box, which may be flat, in front of everything.
     pub fn marker(&mut self, edges: &[[Point; 2]], color: Rgb, name: &str) {
-        let lines: Vec<[Place; 2]> = edges.iter().map(|edge| edge.map(|end| self.place(end))).collect();
-        let corner = lines.iter().flatten().copied().max_by(|a, b| a[0].total_cmp(&b[0]));
-        self.labels.extend(corner.filter(|_| !name.is_empty()).map(|at| (at, color, name.to_owned())));
+        let lines: Vec<[Place; 2]> = edges
+            .iter()
+            .map(|edge| edge.map(|end| self.place(end)))
+            .collect();
+        let corner = lines
+            .iter()
+            .flatten()
+            .copied()
+            .max_by(|a, b| a[0].total_cmp(&b[0]));
+        self.labels.extend(
+            corner
+                .filter(|_| !name.is_empty())
+                .map(|at| (at, color, name.to_owned())),
+        );
         self.markers.push((lines, color));
     }
 
@@ -136,19 +180,29 @@ impl Scene {
     pub fn arrow(&mut self, ends: [Point; 2], color: Rgb, name: &str, at_tail: bool) {
         let ends = ends.map(|end| self.place(end));
         self.arrows.push((ends, color));
-        self.labels.push((ends[usize::from(!at_tail)], color, name.to_owned()));
+        self.labels
+            .push((ends[usize::from(!at_tail)], color, name.to_owned()));
     }
 
     pub fn finish(self, title: &str, note: &str, colors: Option<&Colors>) -> Picture {
         let mut canvas = Canvas::new([WIDTH, FRAME.top + FRAME.height + 14.0], title);
         canvas.note(note);
         let glazed = |(&(color, nearness), &(glaze, front)): (&(Rgb, f32), &(Rgb, f32))| {
-            if front > nearness + BIAS { blend(color, glaze, 0.6) } else { color }
+            if front > nearness + BIAS {
+                blend(color, glaze, 0.6)
+            } else {
+                color
+            }
         };
-        let pixels: Vec<Rgb> = self.layers[0].iter().zip(&self.layers[1]).map(glazed).collect();
+        let pixels: Vec<Rgb> = self.layers[0]
+            .iter()
+            .zip(&self.layers[1])
+            .map(glazed)
+            .collect();
         canvas.image(FRAME, &bitmap::direct(SIZE, &pixels));
         for (lines, color) in &self.markers {
-            let [Some(x), Some(y)] = [0, 1].map(|n| super::extent(lines.iter().flatten().map(|end| end[n])))
+            let [Some(x), Some(y)] =
+                [0, 1].map(|n| super::extent(lines.iter().flatten().map(|end| end[n])))
             else {
                 continue;
             };
@@ -157,17 +211,38 @@ impl Scene {
                 false => canvas.strokes(lines, Pen::new(*color, 2.0)),
             }
         }
-        self.arrows.iter().for_each(|&([from, to], color)| canvas.arrow(from, to, Pen::new(color, 1.8)));
-        place_labels(&mut canvas, Frame { width: FRAME.width + 90.0, ..FRAME }, &self.labels);
+        self.arrows
+            .iter()
+            .for_each(|&([from, to], color)| canvas.arrow(from, to, Pen::new(color, 1.8)));
+        place_labels(
+            &mut canvas,
+            Frame {
+                width: FRAME.width + 90.0,
+                ..FRAME
+            },
+            &self.labels,
+        );
         for axis in Axis::ALL {
             let seen = self.camera.view(axis.unit());
-            let tip =
-                |length: f64| [44.0 + length * seen.x, FRAME.top + FRAME.height - 30.0 - length * seen.y];
+            let tip = |length: f64| {
+                [
+                    44.0 + length * seen.x,
+                    FRAME.top + FRAME.height - 30.0 - length * seen.y,
+                ]
+            };
             canvas.arrow(tip(0.0), tip(32.0), Pen::new(MUTED, 1.2));
             canvas.text(tip(43.0), Align::Center, INK, &axis.to_string());
         }
         colors.inspect(|colors| {
-            canvas.color_bar(Frame { left: 552.0, top: 90.0, width: 14.0, height: 330.0 }, colors)
+            canvas.color_bar(
+                Frame {
+                    left: 552.0,
+                    top: 90.0,
+                    width: 14.0,
+                    height: 330.0,
+                },
+                colors,
+            )
         });
         canvas.finish(Value::Null)
     }

@@ -34,13 +34,20 @@ pub(crate) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     fn new(discrete: &'a Discretization, start: Node, shape: Node) -> Wiring<'a> {
-        let mut wiring = Wiring { discrete, start, shape, bits: Vec::new() };
+        let mut wiring = Wiring {
+            discrete,
+            start,
+            shape,
+            bits: Vec::new(),
+        };
         let metal = |node: Node, axis: Axis| {
             let inside = node[axis.index()] + 1 < start[axis.index()] + shape[axis.index()];
             u8::from(inside && discrete.conductor(edge(axis).at(node)).is_some()) << axis.index()
         };
-        wiring.bits =
-            wiring.nodes().map(|node| Axis::ALL.map(|axis| metal(node, axis)).iter().sum()).collect();
+        wiring.bits = wiring
+            .nodes()
+            .map(|node| Axis::ALL.map(|axis| metal(node, axis)).iter().sum())
+            .collect();
         wiring
     }
 
@@ -66,25 +73,36 @@ impl<'a> Wiring<'a> {
 
     fn face(&self, node: Node, normal: Axis) -> bool {
         let [_, v, w] = normal.cyclic();
-        self.edge(node, v) && self.edge(node, w) && self.edge(next(node, w), v) && self.edge(next(node, v), w)
+        self.edge(node, v)
+            && self.edge(node, w)
+            && self.edge(next(node, w), v)
+            && self.edge(next(node, v), w)
     }
 
     fn solid(&self, node: Node) -> bool {
-        Axis::ALL.into_iter().all(|axis| self.face(node, axis) && self.face(next(node, axis), axis))
+        Axis::ALL
+            .into_iter()
+            .all(|axis| self.face(node, axis) && self.face(next(node, axis), axis))
     }
 
     fn point(&self, node: Node) -> Point {
-        Point::from(Axis::ALL.map(|axis| self.discrete.grid().lines(axis).nodes()[node[axis.index()]]))
+        Point::from(
+            Axis::ALL.map(|axis| self.discrete.grid().lines(axis).nodes()[node[axis.index()]]),
+        )
     }
 
     /// The faces whose four edges are metal, other than those inside metal.
     pub fn faces(&self) -> impl Iterator<Item = [Point; 4]> {
-        let faces = self.metal().map(|(node, axis)| (node, axis.previous())).filter(|&(node, normal)| {
-            self.face(node, normal) && !(self.solid(node) && self.solid(previous(node, normal)))
-        });
+        let faces = self
+            .metal()
+            .map(|(node, axis)| (node, axis.previous()))
+            .filter(|&(node, normal)| {
+                self.face(node, normal) && !(self.solid(node) && self.solid(previous(node, normal)))
+            });
         faces.map(|(node, normal)| {
             let [_, v, w] = normal.cyclic();
-            [node, next(node, v), next(next(node, v), w), next(node, w)].map(|corner| self.point(corner))
+            [node, next(node, v), next(next(node, v), w), next(node, w)]
+                .map(|corner| self.point(corner))
         })
     }
 
@@ -96,7 +114,9 @@ impl<'a> Wiring<'a> {
                 .iter()
                 .all(|&(n, side)| !self.face(node, n) && !self.face(previous(node, side), n))
         };
-        self.metal().filter(alone).map(|(node, axis)| [node, next(node, axis)].map(|end| self.point(end)))
+        self.metal()
+            .filter(alone)
+            .map(|(node, axis)| [node, next(node, axis)].map(|end| self.point(end)))
     }
 
     /// The metal faces of a flat box, joined into strips.
@@ -136,26 +156,52 @@ impl<'a> Sampled<'a> {
     pub fn new(discrete: &'a Discretization, layout: &Layout) -> Sampled<'a> {
         let frequency = layout.model.band().map(|[low, high]| 0.5 * (low + high));
         let size = |medium: &hertzian_model::Medium, field: Field| {
-            frequency.map_or(medium.relative, |frequency| medium.at(field, frequency).norm())
+            frequency.map_or(medium.relative, |frequency| {
+                medium.at(field, frequency).norm()
+            })
         };
-        let sizes =
-            discrete.media().iter().map(|medium| Field::ALL.map(|field| size(medium, field))).collect();
-        let materials =
-            layout.model.objects.iter().map(|object| &object.material).filter(|m| m.metal.is_none());
-        let pairs: Vec<[f64; 2]> = materials
-            .map(|m| [size(&m.permittivity, Field::Electric), size(&m.permeability, Field::Magnetic)])
+        let sizes = discrete
+            .media()
+            .iter()
+            .map(|medium| Field::ALL.map(|field| size(medium, field)))
             .collect();
-        let range = extent(pairs.iter().map(|[e, m]| e * m).chain([1.0])).filter(|[low, high]| low < high);
-        Sampled { discrete, frequency, sizes, range, magnetic: pairs.iter().any(|pair| pair[1] != 1.0) }
+        let materials = layout
+            .model
+            .objects
+            .iter()
+            .map(|object| &object.material)
+            .filter(|m| m.metal.is_none());
+        let pairs: Vec<[f64; 2]> = materials
+            .map(|m| {
+                [
+                    size(&m.permittivity, Field::Electric),
+                    size(&m.permeability, Field::Magnetic),
+                ]
+            })
+            .collect();
+        let range =
+            extent(pairs.iter().map(|[e, m]| e * m).chain([1.0])).filter(|[low, high]| low < high);
+        Sampled {
+            discrete,
+            frequency,
+            sizes,
+            range,
+            magnetic: pairs.iter().any(|pair| pair[1] != 1.0),
+        }
     }
 
     /// The metal in and just around a box of the domain, unless that has too many nodes.
     pub fn wiring(&self, bounds: &Bounds) -> Option<Wiring<'a>> {
         let ends = Axis::ALL.map(|axis| {
-            let (lines, inner) =
-                (self.discrete.grid().lines(axis), self.discrete.interior_cells().range(axis));
+            let (lines, inner) = (
+                self.discrete.grid().lines(axis),
+                self.discrete.interior_cells().range(axis),
+            );
             let [low, high] = bounds.range(axis).map(|x| lines.nearest(x, false));
-            [low.saturating_sub(1).max(inner.start), (high + 1).min(inner.end)]
+            [
+                low.saturating_sub(1).max(inner.start),
+                (high + 1).min(inner.end),
+            ]
         });
         let shape = ends.map(|[first, last]| (last + 1).saturating_sub(first));
         let fits = shape.iter().product::<usize>() <= Self::MAX_NODES;
@@ -166,11 +212,17 @@ impl<'a> Sampled<'a> {
     pub fn snap(&self, plane: Plane) -> (Plane, f64) {
         let (lines, line) = (self.discrete.grid().lines(plane.normal), self.line(plane));
         let beside = lines.widths()[line.saturating_sub(1)..].iter().take(2);
-        (plane.moved(lines.nodes()[line]), 0.5001 * beside.fold(f64::INFINITY, |a, &b| a.min(b)))
+        (
+            plane.moved(lines.nodes()[line]),
+            0.5001 * beside.fold(f64::INFINITY, |a, &b| a.min(b)),
+        )
     }
 
     fn line(&self, plane: Plane) -> usize {
-        self.discrete.grid().lines(plane.normal).nearest(plane.at, false)
+        self.discrete
+            .grid()
+            .lines(plane.normal)
+            .nearest(plane.at, false)
     }
 
     /// The metal in a whole plane of the grid.
@@ -186,20 +238,36 @@ impl<'a> Sampled<'a> {
         let ([right, up], line) = (plane.axes(), self.line(plane));
         let size = |component: Component, node: Node| {
             let index = self.discrete.medium_index(component.at(node))?;
-            (!self.discrete.media()[index].is_perfect()).then(|| self.sizes[index][component.field.index()])
+            (!self.discrete.media()[index].is_perfect())
+                .then(|| self.sizes[index][component.field.index()])
         };
         let cell = |i: usize, j: usize| {
             let mut node = [line; 3];
             (node[right.index()], node[up.index()]) = (i, j);
-            let edges = [(right, node), (right, next(node, up)), (up, node), (up, next(node, right))];
-            let mut found: Vec<f64> =
-                edges.iter().filter_map(|&(axis, node)| size(edge(axis), node)).collect();
+            let edges = [
+                (right, node),
+                (right, next(node, up)),
+                (up, node),
+                (up, next(node, right)),
+            ];
+            let mut found: Vec<f64> = edges
+                .iter()
+                .filter_map(|&(axis, node)| size(edge(axis), node))
+                .collect();
             found.sort_by(f64::total_cmp);
-            let middle =
-                found.len().checked_sub(1).map(|last| 0.5 * (found[last / 2] + found[last.div_ceil(2)]));
-            let face = size(Component::new(Field::Magnetic, plane.normal), node).filter(|_| self.magnetic);
+            let middle = found
+                .len()
+                .checked_sub(1)
+                .map(|last| 0.5 * (found[last / 2] + found[last.div_ceil(2)]));
+            let face =
+                size(Component::new(Field::Magnetic, plane.normal), node).filter(|_| self.magnetic);
             middle.map_or(f64::NAN, |permittivity| permittivity * face.unwrap_or(1.0))
         };
-        Lattice::of_cells(plane.axes().map(|axis| self.discrete.grid().lines(axis).nodes().to_vec()), cell)
+        Lattice::of_cells(
+            plane
+                .axes()
+                .map(|axis| self.discrete.grid().lines(axis).nodes().to_vec()),
+            cell,
+        )
     }
 }

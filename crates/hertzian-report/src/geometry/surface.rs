@@ -22,19 +22,36 @@ impl<'a> Surface<'a> {
     pub fn of(object: &'a Object) -> Option<Surface<'a>> {
         let step = |so_far: IsometryMatrix3<f64>, step: &Move| match *step {
             Move::Translate(by) => Some(Translation3::from(by) * so_far),
-            Move::Rotate { axis, angle, center } => {
+            Move::Rotate {
+                axis,
+                angle,
+                center,
+            } => {
                 let turn = Rotation3::from_axis_angle(&Unit::new_normalize(axis), angle);
                 Some(IsometryMatrix3::rotation_wrt_point(turn, center) * so_far)
             }
             _ => None,
         };
-        let placement = object.moves.iter().try_fold(IsometryMatrix3::identity(), step)?;
-        let (surface, mut bounds) = (Surface { object, bounds: Bounds::point([0.0; 3]), placement }, None);
+        let placement = object
+            .moves
+            .iter()
+            .try_fold(IsometryMatrix3::identity(), step)?;
+        let (surface, mut bounds) = (
+            Surface {
+                object,
+                bounds: Bounds::point([0.0; 3]),
+                placement,
+            },
+            None,
+        );
         surface.faces(|face| {
             let corners = face.iter().map(|&corner| Bounds::point(corner));
             bounds = corners.chain(bounds).reduce(|a, b| a.union(&b));
         });
-        Some(Surface { bounds: bounds?, ..surface })
+        Some(Surface {
+            bounds: bounds?,
+            ..surface
+        })
     }
 
     pub fn is_metal(&self) -> bool {
@@ -79,7 +96,10 @@ impl<'a> Surface<'a> {
             return lines;
         }
         let margin = 1e-6 * (high - low);
-        let (level, flat) = (plane.at.max(low + margin).min(high - margin), self.is_flat(plane.normal));
+        let (level, flat) = (
+            plane.at.max(low + margin).min(high - margin),
+            self.is_flat(plane.normal),
+        );
         self.faces(|face| {
             let sides = face.iter().zip(face.iter().cycle().skip(1));
             if flat {
@@ -90,7 +110,11 @@ impl<'a> Surface<'a> {
             let mut ends: Vec<Place> = crossing
                 .map(|(a, b)| plane.place(a + (b - a) * (height(a) / (height(a) - height(b)))))
                 .collect();
-            let spread = |n: usize| ends.iter().map(|end| (end[n] - ends[0][n]).abs()).fold(0.0, f64::max);
+            let spread = |n: usize| {
+                ends.iter()
+                    .map(|end| (end[n] - ends[0][n]).abs())
+                    .fold(0.0, f64::max)
+            };
             let along = usize::from(spread(1) > spread(0));
             ends.sort_by(|a, b| a[along].total_cmp(&b[along]));
             lines.extend_from_slice(ends.as_chunks().0);
@@ -102,9 +126,13 @@ impl<'a> Surface<'a> {
 
 /// The twelve edges of a box.
 pub(crate) fn edges(bounds: &Bounds) -> Vec<[Point; 2]> {
-    let corner = |bits: usize| Point::from([0, 1, 2].map(|a| [bounds.min, bounds.max][bits >> a & 1][a]));
+    let corner =
+        |bits: usize| Point::from([0, 1, 2].map(|a| [bounds.min, bounds.max][bits >> a & 1][a]));
     let from = |bits: usize| {
-        [1, 2, 4].into_iter().filter(move |bit| bits & bit == 0).map(move |bit| [bits, bits | bit])
+        [1, 2, 4]
+            .into_iter()
+            .filter(move |bit| bits & bit == 0)
+            .map(move |bit| [bits, bits | bit])
     };
     (0..8).flat_map(from).map(|ends| ends.map(corner)).collect()
 }
@@ -112,34 +140,68 @@ pub(crate) fn edges(bounds: &Bounds) -> Vec<[Point; 2]> {
 fn polygons(shape: &Shape, visit: &mut dyn FnMut(&[Point])) {
     let straight = |axis: Axis, bounds: &Bounds| {
         let across = [axis.next(), axis.previous()].map(Axis::index);
-        let (center, widths) = (across.map(|a| bounds.center()[a]), across.map(|a| bounds.size()[a]));
-        Frustum { axis, range: bounds.range(axis), center, widths: [widths; 2] }
+        let (center, widths) = (
+            across.map(|a| bounds.center()[a]),
+            across.map(|a| bounds.size()[a]),
+        );
+        Frustum {
+            axis,
+            range: bounds.range(axis),
+            center,
+            widths: [widths; 2],
+        }
     };
-    let (square, circle) =
-        ([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]], || circle().map(|(v, w)| [v, w]));
+    let (square, circle) = ([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]], || {
+        circle().map(|(v, w)| [v, w])
+    });
     match shape {
         Shape::Box(bounds) => tube(&frustum(&straight(Axis::Z, bounds), &square), visit),
-        Shape::EllipticCylinder(axis, bounds) => tube(&frustum(&straight(*axis, bounds), &circle()), visit),
+        Shape::EllipticCylinder(axis, bounds) => {
+            tube(&frustum(&straight(*axis, bounds), &circle()), visit)
+        }
         Shape::Pyramid(form) => tube(&frustum(form, &square), visit),
         Shape::Cone(form) => tube(&frustum(form, &circle()), visit),
-        Shape::Prism { axis, range, outline } => {
-            tube(&range.map(|u| outline.iter().map(|&across| cyclic(*axis, u, across)).collect()), visit);
+        Shape::Prism {
+            axis,
+            range,
+            outline,
+        } => {
+            tube(
+                &range.map(|u| {
+                    outline
+                        .iter()
+                        .map(|&across| cyclic(*axis, u, across))
+                        .collect()
+                }),
+                visit,
+            );
         }
         Shape::Cylinder { from, to, radius } => {
             let [_, first, second] = Direction::of(to - from).basis();
-            let ring = |end: &Point| circle().map(|[v, w]| end + (first * v + second * w) * *radius).into();
+            let ring = |end: &Point| {
+                circle()
+                    .map(|[v, w]| end + (first * v + second * w) * *radius)
+                    .into()
+            };
             tube(&[ring(from), ring(to)], visit);
         }
         Shape::Ellipsoid(bounds) => {
             let ring = |n: usize| {
                 let (sin, cos) = (2.0 * PI * n as f64 / SIDES as f64).sin_cos();
-                let point = |[v, w]: Place| Vector::new(sin * v, sin * w, cos).component_mul(&bounds.size());
-                circle().map(|place| bounds.center() + 0.5 * point(place)).into()
+                let point = |[v, w]: Place| {
+                    Vector::new(sin * v, sin * w, cos).component_mul(&bounds.size())
+                };
+                circle()
+                    .map(|place| bounds.center() + 0.5 * point(place))
+                    .into()
             };
             (0..SIDES / 2).for_each(|n| band(&[ring(n), ring(n + 1)], visit));
         }
         Shape::Wire { from, to } => visit(&[*from, *to]),
-        Shape::Polyhedron(solid) => solid.triangles().iter().for_each(|triangle| visit(triangle)),
+        Shape::Polyhedron(solid) => solid
+            .triangles()
+            .iter()
+            .for_each(|triangle| visit(triangle)),
         _ => {}
     }
 }
@@ -155,8 +217,12 @@ fn cyclic(axis: Axis, along: f64, [v, w]: Place) -> Point {
 /// The two ends of a frustum, from a section whose half-widths are 1.
 fn frustum(form: &Frustum, section: &[Place]) -> [Vec<Point>; 2] {
     [0, 1].map(|end| {
-        let across = |place: &Place| [0, 1].map(|n| form.center[n] + 0.5 * form.widths[end][n] * place[n]);
-        section.iter().map(|place| cyclic(form.axis, form.range[end], across(place))).collect()
+        let across =
+            |place: &Place| [0, 1].map(|n| form.center[n] + 0.5 * form.widths[end][n] * place[n]);
+        section
+            .iter()
+            .map(|place| cyclic(form.axis, form.range[end], across(place)))
+            .collect()
     })
 }
 
@@ -183,8 +249,13 @@ mod tests {
     use super::*;
 
     fn perimeter(object: &Object, normal: Axis, at: f64) -> f64 {
-        let lines = Surface::of(object).unwrap().cut(Plane::new(normal, at), 1e-9);
-        lines.iter().map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+        let lines = Surface::of(object)
+            .unwrap()
+            .cut(Plane::new(normal, at), 1e-9);
+        lines
+            .iter()
+            .map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1]))
+            .sum()
     }
 
     #[test]
@@ -192,12 +263,33 @@ mod tests {
         let object = |shape: Shape| Object::new(shape, Material::pec());
         let ball = object(Shape::sphere([1.0, 0.0, 0.0], 5.0)).translated([0.0, 2.0, 0.0]);
         assert!((perimeter(&ball, Axis::Y, 5.0) / (TAU * 4.0) - 1.0).abs() < 5e-3);
-        let brick = object(Shape::cuboid([0.0; 3], [1.0, 2.0, 3.0])).rotated([0.0, 0.0, 1.0], PI / 2.0);
-        for (normal, at, length) in [(Axis::X, -1.0, 8.0), (Axis::Z, 3.0, 6.0), (Axis::X, 0.5, 0.0)] {
+        let brick =
+            object(Shape::cuboid([0.0; 3], [1.0, 2.0, 3.0])).rotated([0.0, 0.0, 1.0], PI / 2.0);
+        for (normal, at, length) in [
+            (Axis::X, -1.0, 8.0),
+            (Axis::Z, 3.0, 6.0),
+            (Axis::X, 0.5, 0.0),
+        ] {
             assert!((perimeter(&brick, normal, at) - length).abs() < 1e-9);
         }
-        let fork = [[0, 0], [3, 0], [3, 2], [2, 2], [2, 1], [1, 1], [1, 2], [0, 2]].map(|p| p.map(f64::from));
+        let fork = [
+            [0, 0],
+            [3, 0],
+            [3, 2],
+            [2, 2],
+            [2, 1],
+            [1, 1],
+            [1, 2],
+            [0, 2],
+        ]
+        .map(|p| p.map(f64::from));
         let sheet = object(Shape::prism(Axis::Z, [0.0; 2], fork));
-        assert_eq!([perimeter(&sheet, Axis::Z, 0.0), perimeter(&sheet, Axis::Y, 1.5)], [12.0, 2.0]);
+        assert_eq!(
+            [
+                perimeter(&sheet, Axis::Z, 0.0),
+                perimeter(&sheet, Axis::Y, 1.5)
+            ],
+            [12.0, 2.0]
+        );
     }
 }

@@ -19,9 +19,17 @@ const MAX_MODES: usize = 12;
 const FIELD_LINES: i32 = 11;
 
 pub(crate) fn sections(cavity: &Cavity, solution: &CavitySolution) -> Vec<Section> {
-    let body = Body { cavity, wall: &solution.outline, lines: [&solution.z_lines, &solution.r_lines] };
-    let tables =
-        [mode_table(solution), results(solution), body.facts(), cost(&solution.solver, &solution.statistics)];
+    let body = Body {
+        cavity,
+        wall: &solution.outline,
+        lines: [&solution.z_lines, &solution.r_lines],
+    };
+    let tables = [
+        mode_table(solution),
+        results(solution),
+        body.facts(),
+        cost(&solution.solver, &solution.statistics),
+    ];
     vec![
         Section::new("Summary", tables.map(Table::item)),
         body.section(),
@@ -29,7 +37,10 @@ pub(crate) fn sections(cavity: &Cavity, solution: &CavitySolution) -> Vec<Sectio
         studies::dispersion(&body, &solution.bands),
         Section::new(
             "Transient",
-            solution.transient.iter().flat_map(|record| studies::transient(&body, record)),
+            solution
+                .transient
+                .iter()
+                .flat_map(|record| studies::transient(&body, record)),
         ),
         Section::new("Wake", solution.wake.iter().flat_map(studies::wake)),
     ]
@@ -37,23 +48,40 @@ pub(crate) fn sections(cavity: &Cavity, solution: &CavitySolution) -> Vec<Sectio
 
 /// The mode with the highest R/Q.
 fn accelerating(solution: &CavitySolution) -> Option<usize> {
-    (0..solution.modes.len())
-        .max_by(|&a, &b| solution.modes[a].r_over_q.total_cmp(&solution.modes[b].r_over_q))
+    (0..solution.modes.len()).max_by(|&a, &b| {
+        solution.modes[a]
+            .r_over_q
+            .total_cmp(&solution.modes[b].r_over_q)
+    })
 }
 
 fn results(solution: &CavitySolution) -> Table {
     let mut facts = Vec::new();
     for (n, band) in (1..).zip(&solution.bands).take(8) {
-        let [low, high] =
-            extent(band.frequencies.iter().copied()).unwrap_or_default().map(|f| fixed(f / 1e6, 3));
-        let fastest = band.group_velocities.iter().fold(0.0, |top: f64, speed| top.max(speed.abs()));
+        let [low, high] = extent(band.frequencies.iter().copied())
+            .unwrap_or_default()
+            .map(|f| fixed(f / 1e6, 3));
+        let fastest = band
+            .group_velocities
+            .iter()
+            .fold(0.0, |top: f64, speed| top.max(speed.abs()));
         facts.push((
             format!("Passband {n}"),
-            format!("{low} to {high} MHz; group velocity up to {} c", brief(fastest / C0)),
+            format!(
+                "{low} to {high} MHz; group velocity up to {} c",
+                brief(fastest / C0)
+            ),
         ));
     }
-    if let Some(last) = solution.transient.iter().find_map(|record| record.energy.last()) {
-        facts.push((format!("Supplied by {}", si(last.time, "s")), si(last.supplied, "J")));
+    if let Some(last) = solution
+        .transient
+        .iter()
+        .find_map(|record| record.energy.last())
+    {
+        facts.push((
+            format!("Supplied by {}", si(last.time, "s")),
+            si(last.supplied, "J"),
+        ));
         let rest = last.supplied - last.stored - last.outflow[0] - last.outflow[1];
         let shares = [
             ("Stored", last.stored),
@@ -62,15 +90,22 @@ fn results(solution: &CavitySolution) -> Table {
             ("Lost or unaccounted for", rest),
         ];
         facts.extend(shares.map(|(name, energy)| {
-            (name.to_owned(), format!("{} ({})", si(energy, "J"), percent(energy / last.supplied, 3)))
+            (
+                name.to_owned(),
+                format!(
+                    "{} ({})",
+                    si(energy, "J"),
+                    percent(energy / last.supplied, 3)
+                ),
+            )
         }));
     }
-    facts.extend(
-        solution
-            .wake
-            .iter()
-            .map(|wake| ("Loss factor".to_owned(), format!("{} V/pC", brief(wake.loss_factor * 1e-12)))),
-    );
+    facts.extend(solution.wake.iter().map(|wake| {
+        (
+            "Loss factor".to_owned(),
+            format!("{} V/pC", brief(wake.loss_factor * 1e-12)),
+        )
+    }));
     Table::facts("Results", facts)
 }
 
@@ -78,7 +113,12 @@ fn mode_table(solution: &CavitySolution) -> Table {
     let rows = (1..).zip(&solution.modes).map(|(n, mode): (usize, &Mode)| {
         // A mode that hardly accelerates has ratios without meaning.
         let ratio = |ratio: Option<f64>| {
-            fixed(ratio.filter(|_| mode.transit_time_factor >= 0.02).unwrap_or(f64::NAN), 3)
+            fixed(
+                ratio
+                    .filter(|_| mode.transit_time_factor >= 0.02)
+                    .unwrap_or(f64::NAN),
+                3,
+            )
         };
         vec![
             n.to_string(),
@@ -98,12 +138,23 @@ fn mode_table(solution: &CavitySolution) -> Table {
 
 fn modes(body: &Body, solution: &CavitySolution) -> Section {
     let best = accelerating(solution);
-    let drawn = solution.modes.iter().enumerate().filter(|&(n, _)| n < MAX_MODES || Some(n) == best);
+    let drawn = solution
+        .modes
+        .iter()
+        .enumerate()
+        .filter(|&(n, _)| n < MAX_MODES || Some(n) == best);
     let cases: Vec<(String, &Mode)> = drawn
-        .map(|(n, mode)| (format!("mode {}, {} MHz", n + 1, fixed(mode.frequency / 1e6, 3)), mode))
+        .map(|(n, mode)| {
+            (
+                format!("mode {}, {} MHz", n + 1, fixed(mode.frequency / 1e6, 3)),
+                mode,
+            )
+        })
         .collect();
     let shown = best.unwrap_or(0).min(MAX_MODES);
-    let fields = Item::of_cases("mode_field", &cases, shown, |(name, mode)| mode_maps(body, name, mode));
+    let fields = Item::of_cases("mode_field", &cases, shown, |(name, mode)| {
+        mode_maps(body, name, mode)
+    });
     let axis = Item::of_cases("mode_axis", &cases, shown, |(name, mode)| {
         vec![(vec![name.clone()], on_axis(body, name, mode))]
     });
@@ -111,18 +162,28 @@ fn modes(body: &Body, solution: &CavitySolution) -> Section {
 }
 
 fn mode_maps(body: &Body, name: &str, mode: &Mode) -> Vec<(Vec<String>, Picture)> {
-    let [ez, er, h] =
-        [Component::Ez, Component::Er, Component::Hphi].map(|c| body.lattice(&[&mode.field], &[c], false));
+    let [ez, er, h] = [Component::Ez, Component::Er, Component::Hphi]
+        .map(|c| body.lattice(&[&mode.field], &[c], false));
     let maps: Vec<_> = [&mode.field].into_iter().chain(&mode.quadrature).collect();
     let size = body.lattice(&maps, &[Component::Ez, Component::Er], true);
     // The lines of E are those of constant r Hφ.
     let mut flux = h.map(|value| value);
-    flux.values.iter_mut().zip(h.lines[1].iter().cycle()).for_each(|(value, radius)| *value *= radius);
+    flux.values
+        .iter_mut()
+        .zip(h.lines[1].iter().cycle())
+        .for_each(|(value, radius)| *value *= radius);
     let step = flux.peak() / f64::from(FIELD_LINES);
     let levels = (-FIELD_LINES..FIELD_LINES).map(|n| (f64::from(n) + 0.5) * step);
-    let lines: Vec<_> =
-        levels.filter(|_| mode.quadrature.is_none()).flat_map(|level| flux.contour(level)).collect();
-    let views = [("|E|", "V/m", &size), ("Ez", "V/m", &ez), ("Er", "V/m", &er), ("Hφ", "A/m", &h)];
+    let lines: Vec<_> = levels
+        .filter(|_| mode.quadrature.is_none())
+        .flat_map(|level| flux.contour(level))
+        .collect();
+    let views = [
+        ("|E|", "V/m", &size),
+        ("Ez", "V/m", &ez),
+        ("Er", "V/m", &er),
+        ("Hφ", "A/m", &h),
+    ];
     let view = |(n, (quantity, unit, lattice)): (usize, (&str, &str, &crate::draw::Lattice))| {
         let note = if n == 0 && !lines.is_empty() {
             "At 1 J stored, with electric field lines"
@@ -132,12 +193,22 @@ fn mode_maps(body: &Body, name: &str, mode: &Mode) -> Vec<(Vec<String>, Picture)
         let mut map = body.map(&format!("{quantity} of {name}"), note);
         map.paint(
             lattice,
-            if n == 0 { Colors::magnitude } else { Colors::signed }(quantity, unit, lattice.peak()),
+            if n == 0 {
+                Colors::magnitude
+            } else {
+                Colors::signed
+            }(quantity, unit, lattice.peak()),
         );
-        map.strokes(lines.iter().filter(|_| n == 0), Pen::new([0xff; 3], 0.8).faint(0.75));
+        map.strokes(
+            lines.iter().filter(|_| n == 0),
+            Pen::new([0xff; 3], 0.8).faint(0.75),
+        );
         body.draw_wall(&mut map);
-        let (at, color, label) =
-            if n < 3 { (mode.peak_electric_at, SOURCE, "Epk") } else { (mode.peak_magnetic_at, INK, "Bpk") };
+        let (at, color, label) = if n < 3 {
+            (mode.peak_electric_at, SOURCE, "Epk")
+        } else {
+            (mode.peak_magnetic_at, INK, "Bpk")
+        };
         map.marker([at; 2], color, label);
         (vec![name.to_owned(), quantity.to_owned()], map.finish())
     };
@@ -148,7 +219,10 @@ fn on_axis(body: &Body, name: &str, mode: &Mode) -> Picture {
     let curve = |name: &str, part: fn(&hertzian_core::Complex64) -> f64| {
         Curve::new(
             name,
-            body.lines[0].windows(2).zip(&mode.axis_field).map(|(z, e)| [0.5 * (z[0] + z[1]), part(e)]),
+            body.lines[0]
+                .windows(2)
+                .zip(&mode.axis_field)
+                .map(|(z, e)| [0.5 * (z[0] + z[1]), part(e)]),
         )
     };
     let curves = match mode.quadrature {
@@ -161,7 +235,12 @@ fn on_axis(body: &Body, name: &str, mode: &Mode) -> Picture {
     };
     let peak = mode.axis_field.iter().map(|e| e.norm()).fold(0.0, f64::max);
     let scale = Scale::new("Ez at 1 J stored", "V/m").spanning(0.2 * peak);
-    Chart::new(&format!("Ez on the axis, {name}"), Scale::new("z", "m").over(body.ranges()[0]), scale, curves)
-        .widened(body.is_long())
-        .draw()
+    Chart::new(
+        &format!("Ez on the axis, {name}"),
+        Scale::new("z", "m").over(body.ranges()[0]),
+        scale,
+        curves,
+    )
+    .widened(body.is_long())
+    .draw()
 }

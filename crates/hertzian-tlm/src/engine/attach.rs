@@ -28,11 +28,19 @@ pub(super) fn attach(
     timetable: &Timetable,
 ) -> (Attachments, Vec<Signal>) {
     let rows = network.layout().row_count();
-    let mut fitter =
-        Fitter { network, run, timetable, attachments: Attachments::default(), junctions: Vec::new() };
+    let mut fitter = Fitter {
+        network,
+        run,
+        timetable,
+        attachments: Attachments::default(),
+        junctions: Vec::new(),
+    };
     fitter.attachments.nodes.resize_with(2 * rows, || None);
     fitter.attachments.junctions.resize_with(rows, || None);
-    network.junctions(run.time_step()).into_iter().for_each(|junction| fitter.wire(junction));
+    network
+        .junctions(run.time_step())
+        .into_iter()
+        .for_each(|junction| fitter.wire(junction));
     fitter.drives();
     fitter.matter();
     let signals = fitter.taps();
@@ -43,33 +51,50 @@ pub(super) fn attach(
 /// The longest that an incident wave takes to reach any place of the grid, s.
 pub(super) fn longest_delay(network: &dyn Network, run: &Run) -> f64 {
     let bounds = network.discrete().grid().bounds();
-    let corner = |n: usize| Point::from([0, 1, 2].map(|a| [bounds.min[a], bounds.max[a]][n >> a & 1]));
-    waves(run).flat_map(|wave| (0..8).map(move |n| run.delay(wave, corner(n)))).fold(0.0, f64::max)
+    let corner =
+        |n: usize| Point::from([0, 1, 2].map(|a| [bounds.min[a], bounds.max[a]][n >> a & 1]));
+    waves(run)
+        .flat_map(|wave| (0..8).map(move |n| run.delay(wave, corner(n))))
+        .fold(0.0, f64::max)
 }
 
 /// An upper estimate of the bytes that [`attach`] allocates, apart from the transforms.
 pub(super) fn bytes(network: &dyn Network, time_step: f64) -> u64 {
     let (layout, incident) = (network.layout(), network.discrete().excitations().first());
-    let rays = incident.and_then(|excitation| excitation.incident.as_ref()).map_or(0, |i| i.waves().count());
+    let rays = incident
+        .and_then(|excitation| excitation.incident.as_ref())
+        .map_or(0, |i| i.waves().count());
     let cost = |medium: &Medium| {
         16 * medium.poles.len() + usize::from(*medium != Medium::VACUUM) * rays * size_of::<Ray>()
     };
     let costs: Vec<usize> = network.media().iter().map(cost).collect();
     let costly = costs.iter().any(|&cost| cost > 0);
-    let nodes = Component::ALL.into_iter().filter(|_| costly).flat_map(|component| layout.nodes(component));
-    let matter: usize = nodes.map(|node| costs[network.medium_index(node) as usize]).sum();
+    let nodes = Component::ALL
+        .into_iter()
+        .filter(|_| costly)
+        .flat_map(|component| layout.nodes(component));
+    let matter: usize = nodes
+        .map(|node| costs[network.medium_index(node) as usize])
+        .sum();
     let junctions = network.junctions(time_step).len() * (size_of::<Wired>() + 128 + 24 * rays);
     (matter + junctions + layout.row_count() * (24 + size_of::<NodeWork>())) as u64
 }
 
 fn waves(run: &Run) -> impl Iterator<Item = &Wave> {
-    run.excitation().incident.iter().flat_map(|incident| incident.waves())
+    run.excitation()
+        .incident
+        .iter()
+        .flat_map(|incident| incident.waves())
 }
 
 fn add_term(partials: &mut Vec<Partial>, tap: usize, term: (usize, f64)) {
     match partials.last_mut().filter(|partial| partial.tap == tap) {
         Some(partial) => partial.terms.push(term),
-        None => partials.push(Partial { tap, terms: vec![term], samples: vec![0.0; CHUNK] }),
+        None => partials.push(Partial {
+            tap,
+            terms: vec![term],
+            samples: vec![0.0; CHUNK],
+        }),
     }
 }
 
@@ -78,10 +103,16 @@ impl Fitter<'_> {
     fn work(&mut self, node: Node, always: bool) -> (&mut NodeWork, usize) {
         let layout = self.network.layout();
         let (row, place) = layout.place(node);
-        let watched =
-            self.attachments.nodes[2 * row + layout.half(node.component.field)].get_or_insert_default();
+        let watched = self.attachments.nodes[2 * row + layout.half(node.component.field)]
+            .get_or_insert_default();
         watched.always |= always;
-        (watched.work.get_mut().unwrap_or_else(PoisonError::into_inner), place)
+        (
+            watched
+                .work
+                .get_mut()
+                .unwrap_or_else(PoisonError::into_inner),
+            place,
+        )
     }
 
     fn row_junctions(&mut self, row: usize) -> &mut JunctionWork {
@@ -95,15 +126,24 @@ impl Fitter<'_> {
     fn light(&self, component: Component, at: Point, early: f64) -> Vec<(Lag, f64)> {
         let ray = |wave: &Wave| {
             let delay = self.run.delay(wave, at) / self.run.time_step() - early;
-            (self.timetable.lag(wave.phase, delay), wave.amplitude(component, at))
+            (
+                self.timetable.lag(wave.phase, delay),
+                wave.amplitude(component, at),
+            )
         };
-        waves(self.run).map(ray).filter(|ray| ray.1 != 0.0).collect()
+        waves(self.run)
+            .map(ray)
+            .filter(|ray| ray.1 != 0.0)
+            .collect()
     }
 
     fn wire(&mut self, junction: Junction) {
         let ((component, at, length), row) = (junction.site, junction.row);
-        let rays =
-            self.light(component, at, 0.5).into_iter().map(|(lag, field)| (lag, field * length)).collect();
+        let rays = self
+            .light(component, at, 0.5)
+            .into_iter()
+            .map(|(lag, field)| (lag, field * length))
+            .collect();
         let work = self.row_junctions(row);
         let place = work.junctions.len();
         work.readings.extend([0.0; 2]);
@@ -122,13 +162,19 @@ impl Fitter<'_> {
                 match terminal {
                     Terminal::Node(node) => {
                         let [alpha, _] = self.network.coefficients(node, self.run.time_step());
-                        let volts = if drive.kind == DriveKind::Held { amount } else { 0.5 * alpha * amount };
+                        let volts = if drive.kind == DriveKind::Held {
+                            amount
+                        } else {
+                            0.5 * alpha * amount
+                        };
                         let (work, place) = self.work(node, true);
                         work.drives.push((place, n, volts));
                     }
                     Terminal::Junction(index) | Terminal::Inflow(index) => {
                         let (row, place) = self.junctions[index];
-                        self.row_junctions(row).junctions[place].drives.push((n, amount));
+                        self.row_junctions(row).junctions[place]
+                            .drives
+                            .push((n, amount));
                     }
                 }
             }
@@ -139,20 +185,34 @@ impl Fitter<'_> {
     fn matter(&mut self) {
         let (network, lit) = (self.network, self.run.excitation().incident.is_some());
         let active = |medium: &Medium| !medium.poles.is_empty() || lit && *medium != Medium::VACUUM;
-        let (layout, active): (_, Vec<bool>) =
-            (network.layout(), network.media().iter().map(active).collect());
+        let (layout, active): (_, Vec<bool>) = (
+            network.layout(),
+            network.media().iter().map(active).collect(),
+        );
         for row in (0..layout.row_count()).filter(|_| active.contains(&true)) {
-            for component in Component::ALL.into_iter().filter(|&c| layout.contains(layout.node(c, row, 0))) {
-                let nodes = (0..layout.length(component)).map(|along| layout.node(component, row, along));
-                let nodes: Vec<(Node, u32)> = nodes.map(|node| (node, network.medium_index(node))).collect();
+            for component in Component::ALL
+                .into_iter()
+                .filter(|&c| layout.contains(layout.node(c, row, 0)))
+            {
+                let nodes =
+                    (0..layout.length(component)).map(|along| layout.node(component, row, along));
+                let nodes: Vec<(Node, u32)> = nodes
+                    .map(|node| (node, network.medium_index(node)))
+                    .collect();
                 let alike = |a: &(Node, u32), b: &(Node, u32)| {
                     a.1 == b.1
-                        && (!active[a.1 as usize] || network.termination(a.0) == network.termination(b.0))
+                        && (!active[a.1 as usize]
+                            || network.termination(a.0) == network.termination(b.0))
                 };
-                for run in nodes.chunk_by(alike).filter(|run| active[run[0].1 as usize]) {
+                for run in nodes
+                    .chunk_by(alike)
+                    .filter(|run| active[run[0].1 as usize])
+                {
                     let medium = &network.media()[run[0].1 as usize];
                     self.poles(run[0].0, run.len(), medium);
-                    run.iter().filter(|_| lit).for_each(|&(node, _)| self.rays(node, medium));
+                    run.iter()
+                        .filter(|_| lit)
+                        .for_each(|&(node, _)| self.rays(node, medium));
                 }
             }
         }
@@ -164,23 +224,41 @@ impl Fitter<'_> {
         for branch in load.branches {
             let (work, place) = self.work(first, true);
             let waves = [vec![0.0; count], vec![0.0; count]];
-            work.poles.push(Poles { place, branch, gain: alpha * branch.admittance, waves });
+            work.poles.push(Poles {
+                place,
+                branch,
+                gain: alpha * branch.admittance,
+                waves,
+            });
         }
     }
 
     /// The current that the incident field drives through what a node has beyond vacuum is a source.
     fn rays(&mut self, node: Node, medium: &Medium) {
         let (network, time_step) = (self.network, self.run.time_step());
-        if Face::ALL.into_iter().any(|face| network.layout().wall(node, face) == Some(Wall::Pec)) {
+        if Face::ALL
+            .into_iter()
+            .any(|face| network.layout().wall(node, face) == Some(Wall::Pec))
+        {
             return;
         }
-        let [load, vacuum] = [medium, &Medium::VACUUM].map(|medium| network.load(node, medium, time_step));
+        let [load, vacuum] =
+            [medium, &Medium::VACUUM].map(|medium| network.load(node, medium, time_step));
         let [alpha, _] = load.coefficients(network.termination(node));
         let through = [load.admittance(), 0.5 * (load.stub - vacuum.stub)];
-        let gains = if medium.is_perfect() { [-1.0, 0.0] } else { through.map(|y| -0.5 * alpha * y) };
+        let gains = if medium.is_perfect() {
+            [-1.0, 0.0]
+        } else {
+            through.map(|y| -0.5 * alpha * y)
+        };
         for (lag, field) in self.light(node.component, network.position(node), 0.0) {
             let (work, place) = self.work(node, true);
-            work.rays.push(Ray { place: place as u32, lag, volts: field * network.volts(node), gains });
+            work.rays.push(Ray {
+                place: place as u32,
+                lag,
+                volts: field * network.volts(node),
+                gains,
+            });
         }
     }
 
@@ -197,7 +275,8 @@ impl Fitter<'_> {
                     }
                     Terminal::Junction(index) | Terminal::Inflow(index) => {
                         let (row, place) = self.junctions[index];
-                        let reading = 2 * place + usize::from(matches!(terminal, Terminal::Inflow(_)));
+                        let reading =
+                            2 * place + usize::from(matches!(terminal, Terminal::Inflow(_)));
                         add_term(&mut self.row_junctions(row).taps, n, (reading, weight));
                         start = 0.5 * time_step;
                     }
@@ -211,12 +290,20 @@ impl Fitter<'_> {
     /// Picks the nodes from which the samples of the regions are interpolated.
     fn regions(&mut self) {
         let (network, discrete) = (self.network, self.network.discrete());
-        for (region, component) in discrete.regions().iter().flat_map(|r| Component::ALL.map(|c| (r, c))) {
+        for (region, component) in discrete
+            .regions()
+            .iter()
+            .flat_map(|r| Component::ALL.map(|c| (r, c)))
+        {
             let [xs, ys, zs] = Axis::ALL.map(|axis| {
-                let stencils =
-                    region.block(component).range(axis).flat_map(|n| network.stencil(component, axis, n));
-                let mut indices: Vec<usize> =
-                    stencils.filter(|term| term.1 != 0.0).map(|term| term.0).collect();
+                let stencils = region
+                    .block(component)
+                    .range(axis)
+                    .flat_map(|n| network.stencil(component, axis, n));
+                let mut indices: Vec<usize> = stencils
+                    .filter(|term| term.1 != 0.0)
+                    .map(|term| term.0)
+                    .collect();
                 indices.sort_unstable();
                 indices.dedup();
                 indices
@@ -232,7 +319,8 @@ impl Fitter<'_> {
             work.picks.sort_unstable();
             work.picks.dedup();
             work.picks.shrink_to_fit();
-            work.sums = vec![Complex64::ZERO; work.picks.len() * discrete.field_frequencies().len()];
+            work.sums =
+                vec![Complex64::ZERO; work.picks.len() * discrete.field_frequencies().len()];
         }
     }
 }

@@ -96,7 +96,10 @@ impl Attachments {
     /// The work on the nodes of a row that scatter in one half of a step, if any is due.
     #[inline(always)]
     pub fn watching(&self, row: usize, half: usize, summed: bool) -> Option<&Mutex<NodeWork>> {
-        self.nodes[2 * row + half].as_ref().filter(|watched| watched.always || summed).map(|w| &w.work)
+        self.nodes[2 * row + half]
+            .as_ref()
+            .filter(|watched| watched.always || summed)
+            .map(|w| &w.work)
     }
 
     #[inline(always)]
@@ -105,7 +108,10 @@ impl Attachments {
     }
 
     pub fn node_work(&self) -> impl Iterator<Item = (usize, MutexGuard<'_, NodeWork>)> {
-        self.nodes.iter().enumerate().filter_map(|(n, watched)| Some((n / 2, lock(&watched.as_ref()?.work))))
+        self.nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(n, watched)| Some((n / 2, lock(&watched.as_ref()?.work))))
     }
 
     pub fn junction_work(&self) -> impl Iterator<Item = MutexGuard<'_, JunctionWork>> {
@@ -123,7 +129,13 @@ impl NodeWork {
         for ray in &self.rays {
             voltages[ray.place as usize] += T::of(ray.injection(timetable, step));
         }
-        for Poles { place, gain, waves: [capacitors, inductors], .. } in &self.poles {
+        for Poles {
+            place,
+            gain,
+            waves: [capacitors, inductors],
+            ..
+        } in &self.poles
+        {
             for ((u, c), l) in voltages[*place..].iter_mut().zip(capacitors).zip(inductors) {
                 *u += T::of(gain * (c + l));
             }
@@ -133,22 +145,40 @@ impl NodeWork {
     /// What [`NodeWork::inject`] adds at one place in the coming step.
     pub fn injection(&self, timetable: &Timetable, place: usize) -> f64 {
         let drives = self.drives.iter().filter(|drive| drive.0 == place);
-        let rays = &self.rays[self.rays.partition_point(|ray| (ray.place as usize) < place)..];
+        let rays = &self.rays[self
+            .rays
+            .partition_point(|ray| (ray.place as usize) < place)..];
         let rays = rays.iter().take_while(|ray| ray.place as usize == place);
-        let poles = self.poles.iter().filter_map(|Poles { place: first, gain, waves, .. }| {
-            let n = place.checked_sub(*first)?;
-            Some(gain * (waves[0].get(n)? + waves[1][n]))
-        });
+        let poles = self.poles.iter().filter_map(
+            |Poles {
+                 place: first,
+                 gain,
+                 waves,
+                 ..
+             }| {
+                let n = place.checked_sub(*first)?;
+                Some(gain * (waves[0].get(n)? + waves[1][n]))
+            },
+        );
         let sources = drives.map(|&(_, drive, volts)| volts * timetable.levels(0)[drive][0]);
-        sources.chain(rays.map(|ray| ray.injection(timetable, 0))).chain(poles).sum()
+        sources
+            .chain(rays.map(|ray| ray.injection(timetable, 0)))
+            .chain(poles)
+            .sum()
     }
 
     /// Reads the voltages that the nodes took, and advances the poles.
     #[inline(always)]
     pub fn record<T: Real>(&mut self, timetable: &Timetable, step: usize, voltages: &mut [T]) {
-        self.taps.iter_mut().for_each(|partial| partial.record(step, voltages));
+        self.taps
+            .iter_mut()
+            .for_each(|partial| partial.record(step, voltages));
         if timetable.is_summed(step) && !self.picks.is_empty() {
-            for (sums, turn) in self.sums.chunks_exact_mut(self.picks.len()).zip(timetable.turns(step)) {
+            for (sums, turn) in self
+                .sums
+                .chunks_exact_mut(self.picks.len())
+                .zip(timetable.turns(step))
+            {
                 for (sum, &place) in sums.iter_mut().zip(&self.picks) {
                     *sum += turn * voltages[place as usize].wide();
                 }
@@ -161,7 +191,13 @@ impl NodeWork {
         for ray in &self.rays {
             voltages[ray.place as usize] += T::of(ray.volts * timetable.light(ray.lag, step)[0]);
         }
-        for Poles { place, branch, waves: [capacitors, inductors], .. } in &mut self.poles {
+        for Poles {
+            place,
+            branch,
+            waves: [capacitors, inductors],
+            ..
+        } in &mut self.poles
+        {
             for ((voltage, c), l) in voltages[*place..].iter().zip(capacitors).zip(inductors) {
                 [*c, *l] = branch.advance([*c, *l], voltage.wide());
             }
@@ -180,7 +216,11 @@ impl Ray {
 impl Partial {
     #[inline(always)]
     fn record<T: Real>(&mut self, step: usize, values: &[T]) {
-        self.samples[step] = self.terms.iter().map(|&(place, weight)| weight * values[place].wide()).sum();
+        self.samples[step] = self
+            .terms
+            .iter()
+            .map(|&(place, weight)| weight * values[place].wide())
+            .sum();
     }
 }
 
@@ -193,7 +233,11 @@ impl JunctionWork {
         slot: impl Fn(usize) -> &'a Cell<T>,
     ) {
         let parity = timetable.parity(step);
-        for (wired, readings) in self.junctions.iter_mut().zip(self.readings.chunks_exact_mut(2)) {
+        for (wired, readings) in self
+            .junctions
+            .iter_mut()
+            .zip(self.readings.chunks_exact_mut(2))
+        {
             let mut arriving = [0.0; 2];
             for (wave, end) in arriving.iter_mut().zip(&wired.junction.ends) {
                 *wave = slot(end[parity]).get().wide();
@@ -203,25 +247,45 @@ impl JunctionWork {
             for (wave, end) in arriving.iter().zip(&wired.junction.ends) {
                 slot(end[parity ^ 1]).set(T::of(voltage - wave));
             }
-            readings.copy_from_slice(&[voltage, twice - wired.junction.ends.len() as f64 * voltage]);
+            readings
+                .copy_from_slice(&[voltage, twice - wired.junction.ends.len() as f64 * voltage]);
         }
-        self.taps.iter_mut().for_each(|partial| partial.record(step, &self.readings));
+        self.taps
+            .iter_mut()
+            .for_each(|partial| partial.record(step, &self.readings));
     }
 }
 
 impl Wired {
     /// The voltage at which the currents balance, given what the lines would send into a short.
     fn advance(&mut self, shorted: f64, timetable: &Timetable, step: usize) -> f64 {
-        let Junction { ends, termination, branches, held, .. } = &self.junction;
-        let source: f64 =
-            self.drives.iter().map(|&(drive, size)| size * timetable.levels(step)[drive][1]).sum();
-        let incident: f64 = self.rays.iter().map(|&(lag, volts)| volts * timetable.light(lag, step)[0]).sum();
+        let Junction {
+            ends,
+            termination,
+            branches,
+            held,
+            ..
+        } = &self.junction;
+        let source: f64 = self
+            .drives
+            .iter()
+            .map(|&(drive, size)| size * timetable.levels(step)[drive][1])
+            .sum();
+        let incident: f64 = self
+            .rays
+            .iter()
+            .map(|&(lag, volts)| volts * timetable.light(lag, step)[0])
+            .sum();
         let (mut current, mut admittance) = (shorted + source, ends.len() as f64 + termination);
         for (branch, [c, l]) in branches.iter().zip(&self.waves) {
             current += branch.admittance * (2.0 * (c + l) - incident);
             admittance += branch.admittance;
         }
-        let voltage = if *held { source - incident } else { current / admittance };
+        let voltage = if *held {
+            source - incident
+        } else {
+            current / admittance
+        };
         for (branch, waves) in branches.iter().zip(&mut self.waves) {
             *waves = branch.advance(*waves, voltage + incident);
         }

@@ -84,28 +84,46 @@ impl<T: Real> Blueprint<T> {
         let layout = network.layout().clone();
         let mut splices = splices(network.joints(), &layout);
         let rows = Vec::with_capacity(layout.row_count());
-        let mut blueprint =
-            Blueprint { layout, rows, plans: vec![], coefficients: vec![], places: vec![], stub_count: 0 };
+        let mut blueprint = Blueprint {
+            layout,
+            rows,
+            plans: vec![],
+            coefficients: vec![],
+            places: vec![],
+            stub_count: 0,
+        };
         let mut known = Known::default();
         for (row, splices) in splices.iter_mut().enumerate() {
             let layout = &blueprint.layout;
-            let scales = Field::Electric.components().map(|component| scale(network, component, row));
+            let scales = Field::Electric
+                .components()
+                .map(|component| scale(network, component, row));
             let (origin, stubs) = (layout.origin(row), blueprint.stub_count);
-            let mut plan = Plan { splices: std::mem::take(splices), ..Plan::default() };
+            let mut plan = Plan {
+                splices: std::mem::take(splices),
+                ..Plan::default()
+            };
             for (bank, component) in plan.banks.iter_mut().zip(Component::ALL) {
                 let first = blueprint.layout.node(component, row, 0);
                 if blueprint.layout.contains(first) {
                     let used = blueprint.stub_count - stubs;
                     let scale = scales[component.axis.index()];
-                    *bank =
-                        Bank { stubs: used, ..blueprint.bank(network, first, scale, time_step, &mut known) };
+                    *bank = Bank {
+                        stubs: used,
+                        ..blueprint.bank(network, first, scale, time_step, &mut known)
+                    };
                 }
             }
             let plan = intern(&mut known.plans, plan, |plan| {
                 blueprint.plans.push(plan.clone());
                 blueprint.plans.len() - 1
             });
-            blueprint.rows.push(Row { plan, origin, stubs, scales: scales.map(shaded) });
+            blueprint.rows.push(Row {
+                plan,
+                origin,
+                stubs,
+                scales: scales.map(shaded),
+            });
         }
         blueprint
     }
@@ -124,23 +142,42 @@ impl<T: Real> Blueprint<T> {
         let nodes = (0..layout.length(component)).map(|place| {
             let mut node = first;
             node.index[along] = place;
-            (network.medium_index(node), network.termination(node).to_bits())
+            (
+                network.medium_index(node),
+                network.termination(node).to_bits(),
+            )
         });
-        let profile = known.profiles.entry((component, nodes.collect())).or_insert_with_key(|(_, nodes)| {
-            let pair = |(place, &(medium, termination)): (usize, &(u32, u64))| {
-                let (node, medium) = (layout.node(component, 0, place), &network.media()[medium as usize]);
-                network.load(node, medium, time_step).coefficients(f64::from_bits(termination))
-            };
-            let (exact, start): (Vec<[f64; 2]>, usize) =
-                (nodes.iter().enumerate().map(pair).collect(), self.coefficients.len());
-            let padded = |n: usize| (0..layout.pitch).map(move |place| (place, n));
-            let value = |(place, n): (usize, usize)| T::of(exact.get(place).map_or(0.0, |pair| pair[n]));
-            self.coefficients.extend(padded(0).chain(padded(1)).map(value));
-            (start, exact)
-        });
+        let profile = known
+            .profiles
+            .entry((component, nodes.collect()))
+            .or_insert_with_key(|(_, nodes)| {
+                let pair = |(place, &(medium, termination)): (usize, &(u32, u64))| {
+                    let (node, medium) = (
+                        layout.node(component, 0, place),
+                        &network.media()[medium as usize],
+                    );
+                    network
+                        .load(node, medium, time_step)
+                        .coefficients(f64::from_bits(termination))
+                };
+                let (exact, start): (Vec<[f64; 2]>, usize) = (
+                    nodes.iter().enumerate().map(pair).collect(),
+                    self.coefficients.len(),
+                );
+                let padded = |n: usize| (0..layout.pitch).map(move |place| (place, n));
+                let value = |(place, n): (usize, usize)| {
+                    T::of(exact.get(place).map_or(0.0, |pair| pair[n]))
+                };
+                self.coefficients
+                    .extend(padded(0).chain(padded(1)).map(value));
+                (start, exact)
+            });
         let before = self.stub_count;
         let place = |vector: &[[f64; 2]]| {
-            if vector.iter().all(|&[alpha, gamma]| is_bare([alpha * scale, gamma])) {
+            if vector
+                .iter()
+                .all(|&[alpha, gamma]| is_bare([alpha * scale, gamma]))
+            {
                 return BARE;
             }
             self.stub_count += layout.lanes;
@@ -150,7 +187,9 @@ impl<T: Real> Blueprint<T> {
         let origin = layout.origin(row) as isize;
         Bank {
             vectors: places.len(),
-            slots: [0, 1].map(|parity| [0, 1, 2, 3].map(|l| layout.slot(first, l, parity) as isize - origin)),
+            slots: [0, 1].map(|parity| {
+                [0, 1, 2, 3].map(|l| layout.slot(first, l, parity) as isize - origin)
+            }),
             coefficients: profile.0,
             places: intern(&mut known.places, places, |places| {
                 self.places.extend(places);
@@ -161,16 +200,27 @@ impl<T: Real> Blueprint<T> {
     }
 
     /// A node's α and γ as the kernel has them, and the place of its stub if it has one.
-    pub fn node(&self, row: usize, component: Component, along: usize) -> ([f64; 2], Option<usize>) {
+    pub fn node(
+        &self,
+        row: usize,
+        component: Component,
+        along: usize,
+    ) -> ([f64; 2], Option<usize>) {
         let (row, lanes) = (&self.rows[row], self.layout.lanes);
         let bank = &self.plans[row.plan].banks[component.index()];
         match self.places[bank.places + along / lanes] {
             BARE => ([0.5, 2.0], None),
             place => {
-                let [alpha, gamma] =
-                    [0, self.layout.pitch].map(|n| self.coefficients[bank.coefficients + n + along]);
+                let [alpha, gamma] = [0, self.layout.pitch]
+                    .map(|n| self.coefficients[bank.coefficients + n + along]);
                 let stub = row.stubs + bank.stubs + place as usize + along % lanes;
-                ([(alpha * row.scales[component.axis.index()]).wide(), gamma.wide()], Some(stub))
+                (
+                    [
+                        (alpha * row.scales[component.axis.index()]).wide(),
+                        gamma.wide(),
+                    ],
+                    Some(stub),
+                )
             }
         }
     }
@@ -178,8 +228,12 @@ impl<T: Real> Blueprint<T> {
     /// The bytes of the waves and of this description.
     pub fn bytes(&self) -> u64 {
         let values = self.layout.len() + self.stub_count + self.coefficients.len();
-        let plans = self.plans.iter().map(|plan| size_of::<Plan>() + size_of_val(&plan.splices[..]));
-        let tables = size_of_val(&self.rows[..]) + size_of_val(&self.places[..]) + plans.sum::<usize>();
+        let plans = self
+            .plans
+            .iter()
+            .map(|plan| size_of::<Plan>() + size_of_val(&plan.splices[..]));
+        let tables =
+            size_of_val(&self.rows[..]) + size_of_val(&self.places[..]) + plans.sum::<usize>();
         (values * size_of::<T>() + tables) as u64
     }
 }
@@ -188,17 +242,33 @@ impl<T: Real> Blueprint<T> {
 /// node, the lines' and the stub's taken together, is in proportion to the cell's cross section over its length.
 fn scale(network: &(dyn Network + 'static), component: Component, row: usize) -> f64 {
     let [first, own] = [0, row].map(|row| network.aspect(network.layout().node(component, row, 0)));
-    if (first / own - 1.0).abs() < 0.1 * NEGLIGIBLE { 1.0 } else { first / own }
+    if (first / own - 1.0).abs() < 0.1 * NEGLIGIBLE {
+        1.0
+    } else {
+        first / own
+    }
 }
 
 /// A factor made smaller by more than rounding can make α larger: a stub that came out negative would let
 /// waves grow.
 fn shaded<T: Real>(scale: f64) -> T {
-    let margin = if size_of::<T>() < size_of::<f64>() { 3.0 * f64::from(f32::EPSILON) } else { NEGLIGIBLE };
-    T::of(if scale == 1.0 { 1.0 } else { scale * (1.0 - margin) })
+    let margin = if size_of::<T>() < size_of::<f64>() {
+        3.0 * f64::from(f32::EPSILON)
+    } else {
+        NEGLIGIBLE
+    };
+    T::of(if scale == 1.0 {
+        1.0
+    } else {
+        scale * (1.0 - margin)
+    })
 }
 
-fn intern<K: Hash + Eq>(known: &mut FxHashMap<K, usize>, key: K, add: impl FnOnce(&K) -> usize) -> usize {
+fn intern<K: Hash + Eq>(
+    known: &mut FxHashMap<K, usize>,
+    key: K,
+    add: impl FnOnce(&K) -> usize,
+) -> usize {
     *known.entry(key).or_insert_with_key(add)
 }
 
@@ -207,15 +277,35 @@ fn splices(mut joints: Vec<Joint>, layout: &Layout) -> Vec<Vec<Splice>> {
     joints.sort_unstable_by_key(|joint| (joint.row, joint.to));
     joints.dedup_by(|next, run| {
         let beyond = |slots: [usize; 2]| slots.map(|slot| slot + run.len);
-        let follows = *next == Joint { from: beyond(run.from), to: beyond(run.to), len: 1, ..*run };
+        let follows = *next
+            == Joint {
+                from: beyond(run.from),
+                to: beyond(run.to),
+                len: 1,
+                ..*run
+            };
         run.len += usize::from(follows);
         follows
     });
     let mut splices = vec![Vec::new(); layout.row_count()];
-    for Joint { row, from, to, len, factor, mutual } in joints {
+    for Joint {
+        row,
+        from,
+        to,
+        len,
+        factor,
+        mutual,
+    } in joints
+    {
         let [from, to] =
             [from, to].map(|slots| slots.map(|slot| slot as isize - layout.origin(row) as isize));
-        splices[row].push(Splice { from, to, len, factor: factor.to_bits(), mutual });
+        splices[row].push(Splice {
+            from,
+            to,
+            len,
+            factor: factor.to_bits(),
+            mutual,
+        });
     }
     splices
 }

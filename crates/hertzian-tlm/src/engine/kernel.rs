@@ -43,7 +43,12 @@ unsafe fn load<T: Real, S: Simd>(values: *const T, at: usize) -> T::Vector<S> {
 #[inline(always)]
 unsafe fn store<T: Real, S: Simd>(values: *mut T, at: usize, vector: T::Vector<S>) {
     // SAFETY: the caller's promise.
-    unsafe { values.add(at).cast::<T::Vector<S>>().write_unaligned(vector) }
+    unsafe {
+        values
+            .add(at)
+            .cast::<T::Vector<S>>()
+            .write_unaligned(vector)
+    }
 }
 
 /// Asks for a place in the next row's lines. A row's runs are too short for the processor to see them coming.
@@ -85,10 +90,18 @@ unsafe fn voltage<T: Real, S: Simd, const WATCHED: bool>(
             return driven(T::times(simd, sum, T::splat(simd, T::of(0.5))));
         }
         let stub = load::<T, S>(bank.stubs, place as usize);
-        let alpha = T::times(simd, load::<T, S>(bank.alpha, at), T::splat(simd, bank.scale));
+        let alpha = T::times(
+            simd,
+            load::<T, S>(bank.alpha, at),
+            T::splat(simd, bank.scale),
+        );
         let excess = T::times_plus(simd, stub, T::splat(simd, T::of(-4.0)), sum);
-        let voltage =
-            driven(T::times_plus(simd, alpha, excess, T::times(simd, load::<T, S>(bank.gamma, at), stub)));
+        let voltage = driven(T::times_plus(
+            simd,
+            alpha,
+            excess,
+            T::times(simd, load::<T, S>(bank.gamma, at), stub),
+        ));
         store::<T, S>(bank.stubs, place as usize, T::minus(simd, voltage, stub));
         voltage
     }
@@ -119,12 +132,48 @@ pub(super) unsafe fn spatial<T: Real, S: Simd, const MAGNETIC: bool, const WATCH
             let (a0, a1) = (load::<T, S>(p0, at), load::<T, S>(p1, at));
             let (a2, a3) = (load::<T, S>(p2, at), load::<T, S>(p3, at));
             let (outer, inner) = (T::plus(simd, a0, a3), T::plus(simd, a1, a2));
-            let sum = if MAGNETIC { T::minus(simd, outer, inner) } else { T::plus(simd, outer, inner) };
+            let sum = if MAGNETIC {
+                T::minus(simd, outer, inner)
+            } else {
+                T::plus(simd, outer, inner)
+            };
             let v = voltage::<T, S, WATCHED>(simd, bank, vector, sum);
-            store::<T, S>(p0, at, if MAGNETIC { T::minus(simd, a0, v) } else { T::minus(simd, v, a0) });
-            store::<T, S>(p1, at, if MAGNETIC { T::plus(simd, a1, v) } else { T::minus(simd, v, a1) });
-            store::<T, S>(p2, at, if MAGNETIC { T::plus(simd, a2, v) } else { T::minus(simd, v, a2) });
-            store::<T, S>(p3, at, if MAGNETIC { T::minus(simd, a3, v) } else { T::minus(simd, v, a3) });
+            store::<T, S>(
+                p0,
+                at,
+                if MAGNETIC {
+                    T::minus(simd, a0, v)
+                } else {
+                    T::minus(simd, v, a0)
+                },
+            );
+            store::<T, S>(
+                p1,
+                at,
+                if MAGNETIC {
+                    T::plus(simd, a1, v)
+                } else {
+                    T::minus(simd, v, a1)
+                },
+            );
+            store::<T, S>(
+                p2,
+                at,
+                if MAGNETIC {
+                    T::plus(simd, a2, v)
+                } else {
+                    T::minus(simd, v, a2)
+                },
+            );
+            store::<T, S>(
+                p3,
+                at,
+                if MAGNETIC {
+                    T::minus(simd, a3, v)
+                } else {
+                    T::minus(simd, v, a3)
+                },
+            );
         }
     }
 }
@@ -167,8 +216,16 @@ pub(super) unsafe fn condensed<T: Real, S: Simd, const WATCHED: bool>(
                 let electric = voltage::<T, S, WATCHED>(simd, &banks[u], vector, sum);
                 let (v, w) = (magnetic[(u + 1) % 3], magnetic[(u + 2) % 3]);
                 store::<T, S>(out[0], at, T::minus(simd, T::plus(simd, electric, w), a[1]));
-                store::<T, S>(out[1], at, T::minus(simd, T::minus(simd, electric, w), a[0]));
-                store::<T, S>(out[2], at, T::minus(simd, T::minus(simd, electric, v), a[3]));
+                store::<T, S>(
+                    out[1],
+                    at,
+                    T::minus(simd, T::minus(simd, electric, w), a[0]),
+                );
+                store::<T, S>(
+                    out[2],
+                    at,
+                    T::minus(simd, T::minus(simd, electric, v), a[3]),
+                );
                 store::<T, S>(out[3], at, T::minus(simd, T::plus(simd, electric, v), a[2]));
             }
         }

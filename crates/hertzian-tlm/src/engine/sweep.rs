@@ -39,11 +39,22 @@ pub(super) fn run<T: Real>(
     let layout = &blueprint.layout;
     assert!(waves.len() == layout.len() && stubs.len() == blueprint.stub_count);
     assert_eq!(hertzian_kernel::lanes::<T>(arch), layout.lanes);
-    let sweep =
-        &Sweep { blueprint, attachments, timetable, waves: waves.as_mut_ptr(), stubs: stubs.as_mut_ptr() };
+    let sweep = &Sweep {
+        blueprint,
+        attachments,
+        timetable,
+        waves: waves.as_mut_ptr(),
+        stubs: stubs.as_mut_ptr(),
+    };
     schedule.run(timetable.steps(), || {
         let mut voltages = vec![T::ZERO; 6 * layout.pitch];
-        move |strip: &Strip| arch.dispatch(Task { sweep, strip, voltages: &mut voltages })
+        move |strip: &Strip| {
+            arch.dispatch(Task {
+                sweep,
+                strip,
+                voltages: &mut voltages,
+            })
+        }
     });
 }
 
@@ -58,13 +69,21 @@ impl<T: Real> WithSimd for Task<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Task { sweep, strip, voltages } = self;
+        let Task {
+            sweep,
+            strip,
+            voltages,
+        } = self;
         let layout = &sweep.blueprint.layout;
         let first_row = strip.i * layout.rows()[1];
         for visit in strip.rows() {
             let row = first_row + visit.j;
             for half in 0..2 {
-                if [visit.first, visit.second && layout.method == Method::Spatial][half] {
+                if [
+                    visit.first,
+                    visit.second && layout.method == Method::Spatial,
+                ][half]
+                {
                     sweep.half_step(simd, row, half, strip.step, voltages);
                 }
             }
@@ -77,9 +96,19 @@ impl<T: Real> WithSimd for Task<'_, T> {
 
 impl<T: Real> Sweep<'_, T> {
     #[inline(always)]
-    fn half_step<S: Simd>(&self, simd: S, row: usize, half: usize, step: usize, voltages: &mut [T]) {
+    fn half_step<S: Simd>(
+        &self,
+        simd: S,
+        row: usize,
+        half: usize,
+        step: usize,
+        voltages: &mut [T],
+    ) {
         let parity = self.timetable.parity(step);
-        match self.attachments.watching(row, half, self.timetable.is_summed(step)) {
+        match self
+            .attachments
+            .watching(row, half, self.timetable.is_summed(step))
+        {
             None => self.scatter::<S, false>(simd, row, half, parity, voltages),
             Some(work) => {
                 let mut work = lock(work);
@@ -107,24 +136,54 @@ impl<T: Real> Sweep<'_, T> {
         // room for whole vectors, and the schedule gives this row's slots to this thread.
         unsafe {
             if self.blueprint.layout.method == Method::Condensed {
-                let all = [operands(0), operands(1), operands(2), operands(3), operands(4), operands(5)];
+                let all = [
+                    operands(0),
+                    operands(1),
+                    operands(2),
+                    operands(3),
+                    operands(4),
+                    operands(5),
+                ];
                 kernel::condensed::<T, S, WATCHED>(simd, &all, banks[0].vectors);
             } else if half == 0 {
                 for (component, bank) in banks.iter().enumerate().skip(3) {
-                    kernel::spatial::<T, S, true, WATCHED>(simd, &operands(component), bank.vectors);
+                    kernel::spatial::<T, S, true, WATCHED>(
+                        simd,
+                        &operands(component),
+                        bank.vectors,
+                    );
                 }
             } else {
                 for (component, bank) in banks.iter().enumerate().take(3) {
-                    kernel::spatial::<T, S, false, WATCHED>(simd, &operands(component), bank.vectors);
+                    kernel::spatial::<T, S, false, WATCHED>(
+                        simd,
+                        &operands(component),
+                        bank.vectors,
+                    );
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn operands(&self, row: &Row<T>, component: usize, parity: usize, voltages: *mut T) -> Operands<T> {
-        let Blueprint { layout, plans, coefficients, places, .. } = self.blueprint;
-        let (bank, origin) = (&plans[row.plan].banks[component], self.waves.wrapping_add(row.origin));
+    fn operands(
+        &self,
+        row: &Row<T>,
+        component: usize,
+        parity: usize,
+        voltages: *mut T,
+    ) -> Operands<T> {
+        let Blueprint {
+            layout,
+            plans,
+            coefficients,
+            places,
+            ..
+        } = self.blueprint;
+        let (bank, origin) = (
+            &plans[row.plan].banks[component],
+            self.waves.wrapping_add(row.origin),
+        );
         let line = |line: usize| origin.wrapping_offset(bank.slots[parity][line]);
         let alpha = coefficients.as_ptr().wrapping_add(bank.coefficients);
         Operands {
@@ -143,17 +202,34 @@ impl<T: Real> Sweep<'_, T> {
     #[inline(always)]
     fn connect(&self, index: usize, step: usize) {
         let (row, parity) = (&self.blueprint.rows[index], self.timetable.parity(step));
-        for &Splice { from, to, len, factor, mutual } in &self.blueprint.plans[row.plan].splices {
+        for &Splice {
+            from,
+            to,
+            len,
+            factor,
+            mutual,
+        } in &self.blueprint.plans[row.plan].splices
+        {
             let run = |slot: isize| self.waves.wrapping_add(row.origin).wrapping_offset(slot);
-            let (from, to, factor) = (run(from[parity]), run(to[parity]), T::of(f64::from_bits(factor)));
+            let (from, to, factor) = (
+                run(from[parity]),
+                run(to[parity]),
+                T::of(f64::from_bits(factor)),
+            );
             // SAFETY: the two runs are different slots of the layout, on lines whose ends have both scattered
             // and wait for this row.
             let (from, to) = unsafe {
-                (std::slice::from_raw_parts_mut(from, len), std::slice::from_raw_parts_mut(to, len))
+                (
+                    std::slice::from_raw_parts_mut(from, len),
+                    std::slice::from_raw_parts_mut(to, len),
+                )
             };
             match (from, to) {
                 ([from], [to]) if !mutual => *to = factor * *from,
-                (from, to) if !mutual => to.iter_mut().zip(from).for_each(|(to, from)| *to = factor * *from),
+                (from, to) if !mutual => to
+                    .iter_mut()
+                    .zip(from)
+                    .for_each(|(to, from)| *to = factor * *from),
                 (from, to) => {
                     to.iter_mut()
                         .zip(from)

@@ -42,7 +42,11 @@ pub(super) struct Timetable {
 impl Timetable {
     /// `delay` is the longest that the incident wave takes to reach any place, s.
     pub fn new(run: &Run, frequencies: &[f64], delay: f64) -> Timetable {
-        let waves = run.excitation().incident.iter().flat_map(|incident| incident.waves());
+        let waves = run
+            .excitation()
+            .incident
+            .iter()
+            .flat_map(|incident| incident.waves());
         let mut phases: Vec<f64> = waves.map(|wave| wave.phase).collect();
         phases.sort_by(f64::total_cmp);
         phases.dedup();
@@ -70,16 +74,27 @@ impl Timetable {
         for (step, number) in (0..steps).zip(done..) {
             let time = number as f64 * dt;
             for (level, drive) in self.levels[step * drives.len()..].iter_mut().zip(drives) {
-                *level = [time, time + 0.5 * dt].map(|time| run.value(time, drive.delay, drive.phase));
+                *level =
+                    [time, time + 0.5 * dt].map(|time| run.value(time, drive.delay, drive.phase));
             }
-            self.summed[step] = self.stride.is_some_and(|stride| number.is_multiple_of(stride));
+            self.summed[step] = self
+                .stride
+                .is_some_and(|stride| number.is_multiple_of(stride));
             if self.summed[step] {
                 let turns = self.turns[step * count..].iter_mut().zip(&self.frequencies);
                 turns.for_each(|(turn, frequency)| *turn = Complex64::cis(-TAU * frequency * time));
             }
         }
-        for (table, &phase) in self.light.chunks_mut((self.lead + CHUNK + 1) * FINE).zip(&self.phases) {
-            for (n, entry) in table.iter_mut().enumerate().take((self.lead + steps + 1) * FINE) {
+        for (table, &phase) in self
+            .light
+            .chunks_mut((self.lead + CHUNK + 1) * FINE)
+            .zip(&self.phases)
+        {
+            for (n, entry) in table
+                .iter_mut()
+                .enumerate()
+                .take((self.lead + steps + 1) * FINE)
+            {
                 let middle = done as f64 - self.lead as f64 + n as f64 / FINE as f64;
                 let [before, now, after] =
                     [-0.5, 0.0, 0.5].map(|at| run.value((middle + at) * dt, 0.0, phase));
@@ -115,16 +130,29 @@ impl Timetable {
 
     /// The lag of a wave with a phase that arrives `delay` steps late, which may be as little as −½.
     pub fn lag(&self, phase: f64, delay: f64) -> Lag {
-        let table = self.phases.iter().position(|&other| other == phase).unwrap_or(0);
+        let table = self
+            .phases
+            .iter()
+            .position(|&other| other == phase)
+            .unwrap_or(0);
         let place = (self.lead as f64 - delay).clamp(0.0, self.lead as f64 + 0.5) * FINE as f64;
         let entry = table * (self.lead + CHUNK + 1) * FINE + place as usize;
-        Lag { entry: entry as u32, share: place.fract() as f32 }
+        Lag {
+            entry: entry as u32,
+            share: place.fract() as f32,
+        }
     }
 
     /// The incident waveform at a place, and its change over a step.
     #[inline(always)]
     pub fn light(&self, lag: Lag, step: usize) -> [f64; 2] {
-        let (near, share) = (&self.light[lag.entry as usize + step * FINE..][..2], f64::from(lag.share));
-        [near[0][0] + share * (near[1][0] - near[0][0]), near[0][1] + share * (near[1][1] - near[0][1])]
+        let (near, share) = (
+            &self.light[lag.entry as usize + step * FINE..][..2],
+            f64::from(lag.share),
+        );
+        [
+            near[0][0] + share * (near[1][0] - near[0][0]),
+            near[0][1] + share * (near[1][1] - near[0][1]),
+        ]
     }
 }

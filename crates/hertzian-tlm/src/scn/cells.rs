@@ -6,7 +6,9 @@
 use hertzian_core::constants::{EPS0, MU0};
 use hertzian_mesh::{Axis, Block, Component, Field, Grid, Lines};
 use hertzian_model::discrete::Discretization;
-use hertzian_model::{Material, Medium, Meshing, Metal, Model, ModelError, Object, PartKind, Pole, Wall};
+use hertzian_model::{
+    Material, Medium, Meshing, Metal, Model, ModelError, Object, PartKind, Pole, Wall,
+};
 use rustc_hash::FxHashMap;
 
 use super::ruler::Ruler;
@@ -25,16 +27,32 @@ impl Cells {
     pub fn new(discrete: &Discretization) -> Result<Cells, ModelError> {
         let shape = discrete.grid().cells();
         let rows = std::array::from_fn(|_| vec![0; shape[0] * shape[1]]);
-        let mut cells = Cells { media: vec![Medium::VACUUM], shape, rows, distinct: vec![vec![0; shape[2]]] };
+        let mut cells = Cells {
+            media: vec![Medium::VACUUM],
+            shape,
+            rows,
+            distinct: vec![vec![0; shape[2]]],
+        };
         for field in Field::ALL {
             let objects = fillings(discrete.model(), field);
-            if objects.iter().any(|object| object.material != Material::default()) {
+            if objects
+                .iter()
+                .any(|object| object.material != Material::default())
+            {
                 for component in field.components() {
                     let rulers = Axis::ALL.map(|axis| {
                         let lines = discrete.grid().lines(axis);
-                        if axis == component.axis { Ruler::along(lines) } else { Ruler::across(lines) }
+                        if axis == component.axis {
+                            Ruler::along(lines)
+                        } else {
+                            Ruler::across(lines)
+                        }
                     });
-                    cells.fill(component, &rulers, &resampled(discrete, objects.clone(), &rulers)?);
+                    cells.fill(
+                        component,
+                        &rulers,
+                        &resampled(discrete, objects.clone(), &rulers)?,
+                    );
                 }
             }
         }
@@ -52,21 +70,35 @@ impl Cells {
     }
 
     /// Gives each cell the mean of the edges of a resampled model that lie in it.
-    fn fill(&mut self, component: Component, [xs, ys, zs]: &[Ruler; 3], resampled: &Discretization) {
+    fn fill(
+        &mut self,
+        component: Component,
+        [xs, ys, zs]: &[Ruler; 3],
+        resampled: &Discretization,
+    ) {
         let edge = Component::new(Field::Electric, component.axis);
-        let scale = if component.field == Field::Electric { 1.0 } else { MU0 / EPS0 };
+        let scale = if component.field == Field::Electric {
+            1.0
+        } else {
+            MU0 / EPS0
+        };
         // Mixtures by their entries and the bits of their shares.
         let (mut mixtures, mut key) = (FxHashMap::<Vec<(u32, u64)>, u32>::default(), Vec::new());
         let mut known: FxHashMap<Vec<u32>, u32> = FxHashMap::default();
         for [i, j, _] in Block::whole([self.shape[0], self.shape[1], 1]).indices() {
-            let across = xs.parts[i].iter().flat_map(|x| ys.parts[j].iter().map(move |y| (x, y)));
+            let across = xs.parts[i]
+                .iter()
+                .flat_map(|x| ys.parts[j].iter().map(move |y| (x, y)));
             let rows: Vec<(&[u32], f64)> = across
                 .filter_map(|(x, y)| Some((resampled.medium_row(edge, x.0, y.0)?, x.1 * y.1)))
                 .collect();
             let mixture = |k: usize| {
                 key.clear();
                 for &(place, share) in &zs.parts[k] {
-                    key.extend(rows.iter().map(|(row, other)| (row[place], (share * other).to_bits())));
+                    key.extend(
+                        rows.iter()
+                            .map(|(row, other)| (row[place], (share * other).to_bits())),
+                    );
                 }
                 if key.iter().all(|part| part.0 == key[0].0) {
                     key.truncate(1);
@@ -75,7 +107,11 @@ impl Cells {
                 mixtures.get(&key).copied().unwrap_or_else(|| {
                     let mut mean = Medium::constant(0.0);
                     for &(id, share) in &key {
-                        add(&mut mean, &resampled.media()[id as usize], f64::from_bits(share));
+                        add(
+                            &mut mean,
+                            &resampled.media()[id as usize],
+                            f64::from_bits(share),
+                        );
                     }
                     mean.conductivity *= scale;
                     mixtures.insert(key.clone(), self.media.len() as u32);
@@ -95,11 +131,15 @@ impl Cells {
     /// Adds the permeability that stands for the surface impedance of lossy metal. That is what the faces of
     /// the Yee lattice have beyond what they would have beside perfect metal.
     fn add_skin(&mut self, discrete: &Discretization) -> Result<(), ModelError> {
-        let Some(ideal) = with_perfect_metal(discrete.model()) else { return Ok(()) };
+        let Some(ideal) = with_perfect_metal(discrete.model()) else {
+            return Ok(());
+        };
         let ideal = ideal.discretize()?;
         let (mut sums, mut copied) = (FxHashMap::default(), FxHashMap::default());
         for face in discrete.grid().samples(Field::Magnetic) {
-            let (Some(id), Some(plain)) = (discrete.medium_index(face), ideal.medium(face)) else { continue };
+            let (Some(id), Some(plain)) = (discrete.medium_index(face), ideal.medium(face)) else {
+                continue;
+            };
             if discrete.media()[id] == *plain {
                 continue;
             }
@@ -126,10 +166,12 @@ impl Cells {
     fn set(&mut self, node: Node, id: u32, copied: &mut FxHashMap<[usize; 2], u32>) {
         let (component, [i, j, k]) = (node.component.index(), node.index);
         let row = &mut self.rows[component][i * self.shape[1] + j];
-        *row = *copied.entry([component, i * self.shape[1] + j]).or_insert_with(|| {
-            self.distinct.push(self.distinct[*row as usize].clone());
-            self.distinct.len() as u32 - 1
-        });
+        *row = *copied
+            .entry([component, i * self.shape[1] + j])
+            .or_insert_with(|| {
+                self.distinct.push(self.distinct[*row as usize].clone());
+                self.distinct.len() as u32 - 1
+            });
         self.distinct[*row as usize][k] = id;
     }
 }
@@ -148,7 +190,12 @@ fn fillings(model: &Model, field: Field) -> Vec<Object> {
         object.material = material;
         object
     };
-    model.objects.iter().filter(|object| object.material.metal.is_none()).map(filling).collect()
+    model
+        .objects
+        .iter()
+        .filter(|object| object.material.metal.is_none())
+        .map(filling)
+        .collect()
 }
 
 /// Objects sampled on the lines of three rulers.
@@ -157,8 +204,12 @@ fn resampled(
     objects: Vec<Object>,
     rulers: &[Ruler; 3],
 ) -> Result<Discretization, ModelError> {
-    let [x, y, z] = rulers.each_ref().map(|ruler| Lines::new(ruler.lines.clone()));
-    let grid = x.and_then(|x| Grid::new([x, y?, z?])).map_err(|error| PartKind::Mesh.part().fault(error))?;
+    let [x, y, z] = rulers
+        .each_ref()
+        .map(|ruler| Lines::new(ruler.lines.clone()));
+    let grid = x
+        .and_then(|x| Grid::new([x, y?, z?]))
+        .map_err(|error| PartKind::Mesh.part().fault(error))?;
     let given = discrete.model();
     let mesh = Meshing::from(grid).with_sampling(given.mesh.sampling);
     let mut model = Model::new().with_boundary(Wall::Pmc).with_mesh(mesh);
@@ -174,7 +225,11 @@ fn resampled(
 fn with_perfect_metal(given: &Model) -> Option<Model> {
     let lossy = |object: &Object| matches!(object.material.metal, Some(Metal::Lossy { .. }));
     let mut model = given.objects.iter().any(lossy).then(|| given.clone())?;
-    model.objects.iter_mut().filter(|object| lossy(object)).for_each(|o| o.material = Material::pec());
+    model
+        .objects
+        .iter_mut()
+        .filter(|object| lossy(object))
+        .for_each(|o| o.material = Material::pec());
     model.lenient = true;
     Some(model)
 }
@@ -190,13 +245,17 @@ fn excess(whole: &Medium, part: &Medium) -> Medium {
 fn add(sum: &mut Medium, other: &Medium, weight: f64) {
     sum.relative += weight * other.relative;
     sum.conductivity += weight * other.conductivity;
-    sum.poles.extend(other.poles.iter().map(|&pole| scaled(pole, weight)));
+    sum.poles
+        .extend(other.poles.iter().map(|&pole| scaled(pole, weight)));
 }
 
 fn scaled(mut pole: Pole, weight: f64) -> Pole {
     if let Pole::Debye { strength, .. } | Pole::Lorentz { strength, .. } = &mut pole {
         *strength *= weight;
-    } else if let Pole::Drude { plasma_frequency, .. } = &mut pole {
+    } else if let Pole::Drude {
+        plasma_frequency, ..
+    } = &mut pole
+    {
         *plasma_frequency *= weight.sqrt();
     }
     pole

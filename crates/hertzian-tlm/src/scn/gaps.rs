@@ -35,22 +35,47 @@ pub(super) struct Strand {
 /// The feeds, lumped ports and elements of a model.
 pub(super) fn lumped(discrete: &Discretization) -> Vec<Lumped> {
     let model = discrete.model();
-    let resistor = |ohms: f64| (ohms > 0.0).then(|| vec![Rlc { resistance: Some(ohms), ..Rlc::default() }]);
+    let resistor = |ohms: f64| {
+        (ohms > 0.0).then(|| {
+            vec![Rlc {
+                resistance: Some(ohms),
+                ..Rlc::default()
+            }]
+        })
+    };
     let mut parts = Vec::new();
     let mut add = |part: Part, gap: &Gap, branches: Option<Vec<Rlc>>| {
         let component = Component::new(Field::Electric, gap.axis);
-        parts.push(Lumped { part, component, block: edges(discrete, gap), branches, widened: None });
+        parts.push(Lumped {
+            part,
+            component,
+            block: edges(discrete, gap),
+            branches,
+            widened: None,
+        });
     };
     for (n, feed) in model.feeds.iter().enumerate() {
-        add(PartKind::Feed.nth(n, &feed.name), &feed.gap, resistor(feed.resistance));
+        add(
+            PartKind::Feed.nth(n, &feed.name),
+            &feed.gap,
+            resistor(feed.resistance),
+        );
     }
     for (n, port) in model.ports.iter().enumerate() {
         if let PortKind::Lumped(gap) = &port.kind {
-            add(PartKind::Port.nth(n, &port.name), gap, resistor(port.impedance));
+            add(
+                PartKind::Port.nth(n, &port.name),
+                gap,
+                resistor(port.impedance),
+            );
         }
     }
     for (n, element) in model.elements.iter().enumerate() {
-        add(PartKind::Element.nth(n, &element.name), &element.gap, Some(branches(&element.circuit)));
+        add(
+            PartKind::Element.nth(n, &element.name),
+            &element.gap,
+            Some(branches(&element.circuit)),
+        );
     }
     parts
 }
@@ -59,8 +84,19 @@ fn branches(circuit: &Circuit) -> Vec<Rlc> {
     let none = Rlc::default();
     match *circuit {
         Circuit::Series(parts) => vec![parts],
-        Circuit::Parallel(Rlc { resistance, inductance, capacitance }) => {
-            let each = [Rlc { resistance, ..none }, Rlc { inductance, ..none }, Rlc { capacitance, ..none }];
+        Circuit::Parallel(Rlc {
+            resistance,
+            inductance,
+            capacitance,
+        }) => {
+            let each = [
+                Rlc { resistance, ..none },
+                Rlc { inductance, ..none },
+                Rlc {
+                    capacitance,
+                    ..none
+                },
+            ];
             each.into_iter().filter(|&branch| branch != none).collect()
         }
         _ => Vec::new(),
@@ -70,10 +106,18 @@ fn branches(circuit: &Circuit) -> Vec<Rlc> {
 /// The edges nearest to a gap: those on which the discretisation has its drive and its taps.
 fn edges(discrete: &Discretization, gap: &Gap) -> Block {
     let lines = |axis: Axis| discrete.grid().lines(axis);
-    let nodes = Axis::ALL.map(|axis| gap.bounds.range(axis).map(|x| lines(axis).nearest(x, false)));
+    let nodes = Axis::ALL.map(|axis| {
+        gap.bounds
+            .range(axis)
+            .map(|x| lines(axis).nearest(x, false))
+    });
     let [first, last] = nodes[gap.axis.index()];
     let middle = lines(gap.axis).nearest(gap.bounds.center()[gap.axis.index()], true);
-    let cells = if first < last { first..last } else { middle..middle + 1 };
+    let cells = if first < last {
+        first..last
+    } else {
+        middle..middle + 1
+    };
     Block::from_ranges(nodes.map(|[first, last]| first..last + 1)).with_range(gap.axis, cells)
 }
 
@@ -101,16 +145,36 @@ impl Lumped {
         let mut strands: BTreeMap<Link, Strand> = BTreeMap::new();
         for twin in self.edges() {
             let inward = |&axis: &Axis| twin.index[axis.index()] + 1 < self.block.range(axis).end;
-            let sides = [v, w].into_iter().filter(inward).map(|axis| Face::new(axis, Side::Max));
-            let Some(edge) = discrete.resolve(twin) else { continue };
-            for link in sides.chain(self.widened).filter_map(|side| Link::beside(layout, edge, side)) {
+            let sides = [v, w]
+                .into_iter()
+                .filter(inward)
+                .map(|axis| Face::new(axis, Side::Max));
+            let Some(edge) = discrete.resolve(twin) else {
+                continue;
+            };
+            for link in sides
+                .chain(self.widened)
+                .filter_map(|side| Link::beside(layout, edge, side))
+            {
                 let across = link.across();
-                let parallel = discrete.grid().lines(across).widths()[link.face.index[across.index()]];
-                strands.insert(link, Strand { parallel, series: self.series(discrete, edge) });
+                let parallel =
+                    discrete.grid().lines(across).widths()[link.face.index[across.index()]];
+                strands.insert(
+                    link,
+                    Strand {
+                        parallel,
+                        series: self.series(discrete, edge),
+                    },
+                );
             }
         }
-        let total: f64 = strands.values().map(|strand| strand.parallel * strand.series).sum();
-        strands.values_mut().for_each(|strand| strand.parallel /= total);
+        let total: f64 = strands
+            .values()
+            .map(|strand| strand.parallel * strand.series)
+            .sum();
+        strands
+            .values_mut()
+            .for_each(|strand| strand.parallel /= total);
         strands
     }
 }

@@ -14,12 +14,19 @@ pub(super) struct Link {
 
 /// The axis that is neither of two others.
 pub(super) fn third(a: Axis, b: Axis) -> Axis {
-    if a.next() == b { a.previous() } else { a.next() }
+    if a.next() == b {
+        a.previous()
+    } else {
+        a.next()
+    }
 }
 
 /// The index of the cell to one side of a plane of mesh lines. `None` beyond a wall.
 pub(super) fn cell_beside(layout: &Layout, plane: usize, towards: Face) -> Option<usize> {
-    let (cells, cell) = (layout.cells[towards.axis.index()], (plane + towards.side.index()).wrapping_sub(1));
+    let (cells, cell) = (
+        layout.cells[towards.axis.index()],
+        (plane + towards.side.index()).wrapping_sub(1),
+    );
     if layout.boundary.is_periodic(towards.axis) {
         Some(cell.wrapping_add(cells) % cells)
     } else {
@@ -62,11 +69,17 @@ impl Link {
 
     /// The electric nodes at its ends, each with the number that the line has there.
     pub fn ends(self, layout: &Layout) -> Vec<(Node, usize)> {
-        let (component, normal) = (Component::new(Field::Electric, self.polarization), self.normal());
+        let (component, normal) = (
+            Component::new(Field::Electric, self.polarization),
+            self.normal(),
+        );
         let end = |side: Side| {
             let (mut index, towards) = (self.face.index, Face::new(normal, side));
             index[normal.index()] = cell_beside(layout, index[normal.index()], towards)?;
-            Some((component.at(index), line_towards(component, towards.opposite())))
+            Some((
+                component.at(index),
+                line_towards(component, towards.opposite()),
+            ))
         };
         Side::ALL.into_iter().filter_map(end).collect()
     }
@@ -75,6 +88,11 @@ impl Link {
     pub fn slots(self, layout: &Layout) -> (usize, Vec<[usize; 2]>) {
         let ends = self.ends(layout);
         let row = ends.last().map_or(0, |end| layout.locate(end.0).0);
-        (row, ends.into_iter().map(|(node, line)| layout.slots(node, line)).collect())
+        (
+            row,
+            ends.into_iter()
+                .map(|(node, line)| layout.slots(node, line))
+                .collect(),
+        )
     }
 }

@@ -48,12 +48,25 @@ pub(super) fn survey(
     layout: &Layout,
     gaps: &mut [Lumped],
 ) -> Result<Surfaces, TlmError> {
-    let held = gaps.iter().filter(|gap| gap.branches.is_none()).flat_map(Lumped::edges);
-    let survey = Survey { discrete, layout, held: held.filter_map(|edge| discrete.resolve(edge)).collect() };
-    let mut surfaces = Surfaces { faces: survey.faces(), ..Surfaces::default() };
+    let held = gaps
+        .iter()
+        .filter(|gap| gap.branches.is_none())
+        .flat_map(Lumped::edges);
+    let survey = Survey {
+        discrete,
+        layout,
+        held: held.filter_map(|edge| discrete.resolve(edge)).collect(),
+    };
+    let mut surfaces = Surfaces {
+        faces: survey.faces(),
+        ..Surfaces::default()
+    };
     let mut thin = survey.wires(&mut surfaces);
     for (n, gap) in gaps.iter().enumerate().filter(|(_, gap)| gap.is_line()) {
-        thin.extend(gap.edges().filter_map(|edge| Some((discrete.resolve(edge)?, Owner::Gap(n)))));
+        thin.extend(
+            gap.edges()
+                .filter_map(|edge| Some((discrete.resolve(edge)?, Owner::Gap(n)))),
+        );
     }
     let mut widened = BTreeSet::new();
     for chain in survey.chains(&thin) {
@@ -68,19 +81,33 @@ pub(super) fn survey(
         };
         for &edge in &chain {
             if let Owner::Object(n) = thin[&edge] {
-                surfaces.strips.extend(Link::beside(layout, edge, towards).map(|link| link.face));
+                surfaces
+                    .strips
+                    .extend(Link::beside(layout, edge, towards).map(|link| link.face));
                 widened.insert((n, towards));
             }
         }
         // Several gaps may share their edges.
-        let within = |edge: Sample| discrete.resolve(edge).is_some_and(|e| chain.binary_search(&e).is_ok());
-        for gap in gaps.iter_mut().filter(|gap| gap.is_line() && gap.edges().any(within)) {
+        let within = |edge: Sample| {
+            discrete
+                .resolve(edge)
+                .is_some_and(|e| chain.binary_search(&e).is_ok())
+        };
+        for gap in gaps
+            .iter_mut()
+            .filter(|gap| gap.is_line() && gap.edges().any(within))
+        {
             gap.widened = Some(towards);
         }
     }
-    surfaces.warnings.extend(widened.into_iter().map(|(n, towards)| {
-        format!("{}: scn makes it a strip one cell wide, on its side towards {towards}", survey.object(n))
-    }));
+    surfaces
+        .warnings
+        .extend(widened.into_iter().map(|(n, towards)| {
+            format!(
+                "{}: scn makes it a strip one cell wide, on its side towards {towards}",
+                survey.object(n)
+            )
+        }));
     Ok(surfaces)
 }
 
@@ -90,9 +117,16 @@ impl Survey<'_> {
     }
 
     fn is_metal(&self, edge: Sample) -> bool {
-        let perfect = self.discrete.medium(edge).is_some_and(|medium| medium.is_perfect());
+        let perfect = self
+            .discrete
+            .medium(edge)
+            .is_some_and(|medium| medium.is_perfect());
         self.discrete.conductor(edge).is_some()
-            || perfect && !self.discrete.resolve(edge).is_some_and(|edge| self.held.contains(&edge))
+            || perfect
+                && !self
+                    .discrete
+                    .resolve(edge)
+                    .is_some_and(|edge| self.held.contains(&edge))
     }
 
     fn is_closed(&self, face: Sample) -> bool {
@@ -100,7 +134,10 @@ impl Survey<'_> {
     }
 
     fn borders_metal(&self, edge: Sample) -> bool {
-        edge.circulation().iter().filter_map(|side| self.discrete.resolve(side.0)).any(|f| self.is_closed(f))
+        edge.circulation()
+            .iter()
+            .filter_map(|side| self.discrete.resolve(side.0))
+            .any(|f| self.is_closed(f))
     }
 
     fn is_solid(&self, cell: [usize; 3]) -> bool {
@@ -116,30 +153,48 @@ impl Survey<'_> {
             let ends = Link::through(face)[0].ends(self.layout);
             ends.iter().any(|end| !self.is_solid(end.0.index))
         };
-        let closed = |&face: &Sample| self.is_closed(face) && self.discrete.resolve(face) == Some(face);
-        self.discrete.grid().samples(Field::Magnetic).filter(closed).filter(exposed).collect()
+        let closed =
+            |&face: &Sample| self.is_closed(face) && self.discrete.resolve(face) == Some(face);
+        self.discrete
+            .grid()
+            .samples(Field::Magnetic)
+            .filter(closed)
+            .filter(exposed)
+            .collect()
     }
 
     /// The metal edges that border no metal face, of the objects that have no face at all.
     fn wires(&self, surfaces: &mut Surfaces) -> BTreeMap<Sample, Owner> {
         let owner = |face: &Sample| {
-            let owners = face.circulation().map(|side| self.discrete.conductor(side.0));
+            let owners = face
+                .circulation()
+                .map(|side| self.discrete.conductor(side.0));
             owners[0].filter(|_| owners.iter().all(|&other| other == owners[0]))
         };
         let flat: FxHashSet<usize> = surfaces.faces.iter().filter_map(owner).collect();
         let (mut wires, mut lost) = (BTreeMap::new(), BTreeMap::<usize, usize>::new());
         for twin in self.discrete.grid().samples(Field::Electric) {
-            let Some(object) = self.discrete.conductor(twin) else { continue };
-            match self.discrete.resolve(twin).filter(|&edge| !self.borders_metal(edge)) {
+            let Some(object) = self.discrete.conductor(twin) else {
+                continue;
+            };
+            match self
+                .discrete
+                .resolve(twin)
+                .filter(|&edge| !self.borders_metal(edge))
+            {
                 Some(_) if flat.contains(&object) => *lost.entry(object).or_default() += 1,
                 Some(edge) => drop(wires.insert(edge, Owner::Object(object))),
                 None => {}
             }
         }
-        surfaces.warnings.extend(lost.into_iter().map(|(object, edges)| {
-            let part = self.object(object);
-            format!("{part}: scn leaves out {edges} of its edges, where it is narrower than a cell")
-        }));
+        surfaces
+            .warnings
+            .extend(lost.into_iter().map(|(object, edges)| {
+                let part = self.object(object);
+                format!(
+                    "{part}: scn leaves out {edges} of its edges, where it is narrower than a cell"
+                )
+            }));
         wires
     }
 
@@ -148,21 +203,30 @@ impl Survey<'_> {
         let axis = towards.axis.index();
         let next = cell_beside(self.layout, corner[axis], towards)? + towards.side.index();
         let periodic = self.layout.boundary.is_periodic(towards.axis);
-        corner[axis] = if periodic { next % self.layout.cells[axis] } else { next };
+        corner[axis] = if periodic {
+            next % self.layout.cells[axis]
+        } else {
+            next
+        };
         Some(corner)
     }
 
     fn edge_from(&self, mut corner: Corner, towards: Face) -> Option<Sample> {
-        corner[towards.axis.index()] = cell_beside(self.layout, corner[towards.axis.index()], towards)?;
+        corner[towards.axis.index()] =
+            cell_beside(self.layout, corner[towards.axis.index()], towards)?;
         Some(Component::new(Field::Electric, towards.axis).at(corner))
     }
 
     fn edges_at(&self, corner: Corner) -> impl Iterator<Item = Sample> {
-        Face::ALL.into_iter().filter_map(move |towards| self.edge_from(corner, towards))
+        Face::ALL
+            .into_iter()
+            .filter_map(move |towards| self.edge_from(corner, towards))
     }
 
     fn corners(&self, edge: Sample) -> impl Iterator<Item = Corner> + use<> {
-        [edge.index].into_iter().chain(self.step(edge.index, Face::new(edge.component.axis, Side::Max)))
+        [edge.index]
+            .into_iter()
+            .chain(self.step(edge.index, Face::new(edge.component.axis, Side::Max)))
     }
 
     /// The connected sets of thin edges, each in order.
@@ -186,18 +250,26 @@ impl Survey<'_> {
     fn sweep(&self, chain: &[Sample], thin: &BTreeMap<Sample, Owner>) -> Option<Face> {
         let surface = |edge: Sample| self.is_metal(edge) && self.borders_metal(edge);
         let corners = chain.iter().flat_map(|&edge| self.corners(edge));
-        let contacts: FxHashMap<Corner, bool> = corners.map(|c| (c, self.edges_at(c).any(surface))).collect();
+        let contacts: FxHashMap<Corner, bool> = corners
+            .map(|c| (c, self.edges_at(c).any(surface)))
+            .collect();
         let fits = |&towards: &Face| {
-            contacts.iter().all(|(&corner, &contact)| match self.step(corner, towards) {
-                None => false,
-                Some(_) if contact => self.edge_from(corner, towards).is_some_and(surface),
-                Some(far) => {
-                    far == corner || !self.edges_at(far).any(|e| self.is_metal(e) || thin.contains_key(&e))
-                }
-            })
+            contacts
+                .iter()
+                .all(|(&corner, &contact)| match self.step(corner, towards) {
+                    None => false,
+                    Some(_) if contact => self.edge_from(corner, towards).is_some_and(surface),
+                    Some(far) => {
+                        far == corner
+                            || !self
+                                .edges_at(far)
+                                .any(|e| self.is_metal(e) || thin.contains_key(&e))
+                    }
+                })
         };
         let crosswise = |axis: &Axis| chain.iter().all(|edge| edge.component.axis != *axis);
         let axes = Axis::ALL.into_iter().filter(crosswise);
-        axes.flat_map(|axis| [Side::Max, Side::Min].map(|side| Face::new(axis, side))).find(fits)
+        axes.flat_map(|axis| [Side::Max, Side::Min].map(|side| Face::new(axis, side)))
+            .find(fits)
     }
 }

@@ -12,7 +12,10 @@ pub(super) struct Ruler {
 impl Ruler {
     /// Along an edge, its sample already spans one cell.
     pub fn along(cells: &Lines) -> Ruler {
-        Ruler { lines: cells.nodes().to_vec(), parts: (0..cells.cells()).map(|n| vec![(n, 1.0)]).collect() }
+        Ruler {
+            lines: cells.nodes().to_vec(),
+            parts: (0..cells.cells()).map(|n| vec![(n, 1.0)]).collect(),
+        }
     }
 
     /// Across an edge, its sample reaches half-way to the next line. So each line is mirrored in the true one
@@ -20,7 +23,10 @@ impl Ruler {
     pub fn across(cells: &Lines) -> Ruler {
         let (nodes, widths) = (cells.nodes(), cells.widths());
         let mut offset = 0.5 * widths[0];
-        let mut ruler = Ruler { lines: vec![nodes[0] - offset], parts: Vec::new() };
+        let mut ruler = Ruler {
+            lines: vec![nodes[0] - offset],
+            parts: Vec::new(),
+        };
         for (n, &width) in widths.iter().enumerate() {
             let (first, next) = (ruler.lines.len(), *widths.get(n + 1).unwrap_or(&width));
             ruler.lines.push(nodes[n] + offset);
@@ -29,7 +35,9 @@ impl Ruler {
                 offset = width - offset;
             } else {
                 let share = 0.5 * (offset + width - 0.5 * next) / width;
-                ruler.parts.push(vec![(first, share), (first + 1, 1.0 - share)]);
+                ruler
+                    .parts
+                    .push(vec![(first, share), (first + 1, 1.0 - share)]);
                 offset = 0.5 * next;
                 ruler.lines.push(nodes[n + 1] - offset);
             }

@@ -36,9 +36,12 @@ fn section(table: &Table) -> Read<Section> {
 }
 
 pub(super) fn feed(value: Value) -> Read<Feed> {
-    let table = value.table("name at min max direction voltage delay phase resistance impedance")?;
+    let table =
+        value.table("name at min max direction voltage delay phase resistance impedance")?;
     let mut feed = Feed::new(gap(&table)?).named(table.name()?);
-    table.update("voltage", &mut feed.voltage, |value| value.quantity(Unit::Volt))?;
+    table.update("voltage", &mut feed.voltage, |value| {
+        value.quantity(Unit::Volt)
+    })?;
     table.update("delay", &mut feed.delay, Value::seconds)?;
     table.update("phase", &mut feed.phase, Value::angle)?;
     table.update("resistance", &mut feed.resistance, Value::ohms)?;
@@ -49,12 +52,19 @@ pub(super) fn feed(value: Value) -> Read<Feed> {
 pub(super) fn element(value: Value) -> Read<Element> {
     const KINDS: &str = "resistance inductance capacitance series parallel diode table";
     let table = value.table(&format!("name at min max direction {KINDS}"))?;
-    let hint = "for several parts write `series = { resistance = …, capacitance = … }`, or `parallel`";
+    let hint =
+        "for several parts write `series = { resistance = …, capacitance = … }`, or `parallel`";
     let circuit = match table.one_of(KINDS).map_err(|error| error.help(hint))? {
-        ("series", parts) => Circuit::Series(rlc(&parts.table("resistance inductance capacitance")?)?),
-        ("parallel", parts) => Circuit::Parallel(rlc(&parts.table("resistance inductance capacitance")?)?),
+        ("series", parts) => {
+            Circuit::Series(rlc(&parts.table("resistance inductance capacitance")?)?)
+        }
+        ("parallel", parts) => {
+            Circuit::Parallel(rlc(&parts.table("resistance inductance capacitance")?)?)
+        }
         ("diode", junction) => Circuit::Nonlinear(diode(junction)?),
-        ("table", points) => Circuit::Nonlinear(Law::Table(points.list(|point| point.array(Value::number))?)),
+        ("table", points) => {
+            Circuit::Nonlinear(Law::Table(points.list(|point| point.array(Value::number))?))
+        }
         _ => Circuit::Parallel(rlc(&table)?),
     };
     Ok(Element::new(gap(&table)?, circuit).named(table.name()?))
@@ -72,8 +82,12 @@ fn diode(value: Value) -> Read<Law> {
     let table = value.table("saturation_current thermal_voltage")?;
     let saturation_current = table.need("saturation_current")?.quantity(Unit::Ampere)?;
     let given = table.optional("thermal_voltage", |value| value.quantity(Unit::Volt))?;
-    Ok(given.map_or(Law::diode(saturation_current), |thermal_voltage| Law::Diode {
-        saturation_current,
-        thermal_voltage,
-    }))
+    Ok(
+        given.map_or(Law::diode(saturation_current), |thermal_voltage| {
+            Law::Diode {
+                saturation_current,
+                thermal_voltage,
+            }
+        }),
+    )
 }

@@ -12,11 +12,21 @@ pub(super) struct Materials(BTreeMap<String, (Material, Option<usize>)>);
 
 pub(super) fn read(section: Option<Value>) -> Read<Materials> {
     let mut all: BTreeMap<String, (Material, Option<usize>)> =
-        [Material::pec(), Material::vacuum()].map(|m| (m.name.clone(), (m, None))).into();
+        [Material::pec(), Material::vacuum()]
+            .map(|m| (m.name.clone(), (m, None)))
+            .into();
     for entry in section.map_or(Ok(Vec::new()), Value::entries)? {
-        if all.insert(entry.key.to_owned(), (material(entry)?.named(entry.key), Some(entry.line()))).is_some()
+        if all
+            .insert(
+                entry.key.to_owned(),
+                (material(entry)?.named(entry.key), Some(entry.line())),
+            )
+            .is_some()
         {
-            return Err(entry.error(format!("the material `{}` is built in; choose another name", entry.key)));
+            return Err(entry.error(format!(
+                "the material `{}` is built in; choose another name",
+                entry.key
+            )));
         }
     }
     Ok(Materials(all))
@@ -27,13 +37,22 @@ impl Materials {
     pub fn find(&self, value: Value) -> Read<(Material, usize)> {
         let name = value.text()?;
         let alike = || {
-            let mut matches = self.0.iter().filter(|entry| entry.0.eq_ignore_ascii_case(name.trim()));
-            matches.next().filter(|_| matches.next().is_none()).map(|entry| entry.1)
+            let mut matches = self
+                .0
+                .iter()
+                .filter(|entry| entry.0.eq_ignore_ascii_case(name.trim()));
+            matches
+                .next()
+                .filter(|_| matches.next().is_none())
+                .map(|entry| entry.1)
         };
         let (material, line) = self.0.get(name).or_else(alike).ok_or_else(|| {
             let names: Vec<&str> = self.0.keys().map(String::as_str).collect();
             value
-                .error(format!("the material \"{}\" is not defined", shortened(name)))
+                .error(format!(
+                    "the material \"{}\" is not defined",
+                    shortened(name)
+                ))
                 .help(suggestion(name, &names))
         })?;
         Ok((material.clone(), line.unwrap_or(value.line())))
@@ -43,9 +62,16 @@ impl Materials {
 fn material(value: Value) -> Read<Material> {
     let table = value.table("permittivity conductivity poles permeability magnetic_conductivity magnetic_poles loss_tangent density metal")?;
     let mut material = Material::default();
-    material.permittivity = medium(&table, Field::Electric, ["permittivity", "conductivity", "poles"])?;
-    material.permeability =
-        medium(&table, Field::Magnetic, ["permeability", "magnetic_conductivity", "magnetic_poles"])?;
+    material.permittivity = medium(
+        &table,
+        Field::Electric,
+        ["permittivity", "conductivity", "poles"],
+    )?;
+    material.permeability = medium(
+        &table,
+        Field::Magnetic,
+        ["permeability", "magnetic_conductivity", "magnetic_poles"],
+    )?;
     material.loss_tangent = table.optional("loss_tangent", loss_tangent)?;
     material.density = table.optional("density", Value::number)?;
     material.metal = table.optional("metal", metal)?;
@@ -59,33 +85,58 @@ fn medium(table: &Table, field: Field, [relative, conductivity, poles]: [&str; 3
         Some(value) => Medium::constant(value.number()?),
     };
     medium.conductivity += table.optional(conductivity, Value::number)?.unwrap_or(0.0);
-    medium.poles.extend(table.optional(poles, |list| list.each(pole))?.unwrap_or_default());
+    medium.poles.extend(
+        table
+            .optional(poles, |list| list.each(pole))?
+            .unwrap_or_default(),
+    );
     Ok(medium)
 }
 
 /// A value below 1 at one frequency, or the extended Debye/Drude law.
 fn law(value: Value, field: Field) -> Read<Medium> {
     let table = value.table("real loss frequency infinity a b c")?;
-    let or_zero = |key: &str| table.optional(key, Value::number).map(Option::unwrap_or_default);
+    let or_zero = |key: &str| {
+        table
+            .optional(key, Value::number)
+            .map(Option::unwrap_or_default)
+    };
     let (key, first) = table.one_of("real infinity")?;
     if key == "infinity" {
         table.refuse("loss frequency", "`infinity`")?;
-        return Ok(Medium::extended(field, first.number()?, [or_zero("a")?, or_zero("b")?, or_zero("c")?]));
+        return Ok(Medium::extended(
+            field,
+            first.number()?,
+            [or_zero("a")?, or_zero("b")?, or_zero("c")?],
+        ));
     }
     table.refuse("a b c", "`real`")?;
     if first.number()? >= 1.0 {
         return Err(first
-            .error(format!("`real` is {}; this form is for values below 1", first.number()?))
+            .error(format!(
+                "`real` is {}; this form is for values below 1",
+                first.number()?
+            ))
             .help("give a number, and a loss tangent"));
     }
     let mut medium = Medium::VACUUM;
-    medium.poles.push(Pole::through(table.need("frequency")?.hertz()?, first.number()?, or_zero("loss")?));
+    medium.poles.push(Pole::through(
+        table.need("frequency")?.hertz()?,
+        first.number()?,
+        or_zero("loss")?,
+    ));
     Ok(medium)
 }
 
 fn pole(value: Value) -> Read<Pole> {
-    let (kind, value) = value.table("debye drude lorentz")?.one_of("debye drude lorentz")?;
-    let width = |table: &Table, key: &str| table.optional(key, Value::hertz).map(Option::unwrap_or_default);
+    let (kind, value) = value
+        .table("debye drude lorentz")?
+        .one_of("debye drude lorentz")?;
+    let width = |table: &Table, key: &str| {
+        table
+            .optional(key, Value::hertz)
+            .map(Option::unwrap_or_default)
+    };
     Ok(match kind {
         "debye" => {
             let table = value.table("strength relaxation_time")?;
@@ -119,7 +170,10 @@ fn loss_tangent(value: Value) -> Read<LossTangent> {
             .help("write `loss_tangent = { value = 0.02, frequency = \"1 GHz\" }`"));
     }
     let table = value.table("value frequency")?;
-    Ok(LossTangent { value: table.need("value")?.number()?, frequency: table.need("frequency")?.hertz()? })
+    Ok(LossTangent {
+        value: table.need("value")?.number()?,
+        frequency: table.need("frequency")?.hertz()?,
+    })
 }
 
 fn metal(value: Value) -> Read<Metal> {

@@ -14,7 +14,10 @@ const SHAPES: &str =
 /// An object, and the line that defines its material.
 pub(super) fn object(value: Value, materials: &Materials) -> Read<(Object, usize)> {
     let table = value.table(&format!("name material rotate translate moves {SHAPES}"))?;
-    let ((kind, form), (material, line)) = (table.one_of(SHAPES)?, materials.find(table.need("material")?)?);
+    let ((kind, form), (material, line)) = (
+        table.one_of(SHAPES)?,
+        materials.find(table.need("material")?)?,
+    );
     let mut object = Object::new(shape(kind, form)?, material).named(table.name()?);
     object.moves = match table.get("moves") {
         Some(list) => table
@@ -27,8 +30,9 @@ pub(super) fn object(value: Value, materials: &Materials) -> Read<(Object, usize
 }
 
 fn shape(kind: &str, value: Value) -> Read<Shape> {
-    let ends =
-        |table: &Table| Ok::<_, crate::FileError>([table.need("from")?.point()?, table.need("to")?.point()?]);
+    let ends = |table: &Table| {
+        Ok::<_, crate::FileError>([table.need("from")?.point()?, table.need("to")?.point()?])
+    };
     Ok(match kind {
         "box" => Shape::Box(bounds(&value.table("min max")?)?),
         "ellipsoid" => Shape::Ellipsoid(bounds(&value.table("min max")?)?),
@@ -36,9 +40,10 @@ fn shape(kind: &str, value: Value) -> Read<Shape> {
             let table = value.table("center radius")?;
             let radius = table.need("radius")?;
             if radius.length()? <= 0.0 {
-                return Err(
-                    radius.error(format!("the radius is {} m; it must be positive", radius.length()?))
-                );
+                return Err(radius.error(format!(
+                    "the radius is {} m; it must be positive",
+                    radius.length()?
+                )));
             }
             Shape::sphere(table.need("center")?.point()?, radius.length()?)
         }
@@ -57,11 +62,17 @@ fn shape(kind: &str, value: Value) -> Read<Shape> {
         "polygon" => {
             let table = value.table("axis range at points")?;
             let (key, place) = table.one_of("range at")?;
-            let range = if key == "at" { [place.length()?; 2] } else { place.array(Value::length)? };
+            let range = if key == "at" {
+                [place.length()?; 2]
+            } else {
+                place.array(Value::length)?
+            };
             Shape::prism(
                 table.need("axis")?.choice(&AXES)?,
                 range,
-                table.need("points")?.list(|point| point.array(Value::length))?,
+                table
+                    .need("points")?
+                    .list(|point| point.array(Value::length))?,
             )
         }
         "pyramid" => Shape::Pyramid(frustum(value)?),
@@ -80,7 +91,9 @@ fn frustum(value: Value) -> Read<Frustum> {
         axis: table.need("axis")?.choice(&AXES)?,
         range: table.need("range")?.array(Value::length)?,
         center: table.need("center")?.array(Value::length)?,
-        widths: table.need("widths")?.array(|end| end.array(Value::length))?,
+        widths: table
+            .need("widths")?
+            .array(|end| end.array(Value::length))?,
     })
 }
 
@@ -90,10 +103,13 @@ fn stl(value: Value) -> Read<Polyhedron> {
         let table = value.table("file units")?;
         file = table.need("file")?;
         table.update("units", &mut scale, |units| {
-            Unit::Metre.scale(units.text()?).map_err(|error| units.locate(error))
+            Unit::Metre
+                .scale(units.text()?)
+                .map_err(|error| units.locate(error))
         })?;
     }
-    crate::read_stl(value.document.folder.join(file.text()?), scale).map_err(|error| file.error(error))
+    crate::read_stl(value.document.folder.join(file.text()?), scale)
+        .map_err(|error| file.error(error))
 }
 
 /// The turn and then the shift that a table gives.
@@ -101,10 +117,26 @@ fn moves(table: &Table) -> Read<Vec<Move>> {
     let turn = |value: Value| {
         let table = value.table("axis angle center")?;
         let axis = table.need("axis")?;
-        let axis: Vector = if axis.is_list() { axis.vector()? } else { axis.choice(&AXES)?.unit() };
-        let center = table.optional("center", Value::point)?.unwrap_or(Point::origin());
-        Ok(Move::Rotate { axis, angle: table.need("angle")?.angle()?, center })
+        let axis: Vector = if axis.is_list() {
+            axis.vector()?
+        } else {
+            axis.choice(&AXES)?.unit()
+        };
+        let center = table
+            .optional("center", Value::point)?
+            .unwrap_or(Point::origin());
+        Ok(Move::Rotate {
+            axis,
+            angle: table.need("angle")?.angle()?,
+            center,
+        })
     };
-    let shift = table.optional("translate", Value::point)?.map(|to| Move::Translate(to.coords));
-    Ok(table.optional("rotate", turn)?.into_iter().chain(shift).collect())
+    let shift = table
+        .optional("translate", Value::point)?
+        .map(|to| Move::Translate(to.coords));
+    Ok(table
+        .optional("rotate", turn)?
+        .into_iter()
+        .chain(shift)
+        .collect())
 }

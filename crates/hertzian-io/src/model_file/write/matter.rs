@@ -13,8 +13,10 @@ use crate::model_file::literal::{
 
 pub(super) fn write(out: &mut String, objects: &[Object]) -> Written<()> {
     let builtin = [Material::pec(), Material::vacuum()];
-    let mut names: HashMap<String, String> =
-        builtin.iter().map(|m| (format!("{m:?}"), m.name.clone())).collect();
+    let mut names: HashMap<String, String> = builtin
+        .iter()
+        .map(|m| (format!("{m:?}"), m.name.clone()))
+        .collect();
     let mut taken: HashSet<String> = names.values().cloned().chain([String::new()]).collect();
     for material in objects.iter().map(|object| &object.material) {
         if let Vacant(place) = names.entry(format!("{material:?}")) {
@@ -24,42 +26,78 @@ pub(super) fn write(out: &mut String, objects: &[Object]) -> Written<()> {
                 .chain(numbered)
                 .find(|name| taken.insert(name.clone()))
                 .unwrap_or_default();
-            let bare = free.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+            let bare = free
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
             section(
                 out,
-                &format!("[material.{}]", if bare { free.clone() } else { text(&free) }),
+                &format!(
+                    "[material.{}]",
+                    if bare { free.clone() } else { text(&free) }
+                ),
                 properties(material)?,
             );
             place.insert(free);
         }
     }
     for object in objects {
-        let material = ("material", Some(text(&names[&format!("{:?}", object.material)])));
-        let mut moves = object.moves.iter().map(motion).collect::<Written<Vec<Entry>>>()?;
-        if !matches!(object.moves[..], [] | [_] | [Move::Rotate { .. }, Move::Translate(_)]) {
-            moves = vec![("moves", Some(list(moves.into_iter().map(|entry| inline([entry])))))];
+        let material = (
+            "material",
+            Some(text(&names[&format!("{:?}", object.material)])),
+        );
+        let mut moves = object
+            .moves
+            .iter()
+            .map(motion)
+            .collect::<Written<Vec<Entry>>>()?;
+        if !matches!(
+            object.moves[..],
+            [] | [_] | [Move::Rotate { .. }, Move::Translate(_)]
+        ) {
+            moves = vec![(
+                "moves",
+                Some(list(moves.into_iter().map(|entry| inline([entry])))),
+            )];
         }
         section(
             out,
             "[[object]]",
-            [("name", name(&object.name)), material, shape(&object.shape)?].into_iter().chain(moves),
+            [
+                ("name", name(&object.name)),
+                material,
+                shape(&object.shape)?,
+            ]
+            .into_iter()
+            .chain(moves),
         );
     }
     Ok(())
 }
 
 fn properties(material: &Material) -> Written<Vec<Entry<'static>>> {
-    let mut entries = medium(&material.permittivity, ["permittivity", "conductivity", "poles"])?;
-    entries
-        .extend(medium(&material.permeability, ["permeability", "magnetic_conductivity", "magnetic_poles"])?);
-    let tangent = material
-        .loss_tangent
-        .map(|tangent| fields([("value", number(tangent.value)), ("frequency", number(tangent.frequency))]));
+    let mut entries = medium(
+        &material.permittivity,
+        ["permittivity", "conductivity", "poles"],
+    )?;
+    entries.extend(medium(
+        &material.permeability,
+        ["permeability", "magnetic_conductivity", "magnetic_poles"],
+    )?);
+    let tangent = material.loss_tangent.map(|tangent| {
+        fields([
+            ("value", number(tangent.value)),
+            ("frequency", number(tangent.frequency)),
+        ])
+    });
     let metal = material.metal.map(|metal| match metal {
         Metal::Perfect => Ok(text("pec")),
-        Metal::Lossy { conductivity, thickness } => {
-            Ok(inline([("conductivity", Some(number(conductivity))), ("thickness", thickness.map(number))]))
-        }
+        Metal::Lossy {
+            conductivity,
+            thickness,
+        } => Ok(inline([
+            ("conductivity", Some(number(conductivity))),
+            ("thickness", thickness.map(number)),
+        ])),
         _ => Err(UNKNOWN),
     });
     entries.extend([
@@ -74,7 +112,11 @@ fn medium(
     medium: &Medium,
     [relative, conductivity, poles]: [&'static str; 3],
 ) -> Written<Vec<Entry<'static>>> {
-    let written = medium.poles.iter().map(pole).collect::<Written<Vec<String>>>()?;
+    let written = medium
+        .poles
+        .iter()
+        .map(pole)
+        .collect::<Written<Vec<String>>>()?;
     let written = (!written.is_empty()).then(|| list(written));
     Ok(vec![
         (relative, unless(medium.relative, 1.0)),
@@ -85,23 +127,54 @@ fn medium(
 
 fn pole(pole: &Pole) -> Written<String> {
     let (kind, values) = match *pole {
-        Pole::Debye { strength, relaxation_time } => {
-            ("debye", vec![("strength", strength), ("relaxation_time", relaxation_time)])
-        }
-        Pole::Drude { plasma_frequency, collision_frequency } => (
-            "drude",
-            vec![("plasma_frequency", plasma_frequency), ("collision_frequency", collision_frequency)],
+        Pole::Debye {
+            strength,
+            relaxation_time,
+        } => (
+            "debye",
+            vec![("strength", strength), ("relaxation_time", relaxation_time)],
         ),
-        Pole::Lorentz { strength, frequency, linewidth } => {
-            ("lorentz", vec![("strength", strength), ("frequency", frequency), ("linewidth", linewidth)])
-        }
+        Pole::Drude {
+            plasma_frequency,
+            collision_frequency,
+        } => (
+            "drude",
+            vec![
+                ("plasma_frequency", plasma_frequency),
+                ("collision_frequency", collision_frequency),
+            ],
+        ),
+        Pole::Lorentz {
+            strength,
+            frequency,
+            linewidth,
+        } => (
+            "lorentz",
+            vec![
+                ("strength", strength),
+                ("frequency", frequency),
+                ("linewidth", linewidth),
+            ],
+        ),
         _ => return Err(UNKNOWN),
     };
-    Ok(fields([(kind, inline(values.into_iter().map(|(key, value)| (key, Some(number(value))))))]))
+    Ok(fields([(
+        kind,
+        inline(
+            values
+                .into_iter()
+                .map(|(key, value)| (key, Some(number(value)))),
+        ),
+    )]))
 }
 
 fn shape(shape: &Shape) -> Written<Entry<'static>> {
-    let frustum = |Frustum { axis, range, center, widths }: &Frustum| {
+    let frustum = |Frustum {
+                       axis,
+                       range,
+                       center,
+                       widths,
+                   }: &Frustum| {
         let widths = list(widths.iter().map(numbers));
         Ok(fields([
             ("axis", word(*axis, &AXES)?),
@@ -115,13 +188,26 @@ fn shape(shape: &Shape) -> Written<Entry<'static>> {
         Shape::Ellipsoid(bounds) => ("ellipsoid", inline(corners(bounds))),
         Shape::EllipticCylinder(axis, bounds) => (
             "elliptic_cylinder",
-            inline([("axis", Some(word(*axis, &AXES)?))].into_iter().chain(corners(bounds))),
+            inline(
+                [("axis", Some(word(*axis, &AXES)?))]
+                    .into_iter()
+                    .chain(corners(bounds)),
+            ),
         ),
-        Shape::Cylinder { from, to, radius } => {
-            ("cylinder", fields([("from", point(from)), ("to", point(to)), ("radius", number(*radius))]))
-        }
+        Shape::Cylinder { from, to, radius } => (
+            "cylinder",
+            fields([
+                ("from", point(from)),
+                ("to", point(to)),
+                ("radius", number(*radius)),
+            ]),
+        ),
         Shape::Wire { from, to } => ("wire", fields([("from", point(from)), ("to", point(to))])),
-        Shape::Prism { axis, range, outline } => (
+        Shape::Prism {
+            axis,
+            range,
+            outline,
+        } => (
             "polygon",
             fields([
                 ("axis", word(*axis, &AXES)?),
@@ -147,7 +233,11 @@ fn shape(shape: &Shape) -> Written<Entry<'static>> {
 fn motion(step: &Move) -> Written<Entry<'static>> {
     match *step {
         Move::Translate(by) => Ok(("translate", Some(numbers(by.iter())))),
-        Move::Rotate { axis, angle, center } => {
+        Move::Rotate {
+            axis,
+            angle,
+            center,
+        } => {
             let (angle, center) = (
                 crate::model_file::literal::degrees(angle),
                 (center != Point::origin()).then(|| point(&center)),

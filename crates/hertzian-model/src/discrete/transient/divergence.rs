@@ -47,13 +47,24 @@ impl Discretization {
     fn strongest<R: Recorder>(&self, stepper: &Joint<R>) -> (Point, bool) {
         let (grid, mut lost, mut peak) = (self.grid(), vec![0.0; 4], [0.0; 4]);
         for component in Component::ALL {
-            let weight = if component.field == Field::Magnetic { Z0 } else { 1.0 };
+            let weight = if component.field == Field::Magnetic {
+                Z0
+            } else {
+                1.0
+            };
             let coordinates = Axis::ALL.map(|axis| grid.coordinates(component, axis));
-            for index in self.lattice.window.clip(Block::whole(grid.shape(component))).indices() {
+            for index in self
+                .lattice
+                .window
+                .clip(Block::whole(grid.shape(component)))
+                .indices()
+            {
                 let size = weight * stepper.own.sample(component.at(index)).unwrap_or(0.0).abs();
                 let [x, y, z] = [0, 1, 2].map(|a| coordinates[a][index[a]]);
                 if !size.is_finite() {
-                    lost.iter_mut().zip([1.0, x, y, z]).for_each(|(sum, term)| *sum += term);
+                    lost.iter_mut()
+                        .zip([1.0, x, y, z])
+                        .for_each(|(sum, term)| *sum += term);
                 } else if size > peak[0] {
                     peak = [size, x, y, z];
                 }
@@ -75,11 +86,15 @@ impl Discretization {
     /// What lies at a place, and how that can make fields grow.
     fn suspect(&self, at: Point) -> (String, &'static str) {
         let (lattice, domain) = (&self.lattice, self.domain());
-        let cell =
-            Axis::ALL.map(|axis| lattice.width_at(axis, at[axis.index()])).into_iter().fold(0.0, f64::max);
+        let cell = Axis::ALL
+            .map(|axis| lattice.width_at(axis, at[axis.index()]))
+            .into_iter()
+            .fold(0.0, f64::max);
         let near = Bounds::point(at).grown(2.0 * cell);
         let close = |edge: &&super::super::NonlinearEdge| {
-            self.grid().site(edge.edge).is_some_and(|site| near.encloses(&Bounds::point(site.position)))
+            self.grid()
+                .site(edge.edge)
+                .is_some_and(|site| near.encloses(&Bounds::point(site.position)))
         };
         if let Some(edge) = self.nonlinear_edges().iter().find(close) {
             return (
@@ -89,8 +104,13 @@ impl Discretization {
         }
         // What lies in the PML is what reaches the surface of the domain.
         let seen = Bounds::point(at.sup(&domain.min).inf(&domain.max)).grown(cell);
-        let found =
-            self.model.objects.iter().enumerate().rev().find(|(_, object)| Solid::new(object).meets(&seen));
+        let found = self
+            .model
+            .objects
+            .iter()
+            .enumerate()
+            .rev()
+            .find(|(_, object)| Solid::new(object).meets(&seen));
         let object = found.map_or("empty space".to_owned(), |(n, object)| {
             PartKind::Object.nth(n, &object.name).to_string()
         });
@@ -98,7 +118,11 @@ impl Discretization {
             lattice.boundary.wall(*face).is_open()
                 && (near.coordinate(*face) - domain.coordinate(*face)) * face.side.sign() > 0.0
         };
-        match Face::ALL.into_iter().find(beyond).map(|face| (face, lattice.boundary.wall(face))) {
+        match Face::ALL
+            .into_iter()
+            .find(beyond)
+            .map(|face| (face, lattice.boundary.wall(face)))
+        {
             Some((face, Wall::Pml)) => (
                 format!("in {object} at the PML of {face}"),
                 "a PML amplifies backward waves and those bound to a surface; end dispersive materials before it, or add air",

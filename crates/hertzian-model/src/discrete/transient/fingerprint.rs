@@ -13,7 +13,12 @@ use crate::{Criterion, Medium, Wall};
 impl Discretization {
     pub(super) fn fingerprint(&self, solver: &str, runs: &[Run]) -> u64 {
         let (mut print, grid, stop) = (Fingerprint::default(), self.grid(), self.model.stop);
-        print.text(solver).reals(self.frequencies.iter().chain(&self.field_frequencies).copied());
+        print.text(solver).reals(
+            self.frequencies
+                .iter()
+                .chain(&self.field_frequencies)
+                .copied(),
+        );
         for axis in Axis::ALL {
             let nodes = grid.lines(axis).nodes();
             print
@@ -34,7 +39,10 @@ impl Discretization {
         ]);
         print.reals([stop.tolerance(), stop.max_time].map(|value| value.unwrap_or(0.0)));
         self.print_media(&mut print);
-        self.taps.all().iter().for_each(|tap| print_terms(&mut print, &tap.terms));
+        self.taps
+            .all()
+            .iter()
+            .for_each(|tap| print_terms(&mut print, &tap.terms));
         print_terms(&mut print, self.initial_values());
         for edge in self.nonlinear_edges() {
             let volts = (-40..=40).map(|n: i32| 0.01 * f64::from(n).powi(3) / 40.0);
@@ -46,7 +54,11 @@ impl Discretization {
             .iter()
             .flat_map(|region| region.whole)
             .chain(self.films.iter().map(|film| film.whole));
-        print.words(blocks.flat_map(|block| block.start.into_iter().chain(block.end)).map(|n| n as u64));
+        print.words(
+            blocks
+                .flat_map(|block| block.start.into_iter().chain(block.end))
+                .map(|n| n as u64),
+        );
         for film in &self.films {
             print.words([0, 1].map(|frame| film.step(frame, runs[0].time_step).unwrap_or(0)));
             print.words([film.component.index() as u64, film.values()]);
@@ -59,7 +71,11 @@ impl Discretization {
         let of = |medium: &Medium| {
             let poles = medium.poles.iter().flat_map(|pole| pole.coefficients());
             Fingerprint::default()
-                .reals([medium.relative, medium.conductivity].into_iter().chain(poles))
+                .reals(
+                    [medium.relative, medium.conductivity]
+                        .into_iter()
+                        .chain(poles),
+                )
                 .value()
         };
         let media: Vec<u64> = self.media().iter().map(of).collect();
@@ -68,7 +84,11 @@ impl Discretization {
             let own = self.lattice.window.clip(Block::whole(map.shape()));
             for [i, j, _] in own.with_range(Axis::Z, 0..1).indices() {
                 let row = &map.row(i, j)[own.range(Axis::Z)];
-                let fresh = || Fingerprint::default().words(row.iter().map(|&id| media[id as usize])).value();
+                let fresh = || {
+                    Fingerprint::default()
+                        .words(row.iter().map(|&id| media[id as usize]))
+                        .value()
+                };
                 print.words([*known.entry(row.as_ptr()).or_insert_with(fresh)]);
             }
         }
@@ -84,9 +104,20 @@ impl Discretization {
         for drive in &run.excitation.drives {
             print_terms(print.reals([drive.delay, drive.phase]), &drive.terms);
         }
-        for wave in run.excitation.incident.iter().flat_map(|incident| incident.waves()) {
+        for wave in run
+            .excitation
+            .incident
+            .iter()
+            .flat_map(|incident| incident.waves())
+        {
             let corners = [self.domain().min, self.domain().max];
-            let shapes = wave.taper.iter().flatten().chain(&wave.travel).chain(&wave.electric).copied();
+            let shapes = wave
+                .taper
+                .iter()
+                .flatten()
+                .chain(&wave.travel)
+                .chain(&wave.electric)
+                .copied();
             print
                 .reals(shapes.map(coarse))
                 .reals(corners.map(|at| coarse(run.delay(wave, at) / run.time_step)))
@@ -98,7 +129,13 @@ impl Discretization {
 fn print_terms(print: &mut Fingerprint, terms: &[(Sample, f64)]) {
     for (sample, weight) in terms {
         print
-            .words(sample.index.into_iter().chain([sample.component.index()]).map(|n| n as u64))
+            .words(
+                sample
+                    .index
+                    .into_iter()
+                    .chain([sample.component.index()])
+                    .map(|n| n as u64),
+            )
             .reals([*weight]);
     }
 }

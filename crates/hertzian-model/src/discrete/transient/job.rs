@@ -31,9 +31,16 @@ pub(super) struct Job<'a, R, B> {
 }
 
 impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R, E>> Job<'a, R, B> {
-    pub fn new(discrete: &'a Discretization, runs: &'a [Run], team: &'a dyn Team, build: B) -> Self {
+    pub fn new(
+        discrete: &'a Discretization,
+        runs: &'a [Run],
+        team: &'a dyn Team,
+        build: B,
+    ) -> Self {
         let cut = discrete.slab.is_some();
-        let mine = (0..runs.len()).filter(|n| cut || n % team.size() == team.rank()).collect();
+        let mine = (0..runs.len())
+            .filter(|n| cut || n % team.size() == team.rank())
+            .collect();
         let partners = if cut { team } else { &Solo };
         Job {
             discrete,
@@ -56,8 +63,14 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
     ) -> Result<(Vec<Record>, Option<String>), E> {
         let (team, mut warning) = (self.team, None);
         let keeping = team.collect(&observer.keeper().is_some())[0];
-        let fingerprint = if keeping { self.discrete.fingerprint(solver, self.runs) } else { 0 };
-        load_together(team, observer.keeper(), |input| self.load(fingerprint, input))?;
+        let fingerprint = if keeping {
+            self.discrete.fingerprint(solver, self.runs)
+        } else {
+            0
+        };
+        load_together(team, observer.keeper(), |input| {
+            self.load(fingerprint, input)
+        })?;
         team.agree(self.begin())?;
         loop {
             team.agree(self.work())?;
@@ -70,11 +83,15 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
             }
             let mut saved = Ok(());
             if keeping && (due || cancelled) {
-                saved = save_together(team, observer.keeper(), &mut |out| self.save(fingerprint, out));
+                saved = save_together(team, observer.keeper(), &mut |out| {
+                    self.save(fingerprint, out)
+                });
             }
             if cancelled {
                 return Err(saved
-                    .map_or_else(StepError::from, |()| StepError::Cancelled { step: self.progress.steps })
+                    .map_or_else(StepError::from, |()| StepError::Cancelled {
+                        step: self.progress.steps,
+                    })
                     .into());
             }
             // A run that can go on is worth more than its checkpoint.
@@ -87,8 +104,13 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
         if let (None, Some(&number)) = (&self.current, self.mine.get(self.finished.len())) {
             let start = Instant::now();
             let stepper = (self.build)(&self.runs[number])?;
-            let pass =
-                self.current.insert(Pass::new(self.discrete, self.runs, number, stepper, self.partners)?);
+            let pass = self.current.insert(Pass::new(
+                self.discrete,
+                self.runs,
+                number,
+                stepper,
+                self.partners,
+            )?);
             pass.seconds[0] = start.elapsed().as_secs_f64();
         }
         Ok(())
@@ -120,14 +142,22 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
 
     /// Finds where the current run's divergence began.
     fn explain(&mut self, step: u64) -> StepError {
-        let Some(pass) = self.current.take() else { return StepError::Diverged { step } };
-        let (sound, run) = (pass.course.last_check(), &self.runs[self.mine[self.finished.len()]]);
+        let Some(pass) = self.current.take() else {
+            return StepError::Diverged { step };
+        };
+        let (sound, run) = (
+            pass.course.last_check(),
+            &self.runs[self.mine[self.finished.len()]],
+        );
         let again = || {
             let built = (self.build)(run).ok();
             let everywhere = !self.partners.collect(&built.is_some()).contains(&false);
-            built.filter(|_| everywhere).map(|stepper| Joint::new(stepper, self.partners))
+            built
+                .filter(|_| everywhere)
+                .map(|stepper| Joint::new(stepper, self.partners))
         };
-        self.discrete.explain_divergence(pass.into_stepper(), sound..step, again)
+        self.discrete
+            .explain_divergence(pass.into_stepper(), sound..step, again)
     }
 
     fn save(&mut self, fingerprint: u64, out: &mut dyn Write) -> io::Result<()> {
@@ -143,6 +173,9 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
         }
         self.finished = Stored::read(input).map_err(damaged)?;
         self.begin()?;
-        Ok(self.current.as_mut().map_or(Ok(()), |pass| pass.load(input))?)
+        Ok(self
+            .current
+            .as_mut()
+            .map_or(Ok(()), |pass| pass.load(input))?)
     }
 }

@@ -15,7 +15,11 @@ pub(super) struct Joint<'a, R> {
 
 impl<'a, R: TimeStepper> Joint<'a, R> {
     pub fn new(own: R, team: &'a dyn Team) -> Self {
-        let signals = if team.size() > 1 { own.signals().to_vec() } else { Vec::new() };
+        let signals = if team.size() > 1 {
+            own.signals().to_vec()
+        } else {
+            Vec::new()
+        };
         Joint { own, team, signals }
     }
 
@@ -36,12 +40,20 @@ impl<R: Recorder> TimeStepper for Joint<'_, R> {
     }
 
     fn advance(&mut self, steps: u64) -> Result<(), StepError> {
-        self.team.agree(self.own.advance_together(steps, self.team))?;
+        self.team
+            .agree(self.own.advance_together(steps, self.team))?;
         let parts = self.own.signals().iter().zip(&self.signals);
-        let fresh =
-            self.sum(parts.flat_map(|(part, whole)| &part.values[whole.values.len()..]).copied().collect());
+        let fresh = self.sum(
+            parts
+                .flat_map(|(part, whole)| &part.values[whole.values.len()..])
+                .copied()
+                .collect(),
+        );
         let each = fresh.chunks((steps as usize).max(1));
-        self.signals.iter_mut().zip(each).for_each(|(whole, fresh)| whole.values.extend(fresh));
+        self.signals
+            .iter_mut()
+            .zip(each)
+            .for_each(|(whole, fresh)| whole.values.extend(fresh));
         Ok(())
     }
 
@@ -63,7 +75,11 @@ impl<R: Recorder> TimeStepper for Joint<'_, R> {
     }
 
     fn signals(&self) -> &[Signal] {
-        if self.team.size() > 1 { &self.signals } else { self.own.signals() }
+        if self.team.size() > 1 {
+            &self.signals
+        } else {
+            self.own.signals()
+        }
     }
 }
 

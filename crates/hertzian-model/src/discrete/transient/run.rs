@@ -34,9 +34,16 @@ impl Run {
     /// The factor on the amplitudes of a source with the given delay and phase, at a time.
     pub fn value(&self, time: f64, delay: f64, phase: f64) -> f64 {
         match &self.waveform {
-            Some(waveform) if waveform.frequency().is_some() => waveform.shifted(time - delay, phase),
+            Some(waveform) if waveform.frequency().is_some() => {
+                waveform.shifted(time - delay, phase)
+            }
             Some(waveform) => {
-                waveform.value(time - delay) * if self.quadrature { phase.sin() } else { phase.cos() }
+                waveform.value(time - delay)
+                    * if self.quadrature {
+                        phase.sin()
+                    } else {
+                        phase.cos()
+                    }
             }
             None => 0.0,
         }
@@ -64,15 +71,27 @@ impl Discretization {
                 .indices()
                 .map(|end| Point::from([0, 1, 2].map(|a| [domain.min[a], domain.max[a]][end[a]])))
         };
-        let waves = excitation.incident.iter().flat_map(|incident| incident.waves());
-        let delays: Vec<f64> = waves.flat_map(|wave| corners().map(|corner| wave.delay(corner))).collect();
-        let lead = delays.iter().map(|delay| -delay).reduce(f64::max).unwrap_or(0.0);
+        let waves = excitation
+            .incident
+            .iter()
+            .flat_map(|incident| incident.waves());
+        let delays: Vec<f64> = waves
+            .flat_map(|wave| corners().map(|corner| wave.delay(corner)))
+            .collect();
+        let lead = delays
+            .iter()
+            .map(|delay| -delay)
+            .reduce(f64::max)
+            .unwrap_or(0.0);
         let last = delays
             .iter()
             .map(|delay| lead + delay)
             .chain(excitation.drives.iter().map(|drive| drive.delay))
             .fold(0.0, f64::max);
-        let sources_end = self.waveform.as_ref().map_or(0.0, |waveform| last + waveform.duration());
+        let sources_end = self
+            .waveform
+            .as_ref()
+            .map_or(0.0, |waveform| last + waveform.duration());
         Run {
             excitation: excitation.clone(),
             time_step,
@@ -86,15 +105,25 @@ impl Discretization {
     /// The runs of a job: one for each excitation, and one more if pulses stand in for sources with a phase.
     pub(super) fn runs(&self, time_step: f64) -> Result<Vec<Run>, ModelError> {
         self.require_source()?;
-        let mut runs: Vec<Run> =
-            self.excitations().iter().map(|excitation| self.run(excitation, time_step)).collect();
-        if runs[0].period().is_none() && runs[0].excitation.phases().any(|phase| phase.sin().abs() > 1e-12) {
+        let mut runs: Vec<Run> = self
+            .excitations()
+            .iter()
+            .map(|excitation| self.run(excitation, time_step))
+            .collect();
+        if runs[0].period().is_none()
+            && runs[0]
+                .excitation
+                .phases()
+                .any(|phase| phase.sin().abs() > 1e-12)
+        {
             if self.model.is_nonlinear() {
-                let reason =
-                    "a pulse has no phase to shift in a nonlinear circuit; use a sinusoid or a delay";
+                let reason = "a pulse has no phase to shift in a nonlinear circuit; use a sinusoid or a delay";
                 return Err(PartKind::Waveform.fault(Fault::Conflict(reason.into())));
             }
-            runs.push(Run { quadrature: true, ..runs[0].clone() });
+            runs.push(Run {
+                quadrature: true,
+                ..runs[0].clone()
+            });
         }
         Ok(runs)
     }
