@@ -6,60 +6,49 @@
 //! [`Recorder`] and leaves the rest to [`Discretization::solve_in_time`].
 
 mod build;
-mod circuits;
-mod cross_section;
-mod excitation;
-mod film;
-mod guide;
-mod incident;
-mod readout;
-mod regions;
-mod share;
-mod span;
-mod substance;
-mod taps;
-mod transient;
-mod warnings;
+pub(crate) mod warnings;
 
 use hertzian_core::constants::C0;
 use hertzian_core::{Enclosure, Si, Waveform};
 use hertzian_mesh::{Axis, Block, Component, Face, Grid, Sample, Side};
 
-pub use excitation::{Drive, DriveKind, Excitation, NonlinearEdge};
-pub use readout::{Readings, RegionValues};
-pub use regions::Region;
-pub use share::Slab;
-pub use taps::Tap;
-pub use transient::{Recorder, Run};
+pub use crate::monitors::readout::{Readings, RegionValues};
+pub use crate::monitors::regions::Region;
+pub use crate::monitors::share::Slab;
+pub use crate::ports::excitation::{Drive, DriveKind, Excitation, NonlinearEdge};
+pub use crate::ports::taps::Tap;
+pub use crate::transient::{Recorder, Run};
 
+use crate::monitors::film;
+use crate::ports::{circuits, taps};
 use crate::sampling::{Conductors, Lattice, Media};
 use crate::{Boundary, Fault, Medium, Model, ModelError, NarrowestCell, PartKind, TimeStep};
 
 /// A model that has been checked, meshed and sampled. See [`Model::discretize`].
 #[derive(Debug)]
 pub struct Discretization {
-    model: Model,
-    lattice: Lattice,
-    media: Media,
-    conductors: Conductors,
+    pub(crate) model: Model,
+    pub(crate) lattice: Lattice,
+    pub(crate) media: Media,
+    pub(crate) conductors: Conductors,
     /// The longest stable leapfrog step times the speed of light.
-    light_path: f64,
-    narrowest: [NarrowestCell; 3],
-    waveform: Option<Waveform>,
-    frequencies: Vec<f64>,
-    field_frequencies: Vec<f64>,
-    parts: circuits::Parts,
-    taps: taps::Taps,
+    pub(crate) light_path: f64,
+    pub(crate) narrowest: [NarrowestCell; 3],
+    pub(crate) waveform: Option<Waveform>,
+    pub(crate) frequencies: Vec<f64>,
+    pub(crate) field_frequencies: Vec<f64>,
+    pub(crate) parts: circuits::Parts,
+    pub(crate) taps: taps::Taps,
     /// The taps as far as this rank owns their samples.
-    own_taps: Vec<Tap>,
-    slab: Option<Slab>,
-    films: Vec<film::Film>,
-    enclosure: Option<Enclosure>,
-    regions: Vec<Region>,
+    pub(crate) own_taps: Vec<Tap>,
+    pub(crate) slab: Option<Slab>,
+    pub(crate) films: Vec<film::Film>,
+    pub(crate) enclosure: Option<Enclosure>,
+    pub(crate) regions: Vec<Region>,
     /// Whether the regions cover every lossy sample.
-    losses_recorded: bool,
-    warnings: Vec<String>,
-    seconds: f64,
+    pub(crate) losses_recorded: bool,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) seconds: f64,
 }
 
 impl Discretization {

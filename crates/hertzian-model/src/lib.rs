@@ -15,47 +15,34 @@
 //! # Ok::<(), hertzian_model::ModelError>(())
 //! ```
 
-mod boundary;
 pub mod discrete;
-mod element;
-mod error;
-mod fit;
-mod gap;
-mod material;
-mod medium;
-mod mesher;
+mod geometry;
 mod meshing;
-mod model;
-mod monitor;
-mod object;
-mod polyhedron;
-mod port;
+mod monitors;
+mod ports;
 mod sampling;
-mod shape;
-mod snapshot;
-mod solid;
-mod source;
-mod validate;
+mod spec;
+mod transient;
 
-pub use boundary::{Boundary, Pml, Wall};
-pub use element::{Circuit, CustomLaw, Element, Law, Rlc};
-pub use error::{Fault, ModelError, Part, PartKind};
-pub use gap::Gap;
 pub use hertzian_core::{Criterion, Direction, StopRule, Waveform, linspace};
 pub use hertzian_mesh::{
     Axis, Bounds, Component, Face, Field, Grid, Lines, Point, Sample, Side, Vector,
 };
-pub use material::{LossTangent, Material, Metal};
-pub use medium::{Medium, Pole};
-pub use mesher::NarrowestCell;
-pub use meshing::{Meshing, Sampling, TimeStep};
-pub use model::Model;
-pub use monitor::{FieldRegion, Pattern, Probe, ProbeKind, Quantity};
-pub use object::{Move, Object};
-pub use polyhedron::{Polyhedron, PolyhedronError};
-pub use port::{Port, PortKind, Section};
-pub use shape::{Frustum, Shape};
-pub use snapshot::Snapshot;
-pub use source::{
+pub use meshing::NarrowestCell;
+pub use spec::boundary::{Boundary, Pml, Wall};
+pub use spec::element::{Circuit, CustomLaw, Element, Law, Rlc};
+pub use spec::error::{Fault, ModelError, Part, PartKind};
+pub use spec::gap::Gap;
+pub use spec::material::{LossTangent, Material, Metal};
+pub use spec::medium::{Medium, Pole};
+pub use spec::meshing::{Meshing, Sampling, TimeStep};
+pub use spec::model::Model;
+pub use spec::monitor::{FieldRegion, Pattern, Probe, ProbeKind, Quantity};
+pub use spec::object::{Move, Object};
+pub use spec::polyhedron::{Polyhedron, PolyhedronError};
+pub use spec::port::{Port, PortKind, Section};
+pub use spec::shape::{Frustum, Shape};
+pub use spec::snapshot::Snapshot;
+pub use spec::source::{
     Beam, CurrentSource, Distribution, Feed, IncidentWave, InitialField, Polarization,
 };

@@ -1,176 +1,301 @@
-//! How a model is cut up in space and time.
+//! Choosing the domain and the mesh lines from the objects and the band.
 
-use hertzian_mesh::{Axis, Grid, Lines};
+mod features;
+mod merge;
 
-use crate::error::{Check, conflict, positive, require};
+use hertzian_core::constants::C0;
+use hertzian_mesh::{Axis, Bounds, Face, Grading, Grid, Lines, Side};
 
-/// How the mesh is made. Along each axis explicit lines come first, then a uniform step; otherwise the lines
-/// follow from the objects and the highest frequency.
+use crate::geometry::solid::Solid;
+use crate::{Fault, Model, ModelError, Part, PartKind, Wall};
+use features::{Demands, Limit};
+
+/// The narrowest cell along an axis, and what made it so. The three of them set the time step.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Meshing {
-    /// Explicit lines along x, y and z. They also set the domain's extent.
-    pub lines: [Option<Lines>; 3],
-    /// The size of uniform cells along x, y and z, m. It shrinks if that is needed to fit a given domain.
-    pub step: [Option<f64>; 3],
-    /// The one number that makes an automatic mesh finer: 2 halves every cell.
-    pub refinement: f64,
-    /// The cells in a wavelength, in each material at the highest frequency, before refinement.
-    pub cells_per_wavelength: f64,
-    /// The largest ratio between neighbouring automatic cells.
-    pub grading: f64,
-    /// How materials are assigned to samples.
-    pub sampling: Sampling,
-    /// Whether conformal sampling allows for the singular field at the straight edges of metal sheets, without
-    /// which a sheet acts a third of a cell larger all round. By default it does where the lines are automatic,
-    /// and not where they are given, as lines placed by hand often allow for that already.
-    pub edge_correction: Option<bool>,
+pub struct NarrowestCell {
+    /// The axis.
+    pub axis: Axis,
+    /// The cell's width, m.
+    pub width: f64,
+    /// The coordinate of its middle, m.
+    pub position: f64,
+    /// The feature of the model that called for it, in words.
+    pub cause: String,
 }
 
-/// How objects become the media of Yee samples.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sampling {
-    /// Materials are averaged over each sample's cell, and metal follows the nearest edges.
-    Staircase,
-    /// Each sample takes the material at its own position, by OpenFDTD's rules.
-    Point,
-    /// Materials are averaged over each sample's cell, and metal surfaces cut through cells.
-    #[default]
-    Conformal,
+/// The grid over the domain, without PML, and its narrowest cells.
+pub(crate) fn mesh(
+    model: &Model,
+    solids: &[Solid],
+) -> Result<(Grid, [NarrowestCell; 3]), ModelError> {
+    let mesher = Mesher::new(model, solids);
+    let domain = mesher.domain()?;
+    let [x, y, z] = Axis::ALL.map(|axis| mesher.lines(axis, &domain));
+    let (x, y, z) = (x?, y?, z?);
+    Ok((
+        Grid::new([x.0, y.0, z.0]).map_err(|error| PartKind::Mesh.fault(error))?,
+        [x.1, y.1, z.1],
+    ))
 }
 
-/// The length of a time step.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum TimeStep {
-    /// This share of the stability limit, above 0 and up to 1.
-    Courant(f64),
-    /// This many seconds.
-    Fixed(f64),
-}
-
-impl Default for TimeStep {
-    fn default() -> TimeStep {
-        TimeStep::Courant(0.99)
+impl Model {
+    /// The size of cubic cells that suits the model, for solvers that need them: fine enough for the highest
+    /// frequency in every material, and such that faces and ports fall on or near mesh lines.
+    ///
+    /// # Errors
+    /// The model is invalid or names no frequency.
+    pub fn cubic_step(&self) -> Result<f64, ModelError> {
+        self.validate()?;
+        let solids: Vec<Solid> = self.objects.iter().map(Solid::new).collect();
+        let mesher = Mesher::new(self, &solids);
+        let domain = mesher.domain()?;
+        let (mut largest, mut gaps) = (f64::INFINITY, Vec::new());
+        for axis in Axis::ALL {
+            let demands = mesher.demands(axis, &domain)?;
+            let given = self.domain.is_some();
+            let lines = merge::lines(&demands, domain.range(axis));
+            let lines: Vec<f64> = lines
+                .iter()
+                .filter(|line| given || line.1.is_some())
+                .map(|line| line.0)
+                .collect();
+            gaps.extend(lines.windows(2).map(|pair| pair[1] - pair[0]));
+            largest = largest.min(demands.bulk);
+        }
+        let least = gaps.iter().copied().fold(largest, f64::min);
+        let misfit = |step: f64| {
+            gaps.iter()
+                .map(|gap| ((gap / step).round() * step / gap - 1.0).abs())
+                .fold(0.0, f64::max)
+        };
+        let steps = || (0..=600).map(|n| least / (1.0 + f64::from(n) / 200.0));
+        let exact = steps().find(|&step| step > 0.5 * least && misfit(step) < 1e-6);
+        let best = || steps().min_by(|&a, &b| (misfit(a) / a).total_cmp(&(misfit(b) / b)));
+        Ok(exact
+            .or(steps().find(|&step| misfit(step) < 0.03))
+            .or_else(best)
+            .unwrap_or(least))
     }
 }
 
-impl TimeStep {
-    pub(crate) fn validate(&self) -> Check {
-        match *self {
-            TimeStep::Courant(share) => require(
-                (1e-6..=1.0).contains(&share),
-                "the Courant factor",
-                share,
-                "above 0 and at most 1",
-            ),
-            TimeStep::Fixed(step) => positive("the time step", step),
+struct Mesher<'a> {
+    model: &'a Model,
+    solids: &'a [Solid],
+    /// The box around everything in the model.
+    content: Option<Bounds>,
+}
+
+impl<'a> Mesher<'a> {
+    fn new(model: &'a Model, solids: &'a [Solid]) -> Mesher<'a> {
+        let places = (solids.iter().map(|solid| solid.bounds))
+            .chain(model.ports.iter().map(|port| port.bounds()))
+            .chain(model.feeds.iter().map(|feed| feed.gap.bounds))
+            .chain(model.elements.iter().map(|element| element.gap.bounds))
+            .chain(model.currents.iter().map(|current| current.density.bounds))
+            .chain(
+                model
+                    .initial_fields
+                    .iter()
+                    .map(|field| field.distribution.bounds),
+            )
+            .chain(model.probes.iter().map(|probe| probe.bounds()));
+        Mesher {
+            model,
+            solids,
+            content: places.reduce(|a, b| a.union(&b)),
         }
     }
-}
 
-impl Default for Meshing {
-    fn default() -> Meshing {
-        Meshing {
-            lines: [None, None, None],
-            step: [None; 3],
-            refinement: 1.0,
-            cells_per_wavelength: 20.0,
-            grading: 1.4,
-            sampling: Sampling::default(),
-            edge_correction: None,
+    fn band(&self) -> Result<[f64; 2], ModelError> {
+        let fault =
+            Fault::Missing("an automatic mesh or domain follows from the frequencies; give some");
+        self.model
+            .design_band()
+            .ok_or_else(|| PartKind::Sweep.fault(fault))
+    }
+
+    fn domain(&self) -> Result<Bounds, ModelError> {
+        let mut domain = self.model.domain.unwrap_or(Bounds::point([0.0; 3]));
+        for axis in Axis::ALL {
+            let range = match (&self.model.mesh.lines[axis.index()], self.model.domain) {
+                (Some(lines), Some(given)) => {
+                    let (own, [low, high]) = ([lines.min(), lines.max()], given.range(axis));
+                    if (own[0] - low).abs().max((own[1] - high).abs()) > 1e-9 * (high - low) {
+                        let reason = format!(
+                            "its {axis} lines span {own:?} m, but the domain spans {:?} m",
+                            [low, high]
+                        );
+                        return Err(PartKind::Mesh.fault(Fault::Conflict(reason)));
+                    }
+                    own
+                }
+                (Some(lines), None) => [lines.min(), lines.max()],
+                (None, Some(given)) => given.range(axis),
+                (None, None) => self.surround(axis)?,
+            };
+            domain = domain.with_range(axis, range);
+        }
+        Ok(domain)
+    }
+
+    /// The content with air on each open side, except behind a line or waveguide port.
+    fn surround(&self, axis: Axis) -> Result<[f64; 2], ModelError> {
+        let missing = |what: &'static str| PartKind::Domain.fault(Fault::Missing(what));
+        let content = self
+            .content
+            .ok_or_else(|| missing("the model is empty, so its domain must be given"))?;
+        let [low, high] = self.band()?;
+        let size = Some(5.0 * content.size().norm())
+            .filter(|&size| size > 0.0)
+            .unwrap_or(f64::INFINITY);
+        let air = (0.25 * C0 / (0.5 * (low + high))).min(size);
+        let guided = |face: Face| {
+            self.model
+                .ports
+                .iter()
+                .filter_map(|port| port.section())
+                .any(|s| s.behind() == face)
+        };
+        let step = self.model.mesh.step[axis.index()];
+        let mut range = Side::ALL.map(|side| {
+            let face = Face::new(axis, side);
+            let margin = match self.model.boundary.wall(face) {
+                _ if guided(face) => 0.0,
+                Wall::Pml => air,
+                Wall::Absorbing => 2.0 * air,
+                _ => 0.0,
+            };
+            // Near fields that are asked for must lie in the domain too.
+            let asked = self
+                .model
+                .near_fields
+                .iter()
+                .map(|region| region.bounds.coordinate(face))
+                .filter(|x| x.is_finite());
+            let beyond = asked
+                .map(|x| (x - content.coordinate(face)) * side.sign())
+                .fold(0.0, f64::max);
+            let margin = if margin > 0.0 {
+                margin.max(beyond)
+            } else {
+                0.0
+            };
+            content.coordinate(face)
+                + side.sign() * step.map_or(margin, |step| (margin / step).ceil() * step)
+        });
+        if let Some(step) = step {
+            let excess =
+                ((range[1] - range[0]) / step - 1e-6).ceil() * step - (range[1] - range[0]);
+            if let Some(side) = [Side::Max, Side::Min]
+                .into_iter()
+                .find(|&s| range[s.index()] != content.range(axis)[s.index()])
+            {
+                range[side.index()] += side.sign() * excess;
+            }
+        }
+        if range[1] > range[0] {
+            Ok(range)
+        } else {
+            Err(missing(
+                "the objects are flat between closed walls, so it must be given",
+            ))
         }
     }
-}
 
-impl Meshing {
-    /// An automatic mesh, `refinement` times finer than the default.
-    pub fn refined(refinement: f64) -> Meshing {
-        Meshing {
-            refinement,
-            ..Meshing::default()
+    fn demands(&self, axis: Axis, domain: &Bounds) -> Result<Demands, ModelError> {
+        let content = self
+            .content
+            .and_then(|content| content.intersection(domain));
+        Ok(Demands::new(
+            self.model,
+            self.solids,
+            axis,
+            domain,
+            content,
+            self.band()?[1],
+        ))
+    }
+
+    fn lines(&self, axis: Axis, domain: &Bounds) -> Result<(Lines, NarrowestCell), ModelError> {
+        let fault = |error: hertzian_mesh::MeshError| PartKind::Mesh.fault(error);
+        let (mesh, [low, high]) = (&self.model.mesh, domain.range(axis));
+        let given = |lines: Lines, cause: &str| {
+            let cell = narrowest(&lines, axis, |_| cause.to_owned());
+            (lines, cell)
+        };
+        if let Some(lines) = &mesh.lines[axis.index()] {
+            return Ok(given(lines.clone(), "the given lines"));
         }
-    }
-
-    /// Cubic cells of the given size in metres.
-    pub fn uniform(step: f64) -> Meshing {
-        Meshing {
-            step: [Some(step); 3],
-            ..Meshing::default()
+        if let Some(step) = mesh.step[axis.index()] {
+            let cells = ((high - low) / step - 1e-6).ceil().max(1.0) as usize;
+            return Ok(given(
+                Lines::uniform(low, high, cells).map_err(fault)?,
+                "the given step",
+            ));
         }
-    }
-
-    /// Sets explicit lines along one axis.
-    #[must_use]
-    pub fn with_lines(mut self, axis: Axis, lines: Lines) -> Meshing {
-        self.lines[axis.index()] = Some(lines);
-        self
-    }
-
-    /// Sets how materials are assigned to samples.
-    #[must_use]
-    pub fn with_sampling(self, sampling: Sampling) -> Meshing {
-        Meshing { sampling, ..self }
-    }
-
-    /// Whether the lines along an axis are left to the mesher.
-    pub fn is_automatic(&self, axis: Axis) -> bool {
-        self.lines[axis.index()].is_none() && self.step[axis.index()].is_none()
-    }
-
-    pub(crate) fn corrects_edges(&self, axis: Axis) -> bool {
-        self.sampling == Sampling::Conformal
-            && self.edge_correction.unwrap_or(self.is_automatic(axis))
-    }
-
-    pub(crate) fn validate(&self) -> Check {
-        if self.edge_correction == Some(true) && self.sampling != Sampling::Conformal {
-            return conflict(
-                "the edge correction is part of conformal sampling; leave out one or the other",
-            );
-        }
-        self.step
+        let demands = self.demands(axis, domain)?;
+        let fixed = merge::lines(&demands, [low, high]);
+        let grading = Grading::new(low, high, demands.air)
+            .ratio(mesh.grading.powf(1.0 / mesh.refinement.max(1.0)).max(1.05));
+        let grading = fixed
             .iter()
-            .flatten()
-            .try_for_each(|&step| positive("the step", step))?;
-        for lines in self.lines.iter().flatten() {
-            positive("the narrowest cell", lines.min_width())
-                .and(positive("the extent", lines.max() - lines.min()))?;
-        }
-        let Meshing {
-            refinement,
-            cells_per_wavelength: cells,
-            grading,
-            ..
-        } = *self;
-        require(
-            (0.1..=100.0).contains(&refinement),
-            "the refinement",
-            refinement,
-            "from 0.1 to 100",
-        )?;
-        require(
-            (4.0..=1e4).contains(&cells),
-            "the number of cells per wavelength",
-            cells,
-            "from 4 to 10000",
-        )?;
-        require(
-            (1.05..=4.0).contains(&grading),
-            "the grading",
-            grading,
-            "from 1.05 to 4",
-        )
+            .fold(grading, |grading, line| grading.fix(line.0));
+        // A limit moves with the line that its end was merged into, or it would make a sliver of its own.
+        let moved = |x: f64| {
+            let after = fixed.partition_point(|line| line.0 < x);
+            let near = fixed[after.saturating_sub(1)..fixed.len().min(after + 1)]
+                .iter()
+                .map(|line| line.0);
+            near.min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
+                .filter(|at| (at - x).abs() < demands.merge)
+                .unwrap_or(x)
+        };
+        let grading = demands.limits.iter().fold(grading, |g, limit| {
+            g.limit(moved(limit.range[0]), moved(limit.range[1]), limit.size)
+        });
+        let lines = grading.lines().map_err(fault)?;
+        let cell = narrowest(&lines, axis, |cell| explain(cell, &demands.limits, &fixed));
+        Ok((lines, cell))
     }
 }
 
-impl From<Grid> for Meshing {
-    /// The mesh that is exactly this grid.
-    fn from(grid: Grid) -> Meshing {
-        Meshing {
-            lines: Axis::ALL.map(|axis| Some(grid.lines(axis).clone())),
-            ..Meshing::default()
+fn narrowest(lines: &Lines, axis: Axis, cause: impl FnOnce([f64; 2]) -> String) -> NarrowestCell {
+    let width = lines.min_width();
+    let cell = lines
+        .widths()
+        .iter()
+        .position(|&w| w <= width * (1.0 + 1e-9))
+        .unwrap_or(0);
+    NarrowestCell {
+        axis,
+        width,
+        position: lines.centers()[cell],
+        cause: cause([lines.nodes()[cell], lines.nodes()[cell + 1]]),
+    }
+}
+
+/// What made a cell narrow: the two fixed lines around it, or else the tightest limit near it.
+fn explain([from, to]: [f64; 2], limits: &[Limit], fixed: &[(f64, Option<Part>)]) -> String {
+    let there = |limit: &Limit| {
+        limit.size + 0.3 * (limit.range[0] - to).max(from - limit.range[1]).max(0.0)
+    };
+    let tightest = limits.iter().min_by(|a, b| there(a).total_cmp(&there(b)));
+    let after = fixed
+        .partition_point(|line| line.0 < to)
+        .clamp(1, fixed.len() - 1);
+    let [first, second] = [&fixed[after - 1], &fixed[after]];
+    let name = |line: &(f64, Option<Part>)| {
+        line.1
+            .as_ref()
+            .map_or("the domain's wall".to_owned(), Part::to_string)
+    };
+    match tightest {
+        Some(limit) if there(limit) <= second.0 - first.0 => {
+            format!("{} {}", limit.reason, limit.part)
         }
+        _ if second.0 - first.0 > 3.0 * (to - from) => "the wavelength in air".to_owned(),
+        _ if first.1 == second.1 => format!("the extent of {}", name(first)),
+        _ => format!("the space between {} and {}", name(first), name(second)),
     }
 }

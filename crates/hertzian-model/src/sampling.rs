@@ -31,7 +31,7 @@ pub(crate) use palette::Palette;
 pub(crate) use rows::RowMap;
 pub(crate) use window::{Window, overlap};
 
-use crate::solid::Solid;
+use crate::geometry::solid::Solid;
 use crate::{Fault, Medium, Model, ModelError, Object, PartKind, Sampling};
 
 /// 0 for empty space, else one more than an object's index.

@@ -7,31 +7,13 @@ use hertzian_core::constants::C0;
 use hertzian_core::team::{Solo, Team};
 use hertzian_mesh::Grid;
 
-use super::circuits::Wiring;
-use super::{Discretization, Slab, film, regions, warnings};
+use super::{Discretization, Slab, warnings};
+use crate::geometry::solid::Solid;
+use crate::monitors::{film, regions};
+use crate::ports::circuits::Wiring;
 use crate::sampling::{Lattice, Scene};
-use crate::solid::Solid;
-use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, PortKind, mesher};
-
-/// Collects warnings, and the faults that a lenient model takes as warnings.
-pub(super) struct Notes {
-    lenient: bool,
-    pub warnings: Vec<String>,
-}
-
-impl Notes {
-    pub fn warn(&mut self, text: impl Into<String>) {
-        self.warnings.push(text.into());
-    }
-
-    pub fn object(&mut self, error: ModelError) -> Result<(), ModelError> {
-        if !self.lenient {
-            return Err(error);
-        }
-        self.warn(error.to_string());
-        Ok(())
-    }
-}
+use crate::spec::notes::Notes;
+use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, PortKind, meshing};
 
 impl Model {
     /// The grid on which the model would be solved, PML included. This is quick, as nothing is sampled.
@@ -75,10 +57,7 @@ impl Model {
         if let Some(slab) = &slab {
             lattice.window = slab.window(self, &lattice);
         }
-        let mut notes = Notes {
-            lenient: self.lenient,
-            warnings: Vec::new(),
-        };
+        let mut notes = Notes::new(self.lenient);
         let scene = Scene::new(self, &solids, &lattice);
         let mut sampled = scene.sample();
         warnings::objects(&scene, &sampled, team, &mut notes)?;
@@ -134,7 +113,7 @@ impl Model {
     fn lay_out(&self) -> Result<(Vec<Solid>, Lattice, [NarrowestCell; 3]), ModelError> {
         self.validate()?;
         let solids: Vec<Solid> = self.objects.iter().map(Solid::new).collect();
-        let (grid, narrowest) = mesher::mesh(self, &solids)?;
+        let (grid, narrowest) = meshing::mesh(self, &solids)?;
         let lattice =
             Lattice::new(&grid, self.boundary).map_err(|error| PartKind::Mesh.fault(error))?;
         Ok((solids, lattice, narrowest))
@@ -183,7 +162,7 @@ impl Model {
     }
 
     /// The sweep, or without one the frequency of a sinusoid or else the field frequencies.
-    pub(super) fn reported_sweep(&self) -> Vec<f64> {
+    pub(crate) fn reported_sweep(&self) -> Vec<f64> {
         match self.waveform.as_ref().and_then(Waveform::frequency) {
             _ if !self.sweep.is_empty() => self.sweep.clone(),
             Some(frequency) if self.field_frequencies.is_empty() => vec![frequency],

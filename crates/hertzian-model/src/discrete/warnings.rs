@@ -5,8 +5,8 @@ use hertzian_core::team::Team;
 use hertzian_core::{Si, Waveform};
 use hertzian_mesh::{Axis, Bounds, Face};
 
-use super::build::Notes;
 use crate::sampling::{Label, Sampled, Scene};
+use crate::spec::notes::Notes;
 use crate::{Fault, Model, ModelError, Shape};
 
 /// A mesh with fewer cells in a wavelength is too coarse.
@@ -16,7 +16,7 @@ const COARSE: f64 = 9.5;
 const FAINT: f64 = 1e-3;
 
 /// Finds the objects that the mesh does not see, or sees badly.
-pub(super) fn objects(
+pub(crate) fn objects(
     scene: &Scene,
     sampled: &Sampled,
     team: &dyn Team,
@@ -77,7 +77,7 @@ pub(super) fn objects(
     Ok(())
 }
 
-pub(super) fn setup(
+pub(crate) fn setup(
     model: &Model,
     scene: &Scene,
     waveform: Option<&Waveform>,
@@ -181,7 +181,7 @@ fn resolution(scene: &Scene, frequency: f64, notes: &mut Notes) {
 }
 
 /// The frequencies at which a waveform has energy, and those at which it has next to none.
-pub(super) fn split_by_energy(waveform: &Waveform, frequencies: &[f64]) -> (Vec<f64>, Vec<f64>) {
+pub(crate) fn split_by_energy(waveform: &Waveform, frequencies: &[f64]) -> (Vec<f64>, Vec<f64>) {
     if waveform.frequency().is_some() {
         return (frequencies.to_vec(), Vec::new());
     }

@@ -238,8 +238,8 @@ impl Mixer<'_> {
         let mut crossed = false;
         let label = cover.top(|label| {
             let found = overlap(label, &seen);
-            crossed = found == crate::solid::Overlap::Partial;
-            found != crate::solid::Overlap::Outside
+            crossed = found == crate::geometry::solid::Overlap::Partial;
+            found != crate::geometry::solid::Overlap::Outside
         });
         if crossed && depth < DEPTH {
             let axis = self.axis.cyclic()[depth % 3];

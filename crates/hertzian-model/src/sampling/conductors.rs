@@ -10,7 +10,7 @@ use super::nearby::SampleMap;
 use super::paint::{Canvas, Cover, Painter};
 use super::{Label, Lattice, RowMap, Scene, staircase, wire};
 use crate::Sampling;
-use crate::solid::Solid;
+use crate::geometry::solid::Solid;
 
 /// An edge that is free over less than this share is metal, and one metal over less than this is free.
 const SLIVER: f64 = 1e-3;
@@ -322,9 +322,9 @@ impl Tracer<'_> {
                 .solid
                 .overlap(&Bounds::point(point).grown(reach))
             {
-                crate::solid::Overlap::Inside => Some(label),
-                crate::solid::Overlap::Outside => Some(cover.base),
-                crate::solid::Overlap::Partial => None,
+                crate::geometry::solid::Overlap::Inside => Some(label),
+                crate::geometry::solid::Overlap::Outside => Some(cover.base),
+                crate::geometry::solid::Overlap::Partial => None,
             };
             if let Some(holder) = holder {
                 return if self.scene.is_metal(holder) {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::rows::Interner;
 use super::{Label, RowMap, Window};
-use crate::solid::{Overlap, Solid};
+use crate::geometry::solid::{Overlap, Solid};
 
 /// What is known of a region: the last solid that fills it, and the later ones whose surface may cross it.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use hertzian_mesh::{Axis, Bounds, Component, Face, Field};
 
 use super::paint::{Canvas, Cover, Painter};
 use super::{Conductors, Label, Media, Palette, RowMap, Sampled, Scene, staircase};
-use crate::solid::Solid;
+use crate::geometry::solid::Solid;
 
 /// Each sample takes the last solid that holds its own position, surfaces included.
 struct Nearest<'a> {

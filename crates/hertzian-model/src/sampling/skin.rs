@@ -197,7 +197,7 @@ impl Additions {
                     poles: Vec::new(),
                 };
                 self.layers.extend([
-                    crate::fit::skin_effect(conductivity, permeability, thickness, band),
+                    crate::spec::fit::skin_effect(conductivity, permeability, thickness, band),
                     shunt,
                 ]);
                 known.push(kind);

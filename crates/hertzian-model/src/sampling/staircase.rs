@@ -3,7 +3,7 @@
 use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample};
 
 use super::{Conductors, Label, Lattice, Scene};
-use crate::solid::Solid;
+use crate::geometry::solid::Solid;
 
 pub(super) fn add_slanted(
     scene: &Scene,
@@ -31,7 +31,7 @@ pub(super) fn add_slanted(
             let around = Bounds::point(site.position).grown(scene.lattice.slack);
             if !covers
                 .iter()
-                .any(|(_, other)| other.overlap(&around) == crate::solid::Overlap::Inside)
+                .any(|(_, other)| other.overlap(&around) == crate::geometry::solid::Overlap::Inside)
             {
                 landed[label as usize] = true;
                 edits.push((edge, label));

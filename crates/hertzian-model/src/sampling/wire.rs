@@ -10,7 +10,7 @@ use hertzian_mesh::{Axis, Component, Field, Sample};
 
 use super::cut::{Scales, is_face};
 use super::{Conductors, Label, Scene};
-use crate::solid::Solid;
+use crate::geometry::solid::Solid;
 use crate::{Object, Sampling, Shape};
 
 /// r₀ over the diagonal of a cell's cross section.

@@ -62,7 +62,11 @@ impl<'a> Surface<'a> {
     pub fn is_angular(&self) -> bool {
         matches!(
             self.object.shape,
-            Shape::Box(_) | Shape::Prism { .. } | Shape::Pyramid(_) | Shape::Wire { .. }
+            Shape::Box(_)
+                | Shape::Prism { .. }
+                | Shape::Perforated { .. }
+                | Shape::Pyramid(_)
+                | Shape::Wire { .. }
         )
     }
 
@@ -165,16 +169,16 @@ fn polygons(shape: &Shape, visit: &mut dyn FnMut(&[Point])) {
             axis,
             range,
             outline,
+        } => tube(&extruded(*axis, *range, outline), visit),
+        Shape::Perforated {
+            axis,
+            range,
+            outline,
+            holes,
         } => {
-            tube(
-                &range.map(|u| {
-                    outline
-                        .iter()
-                        .map(|&across| cyclic(*axis, u, across))
-                        .collect()
-                }),
-                visit,
-            );
+            for contour in std::iter::once(outline).chain(holes) {
+                tube(&extruded(*axis, *range, contour), visit);
+            }
         }
         Shape::Cylinder { from, to, radius } => {
             let [_, first, second] = Direction::of(to - from).basis();
@@ -212,6 +216,16 @@ fn circle() -> [(f64, f64); SIDES] {
 
 fn cyclic(axis: Axis, along: f64, [v, w]: Place) -> Point {
     Point::from(axis.unit() * along + axis.next().unit() * v + axis.previous().unit() * w)
+}
+
+/// The two ends of a prism.
+fn extruded(axis: Axis, range: [f64; 2], corners: &[Place]) -> [Vec<Point>; 2] {
+    range.map(|along| {
+        corners
+            .iter()
+            .map(|&across| cyclic(axis, along, across))
+            .collect()
+    })
 }
 
 /// The two ends of a frustum, from a section whose half-widths are 1.

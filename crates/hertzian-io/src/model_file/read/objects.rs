@@ -60,19 +60,20 @@ fn shape(kind: &str, value: Value) -> Read<Shape> {
             Shape::EllipticCylinder(table.need("axis")?.choice(&AXES)?, bounds(&table)?)
         }
         "polygon" => {
-            let table = value.table("axis range at points")?;
+            let table = value.table("axis range at points holes")?;
             let (key, place) = table.one_of("range at")?;
             let range = if key == "at" {
                 [place.length()?; 2]
             } else {
                 place.array(Value::length)?
             };
-            Shape::prism(
+            Shape::perforated(
                 table.need("axis")?.choice(&AXES)?,
                 range,
+                corners(table.need("points")?)?,
                 table
-                    .need("points")?
-                    .list(|point| point.array(Value::length))?,
+                    .optional("holes", |holes| holes.list(corners))?
+                    .unwrap_or_default(),
             )
         }
         "pyramid" => Shape::Pyramid(frustum(value)?),
@@ -83,6 +84,10 @@ fn shape(kind: &str, value: Value) -> Read<Shape> {
                 .map_err(|error| value.error(error))?,
         ),
     })
+}
+
+fn corners(value: Value) -> Read<Vec<[f64; 2]>> {
+    value.list(|point| point.array(Value::length))
 }
 
 fn frustum(value: Value) -> Read<Frustum> {

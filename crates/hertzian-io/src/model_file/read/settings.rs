@@ -125,8 +125,9 @@ fn boundary(value: Value) -> Read<Boundary> {
 
 fn mesh(value: Value) -> Read<Meshing> {
     let (table, mut mesh) = (
-        value
-            .table("step x y z refinement cells_per_wavelength grading sampling edge_correction")?,
+        value.table(
+            "step x y z refinement cells_per_wavelength grading sampling edge_correction rules",
+        )?,
         Meshing::default(),
     );
     let steps = |step: Value| {
@@ -166,6 +167,11 @@ fn mesh(value: Value) -> Read<Meshing> {
         Value::number,
     )?;
     table.update("grading", &mut mesh.grading, Value::number)?;
+    table.update("rules", &mut mesh.rules, |value| {
+        value
+            .count()
+            .map(|rules| u32::try_from(rules).unwrap_or(u32::MAX))
+    })?;
     mesh.edge_correction = table.optional("edge_correction", Value::flag)?;
     table.update("sampling", &mut mesh.sampling, |value| {
         value.choice(&SAMPLINGS)

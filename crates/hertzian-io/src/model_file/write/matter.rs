@@ -215,6 +215,23 @@ fn shape(shape: &Shape) -> Written<Entry<'static>> {
                 ("points", list(outline.iter().map(numbers))),
             ]),
         ),
+        Shape::Perforated {
+            axis,
+            range,
+            outline,
+            holes,
+        } => (
+            "polygon",
+            fields([
+                ("axis", word(*axis, &AXES)?),
+                ("range", numbers(range)),
+                ("points", list(outline.iter().map(numbers))),
+                (
+                    "holes",
+                    list(holes.iter().map(|hole| list(hole.iter().map(numbers)))),
+                ),
+            ]),
+        ),
         Shape::Pyramid(dimensions) => ("pyramid", frustum(dimensions)?),
         Shape::Cone(dimensions) => ("cone", frustum(dimensions)?),
         Shape::Polyhedron(solid) => {

@@ -114,6 +114,10 @@ fn mesh(mesh: &Meshing) -> Written<Vec<Entry<'static>>> {
         entries.push(("grading", unless(mesh.grading, usual.grading)));
     }
     entries.push((
+        "rules",
+        (mesh.rules != usual.rules).then(|| mesh.rules.to_string()),
+    ));
+    entries.push((
         "edge_correction",
         mesh.edge_correction.map(|on| on.to_string()),
     ));

@@ -1,0 +1,7 @@
+//! What is recorded while solving, and the way back from those readings to a solution.
+
+pub(crate) mod film;
+pub(crate) mod readout;
+pub(crate) mod regions;
+pub(crate) mod share;
+pub(crate) mod substance;

@@ -1,0 +1,11 @@
+//! Sources and ports on the grid: cross sections, their modes, and the excitations that they give.
+
+pub(crate) mod circuits;
+pub(crate) mod cross_section;
+pub(crate) mod excitation;
+pub(crate) mod guide;
+pub(crate) mod incident;
+pub(crate) mod span;
+pub(crate) mod taps;
+
+use excitation::{Drive, DriveKind, Excitation, NonlinearEdge};
