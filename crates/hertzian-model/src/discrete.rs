@@ -6,6 +6,7 @@
 //! [`Recorder`] and leaves the rest to [`Discretization::solve_in_time`].
 
 mod build;
+mod metals;
 pub(crate) mod warnings;
 
 use hertzian_core::constants::C0;

@@ -7,6 +7,7 @@
 mod average;
 mod conductors;
 mod cut;
+mod foil;
 mod lattice;
 mod nearby;
 mod paint;
@@ -26,11 +27,14 @@ use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Component, Face, Field, Sample};
 
 pub(crate) use conductors::Conductors;
+use foil::Foils;
 pub(crate) use lattice::Lattice;
 pub(crate) use palette::Palette;
 pub(crate) use rows::RowMap;
 pub(crate) use window::{Window, overlap};
 
+use crate::geometry::drawing::Drawing;
+use crate::geometry::layout::Layout;
 use crate::geometry::solid::Solid;
 use crate::{Fault, Medium, Model, ModelError, Object, PartKind, Sampling};
 
@@ -48,6 +52,15 @@ pub(crate) struct Scene<'a> {
     /// Whether the rims of sheets that face along each axis are corrected.
     pub rims: [bool; 3],
     pub band: [f64; 2],
+    /// The finished geometry, unless the first rules apply.
+    pub printed: Option<Printed<'a>>,
+}
+
+/// The layers and vias among a model's objects.
+#[derive(Clone, Copy)]
+pub(crate) struct Printed<'a> {
+    pub drawing: &'a Drawing<'a>,
+    pub layout: &'a Layout,
 }
 
 /// The palette entry of every sample.
@@ -63,6 +76,7 @@ pub(crate) struct Sampled {
     pub conductors: Conductors,
     /// Whether each label's object was seen at any sample.
     pub landed: Vec<bool>,
+    foils: Foils,
 }
 
 impl<'a> Scene<'a> {
@@ -75,7 +89,22 @@ impl<'a> Scene<'a> {
             automatic: Axis::ALL.map(|axis| model.mesh.is_automatic(axis)),
             rims: Axis::ALL.map(|axis| model.mesh.corrects_edges(axis)),
             band: model.design_band().unwrap_or([1e9; 2]),
+            printed: None,
         }
+    }
+
+    /// Whether the object with a label is sampled as a part of a layer or via, and not by its own surface.
+    pub fn is_printed(&self, label: Label) -> bool {
+        label != 0
+            && self
+                .printed
+                .is_some_and(|printed| !printed.layout.stands_alone(label as usize - 1))
+    }
+
+    /// The labels of the objects that are sampled by their own surfaces, in falling order.
+    fn bodies(&self) -> Vec<Label> {
+        let all = (1..=self.solids.len() as Label).rev();
+        all.filter(|&label| !self.is_printed(label)).collect()
     }
 
     pub fn object(&self, label: Label) -> Option<&'a Object> {
@@ -191,6 +220,7 @@ impl Sampled {
         let Sampled {
             mut media,
             conductors,
+            foils,
             ..
         } = self;
         let slowest = Field::ALL
@@ -199,8 +229,12 @@ impl Sampled {
             .product::<f64>()
             .sqrt();
         let mut scales = cut::scales(&conductors);
-        let skin = skin::additions(scene, &conductors, &scales)?;
-        let path = stability::secure(scene, &conductors, &mut scales, team);
+        let corrections = foils.corrections(scene, &conductors);
+        let skin = skin::additions(scene, &conductors, &scales, &corrections)?;
+        for (sample, scale) in corrections.scales {
+            *scales.entry(sample).or_insert(1.0) *= scale;
+        }
+        let path = stability::secure(scene, &conductors, &media, &mut scales, team);
         let scaled = scales
             .iter()
             .filter(|(_, scale)| **scale != 1.0)

@@ -9,11 +9,12 @@ use hertzian_mesh::Grid;
 
 use super::{Discretization, Slab, warnings};
 use crate::geometry::solid::Solid;
+use crate::meshing::Meshed;
 use crate::monitors::{film, regions};
 use crate::ports::circuits::Wiring;
-use crate::sampling::{Lattice, Scene};
+use crate::sampling::{Lattice, Printed, Scene};
 use crate::spec::notes::Notes;
-use crate::{Fault, Model, ModelError, NarrowestCell, PartKind, PortKind, meshing};
+use crate::{Fault, Model, ModelError, PartKind, PortKind, meshing};
 
 impl Model {
     /// The grid on which the model would be solved, PML included. This is quick, as nothing is sampled.
@@ -21,7 +22,10 @@ impl Model {
     /// # Errors
     /// The model is invalid or cannot be meshed.
     pub fn grid(&self) -> Result<Grid, ModelError> {
-        Ok(self.lay_out()?.1.grid)
+        self.validate()?;
+        let model = self.with_metals();
+        let solids: Vec<Solid> = model.objects.iter().map(Solid::new).collect();
+        Ok(model.lattice(&meshing::mesh(&model, &solids)?.grid)?.grid)
     }
 
     /// Checks, meshes and samples the model.
@@ -53,12 +57,29 @@ impl Model {
         slab: Option<Slab>,
     ) -> Result<Discretization, ModelError> {
         let start = Instant::now();
-        let (solids, mut lattice, narrowest) = self.lay_out()?;
+        self.validate()?;
+        let model = self.with_metals();
+        let solids: Vec<Solid> = model.objects.iter().map(Solid::new).collect();
+        let Meshed {
+            grid,
+            narrowest,
+            drawing,
+            layout,
+            warnings,
+        } = meshing::mesh(&model, &solids)?;
+        let mut lattice = self.lattice(&grid)?;
         if let Some(slab) = &slab {
             lattice.window = slab.window(self, &lattice);
         }
         let mut notes = Notes::new(self.lenient);
-        let scene = Scene::new(self, &solids, &lattice);
+        notes.warnings.extend(warnings);
+        let mut scene = Scene::new(&model, &solids, &lattice);
+        if !self.mesh.has_first_rules() {
+            scene.printed = Some(Printed {
+                drawing: &drawing,
+                layout: &layout,
+            });
+        }
         let mut sampled = scene.sample();
         warnings::objects(&scene, &sampled, team, &mut notes)?;
         let wiring = Wiring::lay(self, &scene, &mut sampled.conductors, &mut notes)?;
@@ -110,13 +131,8 @@ impl Model {
         })
     }
 
-    fn lay_out(&self) -> Result<(Vec<Solid>, Lattice, [NarrowestCell; 3]), ModelError> {
-        self.validate()?;
-        let solids: Vec<Solid> = self.objects.iter().map(Solid::new).collect();
-        let (grid, narrowest) = meshing::mesh(self, &solids)?;
-        let lattice =
-            Lattice::new(&grid, self.boundary).map_err(|error| PartKind::Mesh.fault(error))?;
-        Ok((solids, lattice, narrowest))
+    fn lattice(&self, domain: &Grid) -> Result<Lattice, ModelError> {
+        Lattice::new(domain, self.boundary).map_err(|error| PartKind::Mesh.fault(error))
     }
 
     fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {

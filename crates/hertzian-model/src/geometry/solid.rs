@@ -2,6 +2,7 @@
 //!
 //! All sampling rests on one question, [`Solid::overlap`], so a new kind of shape needs to answer only that.
 
+mod extrusion;
 mod form;
 mod triangles;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use hertzian_mesh::{Axis, Bounds, Point, Vector};
 use nalgebra::{IsometryMatrix3, Rotation3, Translation3};
 
+use super::outline::{Outline, footprint};
 use crate::{Object, Shape};
 use form::Form;
 use triangles::Triangles;
@@ -113,6 +115,21 @@ impl Solid {
         }
     }
 
+    /// An outline that is extruded over a range of an axis.
+    pub fn prism(axis: Axis, range: [f64; 2], outline: Arc<Outline>) -> Solid {
+        let form = Form::Prism {
+            axis,
+            range,
+            outline,
+        };
+        Solid {
+            bounds: form.bounds(),
+            form,
+            placement: None,
+            aligned: true,
+        }
+    }
+
     /// Whether the solid is the same as its bounds.
     pub fn is_cuboid(&self) -> bool {
         self.aligned && self.form.is_cuboid()
@@ -177,6 +194,40 @@ impl Solid {
             );
         }
         planes
+    }
+
+    /// A coordinate along an axis at which a face normal to that axis may cross a box, if the solid is a polygon
+    /// with so many sides that [`Solid::planes`] is too long to search. `None` for any other solid.
+    pub fn plane_within(&self, axis: Axis, region: &Bounds) -> Option<Option<f64>> {
+        const MANY: usize = 32;
+        let (
+            Form::Prism {
+                axis: along,
+                outline,
+                ..
+            },
+            None,
+        ) = (&self.form, &self.placement)
+        else {
+            return None;
+        };
+        if axis == *along || outline.side_count() < MANY {
+            return None;
+        }
+        let n = usize::from(axis != along.next());
+        let [low, high] = region.range(axis);
+        let mut found = None;
+        outline.visit_near(footprint(region, *along), |[a, b]| {
+            if a[n] == b[n] && low < a[n] && a[n] < high {
+                found = Some(a[n]);
+            }
+        });
+        Some(found)
+    }
+
+    /// Whether the solid is sure to be in one piece.
+    pub fn is_connected(&self) -> bool {
+        !matches!(self.form, Form::Triangles(_))
     }
 
     /// Whether part of the surface is neither normal nor parallel to an axis.

@@ -72,7 +72,7 @@ impl Span {
             let cuts = block
                 .with_range(gap.axis, cell..cell + 1)
                 .indices()
-                .map(|n| conductors.cuts.get(&component.at(n)));
+                .map(|n| conductors.cut(component.at(n)));
             cuts.flatten()
                 .any(|cut| cut.free < 1.0 && cut.reach[end] == end as f64)
         };
@@ -109,9 +109,8 @@ impl Span {
                 stretch / (nodes[last] - nodes[first])
             }
         };
-        let free = |edge: Sample| {
-            lattice.length(edge) * conductors.cuts.get(&edge).map_or(1.0, |cut| cut.free)
-        };
+        let free =
+            |edge: Sample| lattice.length(edge) * conductors.cut(edge).map_or(1.0, |cut| cut.free);
         let mut edges: Vec<Edge> = Vec::new();
         for foot in block.with_range(axis, 0..1).indices() {
             let column = Block {
@@ -256,7 +255,7 @@ impl Span {
                     .into_iter()
                     .filter_map(|index| lattice.resolve(component.at(index)));
                 edges.into_iter().any(|edge| {
-                    conductors.is_metal(lattice, edge) || conductors.cuts.contains_key(&edge)
+                    conductors.is_metal(lattice, edge) || conductors.cut(edge).is_some()
                 })
             })
         };

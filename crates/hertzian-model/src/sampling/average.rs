@@ -7,8 +7,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Vector};
+use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample, Vector};
 
+use super::foil::Foils;
 use super::paint::{Canvas, Cover, Painter};
 use super::palette::Ingredient;
 use super::{Label, Media, Palette, RowMap, Sampled, Scene, conductors};
@@ -37,6 +38,14 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
             .collect::<Vec<_>>()
     });
     let palette = Mutex::new(palette);
+    let mixer = |component: Component| Mixer {
+        scene,
+        axis: component.axis,
+        shades: &shades[component.field.index()],
+        planes: &planes,
+        palette: &palette,
+        landed: &landed,
+    };
     let maps = Component::ALL.map(|component| {
         let shades = &shades[component.field.index()];
         if component.field == Field::Magnetic
@@ -48,30 +57,41 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
             return RowMap::uniform(scene.lattice.grid.shape(component), Palette::VACUUM);
         }
         let views = Axis::ALL.map(|axis| scene.lattice.views(component, axis, true));
-        let mixer = Mixer {
-            scene,
-            axis: component.axis,
-            shades,
-            planes: &planes,
-            palette: &palette,
-            landed: &landed,
-        };
         Canvas {
             solids: scene.solids,
+            labels: &scene.bodies(),
             views,
             margin: -scene.lattice.slack,
             window: &scene.lattice.window,
         }
-        .paint(&mixer)
+        .paint(&mixer(component))
         .0
     });
+    let mut seen: Vec<bool> = landed
+        .iter()
+        .map(|flag| flag.load(Ordering::Relaxed))
+        .collect();
+    let mut conductors = conductors::sample(scene, &mut seen);
+    let foils = Foils::lay(scene, &mut conductors, &mut seen);
+    let stretches = super::sorted(foils.free.iter().map(|(&edge, &stretch)| (edge, stretch)));
+    let shortened: Vec<(Sample, u32)> = stretches
+        .flat_map(|(edge, stretch)| {
+            let id = mixer(edge.component).shortened(edge, stretch);
+            scene.lattice.copies(edge).map(move |copy| (copy, id))
+        })
+        .collect();
     let palette = palette.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let mut landed: Vec<bool> = landed.into_iter().map(AtomicBool::into_inner).collect();
-    let conductors = conductors::sample(scene, &mut landed);
+    let mut media = Media { maps, palette };
+    let changed: Vec<(Sample, u32)> = shortened
+        .into_iter()
+        .filter(|&(edge, id)| media.id(edge) != id)
+        .collect();
+    media.apply(changed);
     Sampled {
-        media: Media { maps, palette },
+        media,
         conductors,
-        landed,
+        landed: seen,
+        foils,
     }
 }
 
@@ -134,6 +154,53 @@ impl Painter for Mixer<'_> {
 }
 
 impl Mixer<'_> {
+    /// The medium of an edge of which a foil leaves only a stretch free.
+    fn shortened(&self, edge: Sample, stretch: [f64; 2]) -> u32 {
+        let lattice = self.scene.lattice;
+        let mut view = lattice.domain.with_range(self.axis, stretch);
+        for axis in [self.axis.next(), self.axis.previous()] {
+            let centers = lattice.grid.lines(axis).centers();
+            let index = edge.index[axis.index()];
+            let [low, high] = lattice.domain.range(axis);
+            let from = index
+                .checked_sub(1)
+                .map_or(low, |before| centers[before].max(low));
+            let to = centers.get(index).map_or(high, |&after| after.min(high));
+            view = view.with_range(axis, [from, to]);
+        }
+        let near = self
+            .scene
+            .printed
+            .into_iter()
+            .flat_map(|printed| printed.drawing.near(&view));
+        let mut partial: Vec<Label> = near.map(|object| object as Label + 1).collect();
+        partial.retain(|&label| !self.scene.is_printed(label));
+        partial.sort_unstable_by(|a, b| b.cmp(a));
+        self.sample(
+            edge.index,
+            &view,
+            Cover {
+                base: 0,
+                partial: &partial,
+            },
+            &mut Vec::new(),
+        )
+    }
+
+    /// A coordinate along an axis at which a flat face of a solid crosses a region.
+    fn plane_in(&self, label: Label, axis: Axis, region: &Bounds) -> Option<f64> {
+        let solid = &self.scene.solids[label as usize - 1];
+        let [low, high] = region.range(axis);
+        let searched = self
+            .scene
+            .printed
+            .and_then(|_| solid.plane_within(axis, region));
+        searched.unwrap_or_else(|| {
+            let planes = &self.planes[label as usize - 1][axis.index()];
+            planes.iter().copied().find(|&at| low < at && at < high)
+        })
+    }
+
     fn shade(&self, label: Label) -> Option<Shade> {
         let (shade, landed) = (self.shades[label as usize], &self.landed[label as usize]);
         if shade.is_some() && !landed.load(Ordering::Relaxed) {
@@ -165,11 +232,11 @@ impl Mixer<'_> {
             return self.pure(base, region.size().product());
         }
         for axis in [self.axis.next(), self.axis.previous(), self.axis] {
-            let ([low, high], [from, to]) = (inner.range(axis), region.range(axis));
-            let mut planes = partial
+            let [from, to] = region.range(axis);
+            if let Some(at) = partial
                 .iter()
-                .flat_map(|&label| &self.planes[label as usize - 1][axis.index()]);
-            if let Some(&at) = planes.find(|&&at| low < at && at < high) {
+                .find_map(|&label| self.plane_in(label, axis, &inner))
+            {
                 let halves = [[from, at], [at, to]]
                     .map(|range| self.blend(&region.with_range(axis, range), cover));
                 return Blend::join(&halves, f64::from(axis == self.axis));

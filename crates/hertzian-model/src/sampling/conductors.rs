@@ -15,6 +15,9 @@ use crate::geometry::solid::Solid;
 /// An edge that is free over less than this share is metal, and one metal over less than this is free.
 const SLIVER: f64 = 1e-3;
 
+/// On automatic lines, a face within this share of a cell of a line is moved onto it.
+const MOVED: f64 = 0.05;
+
 /// The metal of a sampled model.
 #[derive(Debug)]
 pub(crate) struct Conductors {
@@ -22,6 +25,8 @@ pub(crate) struct Conductors {
     pub labels: [RowMap; 3],
     /// The edges that a surface cuts.
     pub cuts: SampleMap<Cut>,
+    /// The edges that the rim of a foil cuts.
+    pub rim_cuts: SampleMap<Cut>,
     /// For each label, the radius if the object is a wire thinner than a cell.
     pub radii: Vec<Option<f64>>,
     /// For each label, the normal if the object became a sheet along the mesh.
@@ -56,6 +61,7 @@ impl Conductors {
         Conductors {
             labels,
             cuts: SampleMap::default(),
+            rim_cuts: SampleMap::default(),
             radii,
             normals,
             opened: FxHashMap::default(),
@@ -72,6 +78,11 @@ impl Conductors {
         }
     }
 
+    /// The free part of an edge that a surface or a rim cuts.
+    pub fn cut(&self, edge: Sample) -> Option<&Cut> {
+        self.cuts.get(&edge).or_else(|| self.rim_cuts.get(&edge))
+    }
+
     /// Whether an edge is metal or lies in a conducting wall.
     pub fn is_metal(&self, lattice: &Lattice, edge: Sample) -> bool {
         self.label(edge) != 0 || lattice.lies_in(edge, crate::Wall::Pec)
@@ -83,6 +94,7 @@ impl Conductors {
         for (edge, label) in edits {
             sorted[edge.component.axis.index()].insert(edge.index, label);
             self.cuts.remove(&edge);
+            self.rim_cuts.remove(&edge);
         }
         self.labels
             .iter_mut()
@@ -146,10 +158,13 @@ impl Body {
                 .any(|&a| solid.is_flat(a) || scene.is_metal(label) && thinner(&solid, a, 1.0));
             let mut bounds = solid.bounds;
             for axis in Axis::ALL {
-                let always =
-                    thin || scene.mode != Sampling::Conformal || scene.automatic[axis.index()];
+                let automatic = scene.automatic[axis.index()];
+                let always = thin
+                    || scene.mode != Sampling::Conformal
+                    || automatic && !shapes_metal(scene, label);
+                let share = if automatic { MOVED } else { SLIVER };
                 let near =
-                    |x: f64| (lattice.snap(axis, x) - x).abs() < SLIVER * lattice.width_at(axis, x);
+                    |x: f64| (lattice.snap(axis, x) - x).abs() < share * lattice.width_at(axis, x);
                 let range = bounds.range(axis).map(|x| {
                     if always || near(x) {
                         lattice.snap(axis, x)
@@ -199,18 +214,35 @@ impl Body {
     }
 }
 
+/// Whether the faces of a box are faces of metal that keep their place between automatic lines.
+fn shapes_metal(scene: &Scene, label: Label) -> bool {
+    scene.printed.is_some_and(|printed| {
+        let inside = scene.solids[label as usize - 1]
+            .bounds
+            .grown(-scene.lattice.slack);
+        let mut earlier = printed
+            .drawing
+            .near(&inside)
+            .map(|object| object as Label + 1)
+            .filter(|&other| other < label);
+        scene.is_metal(label)
+            || earlier.any(|other| scene.is_metal(other) && !scene.is_printed(other))
+    })
+}
+
 pub(super) fn sample(scene: &Scene, landed: &mut [bool]) -> Conductors {
     let lattice = scene.lattice;
     let empty = Field::Electric
         .components()
         .map(|component| RowMap::uniform(lattice.grid.shape(component), 0));
     let mut conductors = Conductors::new(scene, empty);
-    if !(1..=scene.objects.len() as Label).any(|label| scene.is_metal(label)) {
+    let labels = scene.bodies();
+    if !labels.iter().any(|&label| scene.is_metal(label)) {
         return conductors;
     }
     let mut bodies = Vec::new();
     for (label, solid) in (1..).zip(scene.solids) {
-        let thin = wire::thin(scene, label);
+        let thin = wire::thin(scene, label).filter(|_| !scene.is_printed(label));
         conductors.radii[label as usize] = thin.as_ref().map(|wire| wire.1);
         let body = Body::new(
             scene,
@@ -225,12 +257,13 @@ pub(super) fn sample(scene: &Scene, landed: &mut [bool]) -> Conductors {
         bodies.push(body);
     }
     let solids: Vec<Solid> = bodies.iter().map(|body| body.solid.clone()).collect();
-    let whole = bodies.iter().any(|body| body.cuts);
+    let whole = labels.iter().any(|&label| bodies[label as usize - 1].cuts);
     for component in Field::Electric.components() {
         let views =
             Axis::ALL.map(|axis| lattice.views(component, axis, whole && axis == component.axis));
         let canvas = Canvas {
             solids: &solids,
+            labels: &labels,
             views,
             margin: 7.0 * lattice.slack,
             window: &lattice.window,

@@ -123,6 +123,24 @@ impl Lattice {
         choices.map(move |choice| sample.component.at([0, 1, 2].map(|a| places[a][choice[a]])))
     }
 
+    /// A sample of the domain, and those in the PML that look at the same place.
+    pub fn copies(&self, sample: Sample) -> impl Iterator<Item = Sample> + use<> {
+        let inner = self.inner(sample.component);
+        let shape = self.grid.shape(sample.component);
+        let ranges = [0, 1, 2].map(|a| {
+            let index = sample.index[a];
+            let first = if index == inner.start[a] { 0 } else { index };
+            first..if index + 1 == inner.end[a] {
+                shape[a]
+            } else {
+                index + 1
+            }
+        });
+        Block::from_ranges(ranges)
+            .indices()
+            .map(move |index| sample.component.at(index))
+    }
+
     /// The extent of a sample along an axis. On a periodic wall the dual cell has both its halves.
     pub fn width(&self, sample: Sample, axis: Axis) -> f64 {
         let (lines, index) = (self.grid.lines(axis), sample.index[axis.index()]);

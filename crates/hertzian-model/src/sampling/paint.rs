@@ -62,6 +62,8 @@ pub(super) trait Painter: Sync {
 /// The samples of one component, by the stretch that each looks at along each axis.
 pub(super) struct Canvas<'a> {
     pub solids: &'a [Solid],
+    /// The labels of those that take part, in falling order.
+    pub labels: &'a [Label],
     pub views: [Vec<[f64; 2]>; 3],
     /// How far beyond its view a sample may look. If negative, surfaces at the rim of a view are not seen.
     pub margin: f64,
@@ -71,7 +73,6 @@ pub(super) struct Canvas<'a> {
 impl Canvas<'_> {
     pub fn paint<P: Painter>(&self, painter: &P) -> (RowMap, Vec<P::Note>) {
         let shape = self.views.each_ref().map(Vec::len);
-        let all: Vec<Label> = (1..=self.solids.len() as Label).rev().collect();
         let interner = Mutex::new(Interner::default());
         let blank: std::sync::Arc<[u32]> = vec![0; shape[2]].into();
         let paint_plane = |values: &mut Vec<u32>, i: usize| {
@@ -92,7 +93,7 @@ impl Canvas<'_> {
                 [0..shape[1], 0..shape[2]],
                 Cover {
                     base: 0,
-                    partial: &all,
+                    partial: self.labels,
                 },
             );
             let notes = plane.notes;

@@ -39,6 +39,7 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
         let views = Axis::ALL.map(|axis| lattice.views(component, axis, false));
         let canvas = Canvas {
             solids: &solids,
+            labels: &scene.bodies(),
             views,
             margin: lattice.slack,
             window: &lattice.window,
@@ -73,6 +74,7 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
         media: Media { maps, palette },
         conductors,
         landed,
+        foils: Default::default(),
     }
 }
 

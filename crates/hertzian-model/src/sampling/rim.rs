@@ -24,7 +24,8 @@ pub(super) fn add_scales(scene: &Scene, conductors: &Conductors, scales: &mut Sc
         .collect();
     for component in Field::Electric.components() {
         let in_sheet = |label: Label| {
-            conductors.normals[label as usize].is_some_and(|normal| normal != component.axis)
+            !scene.is_printed(label)
+                && conductors.normals[label as usize].is_some_and(|normal| normal != component.axis)
         };
         for (index, label) in
             conductors.labels[component.index()].find(|label| label != 0 && in_sheet(label))

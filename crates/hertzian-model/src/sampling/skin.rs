@@ -10,6 +10,7 @@ use hertzian_mesh::{Axis, Field, Sample, Vector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cut::{Scales, cells_at, faces_of, is_face};
+use super::foil::Corrections;
 use super::{Conductors, Label, Media, Scene, sorted};
 use crate::{Fault, Medium, Metal, ModelError};
 
@@ -29,6 +30,7 @@ pub(super) fn additions(
     scene: &Scene,
     conductors: &Conductors,
     scales: &Scales,
+    foils: &Corrections,
 ) -> Result<Additions, ModelError> {
     let kinds = kinds(scene, conductors)?;
     let mut additions = Additions::default();
@@ -44,8 +46,8 @@ pub(super) fn additions(
     let lattice = scene.lattice;
     let mut cells: FxHashSet<[usize; 3]> = FxHashSet::default();
     for component in Field::Electric.components() {
-        for (index, label) in
-            conductors.labels[component.index()].find(|label| kinds[label as usize].is_some())
+        for (index, label) in conductors.labels[component.index()]
+            .find(|label| kinds[label as usize].is_some() && !scene.is_printed(label))
         {
             let edge = component.at(index);
             let open = |face: Sample| {
@@ -76,9 +78,26 @@ pub(super) fn additions(
     cells.sort_unstable();
     for cell in cells {
         for (face, label, area) in surfaces(scene, conductors, scales, cell) {
-            if let (Some(layer), Some(site)) = (layers[label as usize], lattice.grid.site(face)) {
+            let layer = layers[label as usize].filter(|_| !scene.is_printed(label));
+            if let (Some(layer), Some(site)) = (layer, lattice.grid.site(face)) {
                 additions.add(face, layer, area / site.volume());
             }
+        }
+    }
+    for &(face, label, weight) in &foils.surfaces {
+        let open = face
+            .circulation()
+            .iter()
+            .any(|side| conductors.label(side.0) == 0);
+        if let (Some(layer), true) = (layers[label as usize], open) {
+            additions.add(face, layer, weight);
+        }
+    }
+    for &(edge, label, weight) in &foils.shunts {
+        if let (Some((.., Some(_))), Some(layer)) = (kinds[label as usize], layers[label as usize])
+            && conductors.label(edge) == label
+        {
+            additions.add(edge, layer + 1, weight);
         }
     }
     Ok(additions)
@@ -102,6 +121,8 @@ fn kinds(scene: &Scene, conductors: &Conductors) -> Result<Vec<Option<Kind>>, Mo
             return Err(scene.fault(label, Fault::Conflict(reason.into())));
         }
         let normal = conductors.normals[label as usize];
+        // A via of the copper of its board is solid.
+        let thickness = thickness.filter(|_| normal.is_some() || !scene.is_printed(label));
         if thickness.is_some() && normal.is_none() {
             let reason = "a material with a thickness is for flat sheets along the axes; leave the thickness out";
             return Err(scene.fault(label, Fault::Conflict(reason.into())));

@@ -11,7 +11,7 @@ use nalgebra::{Matrix6, Vector6};
 use rayon::prelude::*;
 
 use super::cut::{Scales, cells_at, faces_of, is_face, length};
-use super::{Conductors, Scene, rim, sorted, wire};
+use super::{Conductors, Media, Scene, rim, sorted, wire};
 
 /// The time step as a share of the Courant limit of the smallest cut cell.
 const SHARE: f64 = 0.71;
@@ -26,6 +26,7 @@ const ALONE: f64 = 0.6;
 pub(super) fn secure(
     scene: &Scene,
     conductors: &Conductors,
+    media: &Media,
     scales: &mut Scales,
     team: &dyn Team,
 ) -> f64 {
@@ -53,8 +54,13 @@ pub(super) fn secure(
     let mut cells = Cells {
         scene,
         conductors,
+        media: scene
+            .printed
+            .filter(|printed| !printed.layout.layers.is_empty())
+            .map(|_| media),
+        least: media.palette.least(Field::Electric),
         scales,
-        bound: 0.0,
+        bound: 4.0 / grid.courant_limit(1.0).powi(2),
     };
     let own = touched(cells.scales)
         .into_par_iter()
@@ -83,6 +89,10 @@ pub(super) fn secure(
 struct Cells<'a> {
     scene: &'a Scene<'a>,
     conductors: &'a Conductors,
+    /// The media, where their permittivity is counted. Rims on a substrate are then far less stiff.
+    media: Option<&'a Media>,
+    /// The permittivity that the step allows for everywhere.
+    least: f64,
     scales: &'a mut Scales,
     /// The largest eigenvalue of curl curl for which the step is stable.
     bound: f64,
@@ -93,13 +103,19 @@ impl Cells<'_> {
         self.scales.get(&face).copied().unwrap_or(1.0)
     }
 
+    /// How far an edge's permittivity is above the least.
+    fn permittivity(&self, edge: Sample) -> f64 {
+        let own = |media: &Media| media.palette.medium(media.id(edge)).relative / self.least;
+        self.media.map_or(1.0, own).max(1.0)
+    }
+
     /// Each edge of a face, with its coefficient in the curl times the root of its free length.
     fn curl(&self, face: Sample) -> [(Sample, f64); 4] {
         face.circulation().map(|(edge, across, sign)| {
+            let share = length(self.conductors, self.scales, edge) / self.permittivity(edge);
             (
                 edge,
-                sign * length(self.conductors, self.scales, edge).sqrt()
-                    / self.scene.lattice.width(face, across),
+                sign * share.sqrt() / self.scene.lattice.width(face, across),
             )
         })
     }
@@ -186,7 +202,8 @@ impl Cells<'_> {
             plain / (SHARE * SHARE),
             faces.iter().any(|&face| self.is_cut(face)),
         );
-        if cut {
+        // A cell that could not shorten the step need not be looked at.
+        if cut || most < 0.999 * self.bound {
             return most;
         }
         let pencil = self.pencil(faces);

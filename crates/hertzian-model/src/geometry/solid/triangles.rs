@@ -40,6 +40,10 @@ impl Triangles {
         self.bounds
     }
 
+    pub fn all(&self) -> &[Triangle] {
+        &self.triangles
+    }
+
     /// The planes along the axes in which a fair share of the surface lies.
     pub fn faces(&self) -> Vec<(Axis, f64)> {
         let mut areas: FxHashMap<(Axis, u64), f64> = FxHashMap::default();
