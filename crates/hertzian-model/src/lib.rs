@@ -41,6 +41,7 @@ pub use spec::monitor::{FieldRegion, Pattern, Probe, ProbeKind, Quantity};
 pub use spec::object::{Move, Object};
 pub use spec::polyhedron::{Polyhedron, PolyhedronError};
 pub use spec::port::{Port, PortKind, Section};
+pub use spec::roughness::Roughness;
 pub use spec::shape::{Frustum, Shape};
 pub use spec::snapshot::Snapshot;
 pub use spec::source::{

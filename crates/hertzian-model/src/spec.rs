@@ -14,6 +14,7 @@ pub(crate) mod notes;
 pub(crate) mod object;
 pub(crate) mod polyhedron;
 pub(crate) mod port;
+pub(crate) mod roughness;
 pub(crate) mod shape;
 pub(crate) mod snapshot;
 pub(crate) mod source;

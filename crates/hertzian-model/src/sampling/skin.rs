@@ -23,8 +23,8 @@ pub(super) struct Additions {
     terms: FxHashMap<Sample, Vec<(usize, f64)>>,
 }
 
-/// A lossy metal's conductivity and permeability, and its thickness if it is a sheet that has one.
-type Kind = (f64, f64, Option<f64>);
+/// A lossy metal's roughness, conductivity and permeability, and its thickness if it is a sheet that has one.
+type Kind = (Option<crate::Roughness>, f64, f64, Option<f64>);
 
 pub(super) fn additions(
     scene: &Scene,
@@ -133,6 +133,7 @@ fn kinds(scene: &Scene, conductors: &Conductors) -> Result<Vec<Option<Kind>>, Mo
         let permeability = material.permeability.relative;
         let depth = (2.0 / (TAU * scene.band[0] * MU0 * permeability * conductivity)).sqrt();
         Ok(Some((
+            material.roughness,
             conductivity,
             permeability,
             thickness
@@ -207,7 +208,7 @@ impl Additions {
             .iter()
             .position(|&other| other == kind)
             .unwrap_or_else(|| {
-                let (conductivity, permeability, thickness) = kind;
+                let (roughness, conductivity, permeability, thickness) = kind;
                 // The shunt's admittance sinh(γt)/Z is σt·(1 + γ²t²/6 + …): a conductance and a capacitance.
                 let t = thickness.unwrap_or(0.0);
                 let relative =
@@ -218,7 +219,13 @@ impl Additions {
                     poles: Vec::new(),
                 };
                 self.layers.extend([
-                    crate::spec::fit::skin_effect(conductivity, permeability, thickness, band),
+                    crate::spec::fit::skin_effect(
+                        conductivity,
+                        permeability,
+                        thickness,
+                        roughness,
+                        band,
+                    ),
                     shunt,
                 ]);
                 known.push(kind);

@@ -6,7 +6,7 @@ use hertzian_core::constants::MU0;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
-use crate::{LossTangent, Medium, Pole};
+use crate::{LossTangent, Medium, Pole, Roughness};
 
 /// Frequencies at which a fit is judged.
 const POINTS: usize = 48;
@@ -41,11 +41,13 @@ pub(crate) fn loss_tangent(base: &Medium, tangent: LossTangent, [low, high]: [f6
 /// What the surface of a conductor adds to the relative permeability of a layer one metre thick beside it,
 /// Z/(jωμ₀), across a band.
 ///
-/// For a half space Z = √(jωμ/σ). A sheet is a T network, and this is one arm, Z·tanh(γt/2).
+/// For a half space Z = √(jωμ/σ). A sheet is a T network, and this is one arm, Z·tanh(γt/2). Roughness adds
+/// its excess over Z to either.
 pub(crate) fn skin_effect(
     conductivity: f64,
     permeability: f64,
     thickness: Option<f64>,
+    roughness: Option<Roughness>,
     band: [f64; 2],
 ) -> Medium {
     let wanted = |frequency: f64| {
@@ -53,9 +55,12 @@ pub(crate) fn skin_effect(
         let depth = thickness
             .map(|t| gamma * t / 2.0)
             .filter(|depth| depth.re < 20.0);
-        permeability / gamma * depth.map_or(Complex64::ONE, Complex64::tanh)
+        let excess = roughness.map_or(Complex64::ZERO, |roughness| roughness.excess(gamma));
+        permeability / gamma * (depth.map_or(Complex64::ONE, Complex64::tanh) + excess)
     };
-    let count = (3.0 + 1.5 * (band[1] / band[0]).log10()).ceil() as usize;
+    // The loss of a rough surface bends more sharply.
+    let least = if roughness.is_some() { 5.0 } else { 3.0 };
+    let count = (least + 1.5 * (band[1] / band[0]).log10()).ceil() as usize;
     let corners = spread([band[0] / 5.0, band[1] * 5.0], count);
     let points = spread(band, POINTS);
     // Rows alternate between real and imaginary parts, each relative to its own size. The last column is a constant.
@@ -153,7 +158,7 @@ mod tests {
     #[test]
     fn the_surface_resistance_of_copper_is_within_two_percent() {
         for band in [[5e9, 5e9], [2e9, 3e9], [1e9, 10e9], [1e7, 20e9]] {
-            let medium = skin_effect(5.8e7, 1.0, None, band);
+            let medium = skin_effect(5.8e7, 1.0, None, None, band);
             for frequency in spread(band, 31) {
                 let exact = (0.5 * TAU * frequency * MU0 / 5.8e7).sqrt();
                 let found = medium.loss(Field::Magnetic, frequency);
@@ -161,6 +166,32 @@ mod tests {
                     (found / exact - 1.0).abs() < 0.02,
                     "{found} against {exact} at {frequency:e}"
                 );
+            }
+        }
+    }
+
+    #[test]
+    fn a_rough_surface_has_its_resistance_and_its_reactance_within_three_percent() {
+        let foils = [
+            Roughness::hammerstad(3e-7),
+            Roughness::hammerstad(2e-6),
+            Roughness::huray(5e-7, 2.9),
+            Roughness::huray(2e-6, 1.0),
+        ];
+        for band in [[5e9, 5e9], [2e9, 3e9], [1e9, 10e9], [1e7, 40e9]] {
+            for roughness in foils {
+                let medium = skin_effect(5.8e7, 1.0, None, Some(roughness), band);
+                for frequency in spread(band, 31) {
+                    let depth = (2.0 / (TAU * frequency * MU0 * 5.8e7)).sqrt();
+                    let gamma = Complex64::new(1.0, 1.0) / depth;
+                    let exact = (1.0 + roughness.excess(gamma)) / gamma;
+                    let found = medium.at(Field::Magnetic, frequency);
+                    let errors = [found.im / exact.im - 1.0, found.re / exact.re - 1.0];
+                    assert!(
+                        errors.iter().all(|error| error.abs() < 0.03),
+                        "{errors:?} for {roughness:?} at {frequency:e} in {band:?}"
+                    );
+                }
             }
         }
     }

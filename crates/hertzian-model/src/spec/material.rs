@@ -4,7 +4,7 @@ use hertzian_mesh::Field;
 
 use crate::spec::error::{Check, conflict, positive, require};
 use crate::spec::medium::passive;
-use crate::{Medium, Pole};
+use crate::{Medium, Pole, Roughness};
 
 /// A material: a dielectric or magnetic one, or a metal.
 ///
@@ -30,6 +30,8 @@ pub struct Material {
     pub density: Option<f64>,
     /// If set, fields do not enter the material. Only a constant permeability may then be given besides.
     pub metal: Option<Metal>,
+    /// The roughness of every surface of a lossy metal.
+    pub roughness: Option<Roughness>,
 }
 
 /// A loss tangent as a data sheet gives it.
@@ -150,6 +152,13 @@ impl Material {
         self
     }
 
+    /// Sets the roughness of a lossy metal.
+    #[must_use]
+    pub fn with_roughness(mut self, roughness: Roughness) -> Material {
+        self.roughness = Some(roughness);
+        self
+    }
+
     /// Sets the mass density, kg/m³.
     #[must_use]
     pub fn with_density(mut self, density: f64) -> Material {
@@ -201,6 +210,12 @@ impl Material {
         {
             positive("the conductivity", conductivity)?;
             thickness.map_or(Ok(()), |thickness| positive("the thickness", thickness))?;
+        }
+        if let Some(roughness) = self.roughness {
+            roughness.validate()?;
+            if !matches!(self.metal, Some(Metal::Lossy { .. })) {
+                return conflict("only a lossy metal has roughness; give `metal` a conductivity");
+            }
         }
         let plain = self.permittivity == Medium::VACUUM
             && self.permeability == Medium::constant(self.permeability.relative)

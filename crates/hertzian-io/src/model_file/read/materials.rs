@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hertzian_model::{Field, LossTangent, Material, Medium, Metal, Pole};
+use hertzian_model::{Field, LossTangent, Material, Medium, Metal, Pole, Roughness};
 
 use crate::error::{shortened, suggestion};
 use crate::model_file::table::{Read, Table, Value};
@@ -60,7 +60,7 @@ impl Materials {
 }
 
 fn material(value: Value) -> Read<Material> {
-    let table = value.table("permittivity conductivity poles permeability magnetic_conductivity magnetic_poles loss_tangent density metal")?;
+    let table = value.table("permittivity conductivity poles permeability magnetic_conductivity magnetic_poles loss_tangent density metal roughness")?;
     let mut material = Material::default();
     material.permittivity = medium(
         &table,
@@ -75,6 +75,7 @@ fn material(value: Value) -> Read<Material> {
     material.loss_tangent = table.optional("loss_tangent", loss_tangent)?;
     material.density = table.optional("density", Value::number)?;
     material.metal = table.optional("metal", metal)?;
+    material.roughness = table.optional("roughness", roughness)?;
     Ok(material)
 }
 
@@ -185,4 +186,23 @@ fn metal(value: Value) -> Read<Metal> {
         conductivity: table.need("conductivity")?.number()?,
         thickness: table.optional("thickness", Value::length)?,
     })
+}
+
+fn roughness(value: Value) -> Read<Roughness> {
+    if !value.is_table() {
+        return Err(value
+            .error("a roughness needs its model")
+            .help("write `roughness = { hammerstad = { rms = \"1 um\" } }`, or `huray`"));
+    }
+    let models = value.table("hammerstad huray")?;
+    let (model, value) = models.one_of("hammerstad huray")?;
+    if model == "hammerstad" {
+        let rms = value.table("rms")?.need("rms")?;
+        return rms.length().map(Roughness::hammerstad);
+    }
+    let table = value.table("radius surface_ratio")?;
+    Ok(Roughness::huray(
+        table.need("radius")?.length()?,
+        table.need("surface_ratio")?.number()?,
+    ))
 }

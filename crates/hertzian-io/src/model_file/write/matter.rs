@@ -3,7 +3,9 @@
 use std::collections::hash_map::Entry::Vacant;
 use std::collections::{HashMap, HashSet};
 
-use hertzian_model::{Frustum, Material, Medium, Metal, Move, Object, Point, Pole, Shape};
+use hertzian_model::{
+    Frustum, Material, Medium, Metal, Move, Object, Point, Pole, Roughness, Shape,
+};
 
 use super::{UNKNOWN, corners};
 use crate::model_file::AXES;
@@ -104,8 +106,28 @@ fn properties(material: &Material) -> Written<Vec<Entry<'static>>> {
         ("loss_tangent", tangent),
         ("density", material.density.map(number)),
         ("metal", metal.transpose()?),
+        ("roughness", material.roughness.map(roughness).transpose()?),
     ]);
     Ok(entries)
+}
+
+fn roughness(roughness: Roughness) -> Written<String> {
+    let model = match roughness {
+        Roughness::Hammerstad { rms, .. } => ("hammerstad", fields([("rms", number(rms))])),
+        Roughness::Huray {
+            radius,
+            surface_ratio,
+            ..
+        } => (
+            "huray",
+            fields([
+                ("radius", number(radius)),
+                ("surface_ratio", number(surface_ratio)),
+            ]),
+        ),
+        _ => return Err(UNKNOWN),
+    };
+    Ok(fields([model]))
 }
 
 fn medium(
