@@ -1,6 +1,7 @@
 //! When a time-domain run ends, for any [`TimeStepper`].
 
 mod course;
+mod echo;
 mod judges;
 
 use std::ops::Range;
@@ -12,7 +13,8 @@ pub use course::Course;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Criterion {
-    /// The watched spectra have moved by less than this share of their size over the last quarter of the run.
+    /// The watched spectra have moved by less than this share of their size over the last quarter of the run,
+    /// and no echo is [awaited](Watch::round_trip).
     Settled(f64),
     /// The mean fields have fallen below this share of their peaks: (3.73) in the *EEM-FDM theory manual*.
     Decayed(f64),
@@ -48,6 +50,9 @@ pub struct Watch {
     /// Ranges of [`TimeStepper::signals`] whose spectra must settle, each with its frequencies. The signals
     /// of one range share a unit and are judged against the largest of them.
     pub groups: Vec<(Range<usize>, Vec<f64>)>,
+    /// The time that a wave takes to cross the structure and return, s. With it, settled spectra do not end a run
+    /// while a pulse may still be on its way to the signals.
+    pub round_trip: Option<f64>,
     /// Which run of the job this is, for the observer.
     pub run: usize,
     /// How many runs the job has.

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use super::echo::Echo;
 use super::judges::{Decay, Fade, Judge, Repeat, Settle, State, Verdict};
 use crate::checkpoint::{CheckpointError, Stored};
 use crate::constants::Z0;
@@ -22,6 +23,7 @@ pub struct Course {
     sources_end: f64,
     judge: Box<dyn Judge>,
     decay: Decay,
+    echo: Option<Echo>,
     /// The largest mean field while the sources acted, V/m.
     driven_peak: f64,
     /// The step and the mean fields of each check. All else follows from these and the signals.
@@ -40,9 +42,12 @@ impl Course {
     /// The rule is invalid.
     pub fn new(rule: StopRule, watch: &Watch, time_step: f64) -> Result<Course, StepError> {
         rule.validate()?;
+        let mut echo = None;
         let judge: Box<dyn Judge> = match (watch.period, rule.criterion) {
             (Some(period), _) => Box::new(Repeat::new(period)),
-            (None, Criterion::Settled(_)) if !watch.groups.is_empty() => {
+            (None, Criterion::Settled(tolerance)) if !watch.groups.is_empty() => {
+                let crossing = watch.round_trip.map(|trip| watch.sources_end + trip);
+                echo = crossing.map(|time| Echo::new(time / time_step, tolerance));
                 Box::new(Settle::new(&watch.groups))
             }
             (None, _) => Box::new(Fade),
@@ -53,6 +58,7 @@ impl Course {
             sources_end: watch.sources_end / time_step,
             judge,
             decay: Decay::default(),
+            echo,
             driven_peak: 0.0,
             checks: Vec::new(),
             outcome: Outcome::default(),
@@ -135,7 +141,12 @@ impl Course {
             return Err(StepError::Diverged { step });
         }
         self.checks.push((step, fields));
-        self.outcome.decay = self.decay.observe(fields);
+        let shares = self.decay.observe(fields);
+        self.outcome.decay = shares[0].max(shares[1]);
+        if let Some(echo) = &mut self.echo {
+            echo.observe(step, shares);
+        }
+        let awaited = self.echo.as_ref().is_some_and(Echo::is_awaited);
         let free = step as f64 >= self.sources_end;
         if let Some(Verdict { figure, may_stop }) = self.judge.check(&State {
             step,
@@ -146,6 +157,7 @@ impl Course {
             self.outcome.history.push((step, figure));
             self.outcome.converged = may_stop
                 && free
+                && !awaited
                 && self
                     .rule
                     .tolerance()

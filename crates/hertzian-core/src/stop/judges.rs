@@ -11,6 +11,7 @@ use crate::Signal;
 pub(super) struct State<'a> {
     pub step: u64,
     pub fields: [f64; 2],
+    /// The larger of the two fields' shares of their peaks.
     pub decay: f64,
     pub signals: &'a [Signal],
 }
@@ -37,17 +38,16 @@ pub(super) struct Decay {
 }
 
 impl Decay {
-    /// The larger of the two fields' shares of their peaks.
-    pub fn observe(&mut self, fields: [f64; 2]) -> f64 {
+    /// The two fields' shares of their peaks.
+    pub fn observe(&mut self, fields: [f64; 2]) -> [f64; 2] {
         self.peaks = [0, 1].map(|n| self.peaks[n].max(fields[n]));
-        let shares = [0, 1].map(|n| {
+        [0, 1].map(|n| {
             if self.peaks[n] > 0.0 {
                 fields[n] / self.peaks[n]
             } else {
                 0.0
             }
-        });
-        shares[0].max(shares[1])
+        })
     }
 }
 

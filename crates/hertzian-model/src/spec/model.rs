@@ -1,11 +1,11 @@
 //! The model itself.
 
 use hertzian_core::{StopRule, Waveform};
-use hertzian_mesh::{Bounds, Point};
+use hertzian_mesh::{Bounds, Field, Point};
 
 use crate::{
-    Boundary, CurrentSource, Element, Feed, FieldRegion, IncidentWave, InitialField, Meshing,
-    Object, Pattern, Port, Probe, Snapshot, TimeStep,
+    Boundary, CurrentSource, Element, Feed, FieldRegion, IncidentWave, InitialField, Material,
+    Meshing, Object, Pattern, Port, Probe, Snapshot, TimeStep,
 };
 
 /// A three-dimensional problem, in SI units.
@@ -251,6 +251,22 @@ impl Model {
             .chain(&sinusoid)
             .map(|&f| [f, f])
             .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// The largest refractive index in the band, of vacuum and the materials. Conduction does not count, as a
+    /// wave that it slows does not get far.
+    pub(crate) fn largest_index(&self) -> f64 {
+        let band = self.design_band().unwrap_or([1e9; 2]);
+        let square = |material: &Material, frequency: f64| {
+            let permittivity = material.permittivity.at(Field::Electric, frequency);
+            permittivity.re * material.permeability.at(Field::Magnetic, frequency).re
+        };
+        self.objects
+            .iter()
+            .filter(|object| object.material.metal.is_none())
+            .flat_map(|object| band.map(|frequency| square(&object.material, frequency)))
+            .fold(1.0, f64::max)
+            .sqrt()
     }
 
     /// The band for which meshes and fits are made: the one named, or else the one that the waveform fills.

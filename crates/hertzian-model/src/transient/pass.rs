@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::time::Instant;
 
 use hertzian_core::checkpoint::{CheckpointError, Stored, load_stepper, save_stepper};
+use hertzian_core::constants::C0;
 use hertzian_core::team::Team;
 use hertzian_core::{
     Course, Outcome, Progress, Signal, StepError, StopRule, TimeStepper, Watch, Waveform,
@@ -210,6 +211,7 @@ impl Discretization {
     fn watch(&self, run: &Run) -> Watch {
         let mut watch = Watch::default();
         (watch.sources_end, watch.period) = (run.sources_end, run.period());
+        watch.round_trip = (!self.model.mesh.has_first_rules()).then(|| self.round_trip());
         let thinned = |all: &[f64]| -> Vec<f64> {
             let driven = self.waveform().map_or_else(
                 || all.to_vec(),
@@ -237,6 +239,11 @@ impl Discretization {
             .filter(|(taps, frequencies)| !taps.is_empty() && !frequencies.is_empty())
             .collect();
         watch
+    }
+
+    /// The time that the slowest wave takes along the domain's diagonal and back.
+    fn round_trip(&self) -> f64 {
+        2.0 * self.model.largest_index() * self.domain().size().norm() / C0
     }
 
     /// The steps between the terms of a transform that keep the pulse's band from folding onto its frequencies.
