@@ -8,6 +8,7 @@ mod conformal;
 mod meshing;
 mod ports;
 mod refusals;
+mod resuming;
 mod scattering;
 mod slabs;
 mod walls;

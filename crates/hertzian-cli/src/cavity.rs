@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use clap::ValueEnum;
 use hertzian_core::constants::C0;
 use hertzian_core::{Si, Solver, require_memory};
 use hertzian_fit::cavity::{CavitySolution, Mode, Part};
@@ -12,7 +11,7 @@ use hertzian_report::Report;
 
 use crate::failure::Failure;
 use crate::session::Session;
-use crate::solvers::{Name, Options};
+use crate::solvers::Options;
 use crate::{check, run, summary, terminal};
 
 /// The most modes or bands that the summary lists.
@@ -85,17 +84,7 @@ pub fn convert(path: &Path) -> Result<(), Failure> {
 
 /// Reads and meshes a model, and gives the warnings that are known before solving.
 fn prepare(path: &Path, options: &Options) -> Result<(CavityFile, Fit, Plan), Failure> {
-    if let Some(other) = options
-        .solver
-        .filter(|&name| name != Name::Fit)
-        .and_then(|name| name.to_possible_value())
-    {
-        let name = other.get_name();
-        return Err(Failure::input(format!(
-            "the solver `{name}` cannot take an axisymmetric model; use `fit`"
-        )));
-    }
-    options.require_own(Name::Fit)?;
+    options.require_axisymmetric()?;
     options.limit_threads()?;
     let (file, solver) = (
         CavityFile::read(path)?,

@@ -3,28 +3,40 @@
 use std::sync::Arc;
 
 use hertzian_core::team::Team;
-use hertzian_core::{Observer, Solution};
+use hertzian_core::{Observer, Silent, Solution};
 use hertzian_fdm::{Fdm, FdmError};
 use hertzian_fdtd::{Fdtd, FdtdError};
 use hertzian_io::ModelFile;
 use hertzian_model::discrete::Discretization;
-use hertzian_tlm::{Scn, Snm, TlmError};
+use hertzian_tlm::{Estimate, Scn, Snm, TlmError};
 
 use crate::failure::Failure;
-use crate::solvers::{Name, Options};
+use crate::solvers::Options;
 
-/// A model on its grid, with the solver that will solve it.
-pub struct Job<'a> {
-    file: &'a ModelFile,
-    solver: Solver,
-    pub discrete: Arc<Discretization>,
-}
+/// A solver as the command drives it. Errors show the line of the file where the model is at fault.
+pub trait Solver {
+    /// The model on its grid: that of the observer's checkpoint, if it keeps one.
+    fn discretize(
+        &self,
+        file: &ModelFile,
+        observer: &mut dyn Observer,
+    ) -> Result<Arc<Discretization>, Failure>;
 
-pub enum Solver {
-    Fdtd(Fdtd),
-    Fdm(Fdm),
-    Snm(Snm),
-    Scn(Scn),
+    fn plan(&self, file: &ModelFile, discrete: &Arc<Discretization>) -> Result<Plan, Failure>;
+
+    fn solve(
+        &self,
+        file: &ModelFile,
+        discrete: &Arc<Discretization>,
+        observer: &mut dyn Observer,
+    ) -> Result<Solution, Failure>;
+
+    fn solve_together(
+        &self,
+        team: &dyn Team,
+        file: &ModelFile,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Solution>, Failure>;
 }
 
 /// What a job will take.
@@ -34,53 +46,100 @@ pub struct Plan {
     pub warnings: Vec<String>,
 }
 
-/// Evaluates the same expression for whichever solver it is, and explains its error.
-macro_rules! with_any {
-    ($which:expr, $file:expr, $solver:ident => $call:expr) => {
-        match $which {
-            Solver::Fdtd($solver) => $call.map_err(|error| error.explain($file)),
-            Solver::Fdm($solver) => $call.map_err(|error| error.explain($file)),
-            Solver::Snm($solver) => $call.map_err(|error| error.explain($file)),
-            Solver::Scn($solver) => $call.map_err(|error| error.explain($file)),
+/// Implements [`Solver`] by the methods that all solvers name alike, given how each plans a job.
+macro_rules! solvers {
+    ($($solver:ty: |$own:ident, $discrete:ident| -> $error:ty $plan:block)*) => {$(
+        impl Solver for $solver {
+            fn discretize(
+                &self,
+                file: &ModelFile,
+                observer: &mut dyn Observer,
+            ) -> Result<Arc<Discretization>, Failure> {
+                self.discretize_resuming(file.model(), observer)
+                    .map_err(|error| error.explain(file))
+            }
+
+            fn plan(
+                &self,
+                file: &ModelFile,
+                discrete: &Arc<Discretization>,
+            ) -> Result<Plan, Failure> {
+                fn plan($own: &$solver, $discrete: &Arc<Discretization>) -> Result<Plan, $error> $plan
+                plan(self, discrete).map_err(|error| error.explain(file))
+            }
+
+            fn solve(
+                &self,
+                file: &ModelFile,
+                discrete: &Arc<Discretization>,
+                observer: &mut dyn Observer,
+            ) -> Result<Solution, Failure> {
+                self.solve_discretized(discrete, observer)
+                    .map_err(|error| error.explain(file))
+            }
+
+            fn solve_together(
+                &self,
+                team: &dyn Team,
+                file: &ModelFile,
+                observer: &mut dyn Observer,
+            ) -> Result<Option<Solution>, Failure> {
+                <$solver>::solve_together(self, team, file.model(), observer)
+                    .map_err(|error| error.explain(file))
+            }
         }
-    };
+    )*};
 }
 
-impl Solver {
-    pub fn new(options: &Options) -> Result<Solver, Failure> {
-        let (name, threads, precision) = (
-            options.solver.unwrap_or(Name::Fdtd),
-            options.threads(),
-            options.precision(),
-        );
-        options.require_own(name)?;
-        Ok(match name {
-            Name::Fdtd => Solver::Fdtd(options.fdtd()),
-            Name::Fdm | Name::FdmEh => Solver::Fdm(options.fdm()),
-            Name::Snm => Solver::Snm(Snm::new().with_threads(threads).with_precision(precision)),
-            Name::Scn => Solver::Scn(Scn::new().with_threads(threads).with_precision(precision)),
-            Name::Fit => return Err(Failure::input(crate::cavity::NOT_AXISYMMETRIC)),
+solvers! {
+    Fdtd: |solver, discrete| -> FdtdError {
+        Ok(Plan {
+            time_step: Some(discrete.time_step(discrete.stability_limit())?),
+            memory: solver.memory(discrete),
+            warnings: Vec::new(),
         })
     }
-
-    pub fn discretize(&self, file: &ModelFile) -> Result<Arc<Discretization>, Failure> {
-        with_any!(self, file, solver => solver.discretize(file.model()))
+    Fdm: |solver, discrete| -> FdmError {
+        Ok(Plan {
+            time_step: None,
+            memory: solver.memory(discrete),
+            warnings: Vec::new(),
+        })
     }
+    Snm: |solver, discrete| -> TlmError { solver.estimate(discrete).map(Plan::from) }
+    Scn: |solver, discrete| -> TlmError { solver.estimate(discrete).map(Plan::from) }
+}
 
-    pub fn solve_together(
-        &self,
-        team: &dyn Team,
-        file: &ModelFile,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<Solution>, Failure> {
-        with_any!(self, file, solver => solver.solve_together(team, file.model(), observer))
+impl From<Estimate> for Plan {
+    fn from(estimate: Estimate) -> Plan {
+        Plan {
+            time_step: Some(estimate.time_step),
+            memory: estimate.memory,
+            warnings: estimate.warnings,
+        }
     }
+}
+
+/// A model on its grid, with the solver that will solve it.
+pub struct Job<'a> {
+    file: &'a ModelFile,
+    solver: Box<dyn Solver>,
+    pub discrete: Arc<Discretization>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(file: &'a ModelFile, options: &Options) -> Result<Job<'a>, Failure> {
-        let solver = Solver::new(options)?;
-        let discrete = solver.discretize(file)?;
+        Job::resuming(file, options, &mut Silent)
+    }
+
+    /// The job on the grid of the observer's checkpoint, if it keeps one.
+    pub fn resuming(
+        file: &'a ModelFile,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Result<Job<'a>, Failure> {
+        let solver = options.solver()?;
+        let discrete = solver.discretize(file, observer)?;
         discrete
             .require_source()
             .map_err(|error| file.locate(&error))?;
@@ -92,38 +151,11 @@ impl<'a> Job<'a> {
     }
 
     pub fn plan(&self) -> Result<Plan, Failure> {
-        let (discrete, file) = (&self.discrete, self.file);
-        let estimate = match &self.solver {
-            Solver::Fdtd(solver) => {
-                let step = discrete
-                    .time_step(discrete.stability_limit())
-                    .map_err(|error| file.locate(&error))?;
-                return Ok(Plan {
-                    time_step: Some(step),
-                    memory: solver.memory(discrete),
-                    warnings: Vec::new(),
-                });
-            }
-            Solver::Fdm(solver) => {
-                return Ok(Plan {
-                    time_step: None,
-                    memory: solver.memory(discrete),
-                    warnings: Vec::new(),
-                });
-            }
-            Solver::Snm(solver) => solver.estimate(discrete),
-            Solver::Scn(solver) => solver.estimate(discrete),
-        };
-        let estimate = estimate.map_err(|error| error.explain(file))?;
-        Ok(Plan {
-            time_step: Some(estimate.time_step),
-            memory: estimate.memory,
-            warnings: estimate.warnings,
-        })
+        self.solver.plan(self.file, &self.discrete)
     }
 
     pub fn solve(&self, observer: &mut dyn Observer) -> Result<Solution, Failure> {
-        with_any!(&self.solver, self.file, solver => solver.solve_discretized(&self.discrete, observer))
+        self.solver.solve(self.file, &self.discrete, observer)
     }
 }
 

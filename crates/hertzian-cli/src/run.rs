@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use hertzian_core::Solution;
 use hertzian_core::team::Team;
+use hertzian_core::{Kept, Silent, Solution};
 use hertzian_io::{CavityFile, ModelFile, OutputDir};
 use hertzian_model::discrete::Discretization;
 
 use crate::failure::Failure;
-use crate::job::{Job, Solver};
+use crate::job::Job;
 use crate::outputs::{Outputs, Solved};
 use crate::session::{Checkpoints, Session};
 use crate::solvers::Options;
@@ -57,7 +57,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn alone(arguments: &Arguments) -> Result<(), Failure> {
     let file = read(arguments)?;
-    let job = Job::new(&file, &arguments.options)?;
+    let checkpoint = arguments.checkpoints.file(&arguments.folder());
+    let job = Job::resuming(&file, &arguments.options, &mut Kept(Silent, checkpoint))?;
     job.discrete
         .warnings()
         .iter()
@@ -70,7 +71,7 @@ fn alone(arguments: &Arguments) -> Result<(), Failure> {
 
 fn in_team(arguments: &Arguments, team: &dyn Team) -> Result<(), Failure> {
     let prepare = || {
-        let (file, solver) = (read(arguments)?, Solver::new(&arguments.options)?);
+        let (file, solver) = (read(arguments)?, arguments.options.solver()?);
         let output = (team.rank() == 0)
             .then(|| OutputDir::prepare(arguments.folder()))
             .transpose()?;
@@ -88,7 +89,11 @@ fn in_team(arguments: &Arguments, team: &dyn Team) -> Result<(), Failure> {
     };
     // No rank holds the whole mesh. The root samples it for the pictures, unless that would take long.
     let small = solution.statistics.cells <= PICTURED;
-    let discrete = small.then(|| solver.discretize(&file).ok()).flatten();
+    // A job that resumed may have had another grid.
+    let discrete = small
+        .then(|| solver.discretize(&file, &mut Silent).ok())
+        .flatten()
+        .filter(|discrete| discrete.grid().cell_count() == solution.statistics.cells);
     conclude(arguments, &file, solution, discrete.as_deref(), output).map(|()| session.end())
 }
 

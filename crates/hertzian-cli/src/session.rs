@@ -30,6 +30,21 @@ pub struct Checkpoints {
     resume: bool,
 }
 
+impl Checkpoints {
+    /// The checkpoint in a folder. The run resumes from it if it is told to and the file is there.
+    pub fn file(&self, folder: &Path) -> CheckpointFile {
+        let file = self.checkpoint_every.into_iter().fold(
+            CheckpointFile::new(folder.join(FILE)),
+            CheckpointFile::with_interval,
+        );
+        if self.resume && file.path().exists() {
+            file.resuming()
+        } else {
+            file
+        }
+    }
+}
+
 fn duration(text: &str) -> Result<Duration, String> {
     let text = text.to_ascii_lowercase();
     let units = [
@@ -59,10 +74,7 @@ pub struct Session {
 impl Session {
     /// From here on, a first signal stops the solve at its next pause, and a second ends the process.
     pub fn begin(options: &Checkpoints, folder: &Path) -> Result<Session, Failure> {
-        let file = options.checkpoint_every.into_iter().fold(
-            CheckpointFile::new(folder.join(FILE)),
-            CheckpointFile::with_interval,
-        );
+        let file = options.file(folder);
         let (found, path) = (file.path().exists(), file.path().display());
         match (options.resume, found) {
             (true, false) => terminal::warn(&format!(
@@ -82,7 +94,7 @@ impl Session {
         let bar = terminal::is_audible().then(Bar::new);
         Ok(Session {
             bar,
-            file: if ours { file.resuming() } else { file },
+            file,
             interrupted,
             ours,
         })

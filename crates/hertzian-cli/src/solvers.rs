@@ -1,25 +1,88 @@
-//! The options that choose a solver.
+//! The table of solvers, and the options that choose and set one.
 
 use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hertzian_fdm::{Fdm, Method};
 use hertzian_fdtd::Fdtd;
+use hertzian_tlm::{Scn, Snm};
 
 use crate::failure::Failure;
+use crate::job::Solver;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Name {
-    /// Finite differences in the time domain
-    Fdtd,
-    /// Finite differences in the frequency domain, with E as the unknown
-    Fdm,
-    /// The same with E and H as the unknowns
-    FdmEh,
-    /// The spatial-network method
-    Snm,
-    /// Transmission-line matrix with symmetrical condensed nodes
-    Scn,
-    /// Finite integration for bodies of revolution
-    Fit,
+/// A solver that the command knows.
+pub struct Entry {
+    pub name: &'static str,
+    help: &'static str,
+    /// The options that it takes and some others do not.
+    options: &'static [&'static str],
+    /// Makes it. `None` for the solver that takes no three-dimensional model.
+    build: Option<Builder>,
+}
+
+type Builder = fn(&Options) -> Box<dyn Solver>;
+
+const SINGLE: &str = "--precision single";
+const FDM_OPTIONS: &[&str] = &["--algorithm", "--sweep", "--sweep-tolerance"];
+
+/// Every solver. The first is the default.
+static SOLVERS: [Entry; 6] = [
+    Entry {
+        name: "fdtd",
+        help: "Finite differences in the time domain",
+        options: &[SINGLE, "--engine", "--split"],
+        build: Some(|options| Box::new(options.fdtd())),
+    },
+    Entry {
+        name: "fdm",
+        help: "Finite differences in the frequency domain, with E as the unknown",
+        options: FDM_OPTIONS,
+        build: Some(|options| Box::new(options.fdm(Method::E))),
+    },
+    Entry {
+        name: "fdm-eh",
+        help: "The same with E and H as the unknowns",
+        options: FDM_OPTIONS,
+        build: Some(|options| Box::new(options.fdm(Method::Eh))),
+    },
+    Entry {
+        name: "snm",
+        help: "The spatial-network method",
+        options: &[SINGLE],
+        build: Some(|options| {
+            let solver = Snm::new().with_threads(options.threads());
+            Box::new(solver.with_precision(options.precision()))
+        }),
+    },
+    Entry {
+        name: "scn",
+        help: "Transmission-line matrix with symmetrical condensed nodes",
+        options: &[SINGLE],
+        build: Some(|options| {
+            let solver = Scn::new().with_threads(options.threads());
+            Box::new(solver.with_precision(options.precision()))
+        }),
+    },
+    Entry {
+        name: "fit",
+        help: "Finite integration for bodies of revolution",
+        options: &[SINGLE],
+        build: None,
+    },
+];
+
+/// The solver of that name, in any letter case.
+fn named(name: &str) -> Result<&'static Entry, String> {
+    SOLVERS
+        .iter()
+        .find(|entry| entry.name.eq_ignore_ascii_case(name))
+        .ok_or_else(|| format!("there is no solver `{name}`"))
+}
+
+fn solver_parser() -> impl TypedValueParser<Value = &'static Entry> {
+    let names = SOLVERS
+        .iter()
+        .map(|entry| PossibleValue::new(entry.name).help(entry.help));
+    PossibleValuesParser::new(names).try_map(|name| named(&name))
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -72,8 +135,8 @@ pub enum Engine {
 #[derive(clap::Args)]
 pub struct Options {
     /// The method [default: fdtd, or fit for an axisymmetric model]
-    #[arg(long, value_enum, ignore_case = true, value_name = "NAME")]
-    pub solver: Option<Name>,
+    #[arg(long, value_parser = solver_parser(), ignore_case = true, value_name = "NAME")]
+    solver: Option<&'static Entry>,
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
@@ -109,39 +172,58 @@ impl Options {
         }
     }
 
-    /// Refuses the options that a solver would have to ignore.
-    pub fn require_own(&self, solver: Name) -> Result<(), Failure> {
-        let (fdtd, fdm) = (
-            solver == Name::Fdtd,
-            matches!(solver, Name::Fdm | Name::FdmEh),
-        );
-        let strays = [
-            (self.engine.is_some() && !fdtd, "--engine is for fdtd"),
-            (self.split.is_some() && !fdtd, "--split is for fdtd"),
-            (
-                self.algorithm.is_some() && !fdm,
-                "--algorithm is for fdm and fdm-eh",
-            ),
-            (
-                self.sweep_tolerance.is_some() && !fdm,
-                "--sweep-tolerance is for fdm and fdm-eh",
-            ),
-            (
-                self.sweep.is_some() && !fdm,
-                "--sweep is for fdm and fdm-eh",
-            ),
-            (
-                matches!(self.precision, Some(Precision::Single)) && fdm,
-                "fdm and fdm-eh work in double precision only",
-            ),
-        ];
-        strays
-            .into_iter()
-            .find(|stray| stray.0)
-            .map_or(Ok(()), |stray| Err(Failure::input(stray.1)))
+    /// The solver for a three-dimensional model.
+    pub fn solver(&self) -> Result<Box<dyn Solver>, Failure> {
+        let entry = self.solver.unwrap_or(&SOLVERS[0]);
+        self.require_own(entry)?;
+        let build = entry.build;
+        build
+            .map(|build| build(self))
+            .ok_or_else(|| Failure::input(crate::cavity::NOT_AXISYMMETRIC))
     }
 
-    pub fn fdtd(&self) -> Fdtd {
+    /// Checks that the options suit a body of revolution.
+    pub fn require_axisymmetric(&self) -> Result<(), Failure> {
+        if let Some(Entry { name, .. }) = self.solver.filter(|entry| entry.build.is_some()) {
+            return Err(Failure::input(format!(
+                "the solver `{name}` cannot take an axisymmetric model; use `fit`"
+            )));
+        }
+        self.require_own(named("fit").map_err(Failure::run)?)
+    }
+
+    /// Refuses the options that a solver would have to ignore.
+    fn require_own(&self, solver: &Entry) -> Result<(), Failure> {
+        let given = [
+            ("--engine", self.engine.is_some()),
+            ("--split", self.split.is_some()),
+            ("--algorithm", self.algorithm.is_some()),
+            ("--sweep-tolerance", self.sweep_tolerance.is_some()),
+            ("--sweep", self.sweep.is_some()),
+            (SINGLE, matches!(self.precision, Some(Precision::Single))),
+        ];
+        let stray = given
+            .into_iter()
+            .find(|(option, given)| *given && !solver.options.contains(option));
+        match stray {
+            None => Ok(()),
+            Some((SINGLE, _)) => Err(Failure::input(format!(
+                "{} works in double precision only",
+                solver.name
+            ))),
+            Some((option, _)) => {
+                let owners: Vec<&str> = SOLVERS
+                    .iter()
+                    .filter(|entry| entry.options.contains(&option))
+                    .map(|entry| entry.name)
+                    .collect();
+                let owners = owners.join(" and ");
+                Err(Failure::input(format!("{option} is for {owners}")))
+            }
+        }
+    }
+
+    fn fdtd(&self) -> Fdtd {
         let engine = match self.engine {
             None | Some(Engine::Tuned) => hertzian_fdtd::Engine::Tuned,
             Some(Engine::Scalar) => hertzian_fdtd::Engine::Scalar,
@@ -159,7 +241,7 @@ impl Options {
             .with_split(split)
     }
 
-    pub fn fdm(&self) -> Fdm {
+    fn fdm(&self, method: Method) -> Fdm {
         let algorithm = match self.algorithm {
             None | Some(Algorithm::Automatic) => hertzian_fdm::Algorithm::Automatic,
             Some(Algorithm::Preconditioned) => hertzian_fdm::Algorithm::Preconditioned,
@@ -169,11 +251,6 @@ impl Options {
         let sweep = match self.sweep {
             None | Some(Sweep::Adaptive) => hertzian_fdm::Sweep::Adaptive,
             Some(Sweep::Every) => hertzian_fdm::Sweep::Every,
-        };
-        let method = if self.solver == Some(Name::FdmEh) {
-            Method::Eh
-        } else {
-            Method::E
         };
         self.sweep_tolerance
             .into_iter()

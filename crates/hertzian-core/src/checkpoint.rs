@@ -26,7 +26,8 @@ pub trait Keeper {
     /// It could not be written.
     fn save(&mut self, contents: Contents) -> Result<(), CheckpointError>;
 
-    /// The contents to resume from, or `None` to start afresh.
+    /// The contents to resume from, or `None` to start afresh. A solver may ask more than once: first for the
+    /// grid, and then for the fields.
     ///
     /// # Errors
     /// They cannot be read, or are not as they were saved.

@@ -1,9 +1,11 @@
 //! The finished frequencies of a sweep, in an observer's keeper.
 
 use hertzian_core::checkpoint::{CheckpointError, Fingerprint, Keeper, Stored};
+use hertzian_core::team::Team;
+use hertzian_core::{Observer, StepError};
 use hertzian_mesh::{Axis, Block, Component, Face, Sample};
 use hertzian_model::Medium;
-use hertzian_model::discrete::{Discretization, DriveKind};
+use hertzian_model::discrete::{Discretization, DriveKind, Resumption};
 
 use crate::answer::{Answer, SKETCH, recorded_blocks};
 use crate::job::Job;
@@ -16,10 +18,26 @@ pub(crate) type Answers = Vec<Option<Vec<Answer>>>;
 
 pub(crate) fn save(
     keeper: &mut dyn Keeper,
-    print: u64,
+    head: &Resumption,
     answers: &Answers,
 ) -> Result<(), CheckpointError> {
-    keeper.save(&mut |out| print.write(out).and_then(|()| answers.write(out)))
+    keeper.save(&mut |out| head.write(out).and_then(|()| answers.write(out)))
+}
+
+/// The head of the root's checkpoint, on every rank.
+pub(crate) fn resumption(
+    team: &dyn Team,
+    observer: &mut dyn Observer,
+) -> Result<Resumption, StepError> {
+    let read = |keeper: &mut dyn Keeper| -> Result<Option<Resumption>, CheckpointError> {
+        let input = keeper.load()?;
+        Ok(input
+            .map(|mut input| Resumption::read(&mut input))
+            .transpose()?)
+    };
+    let keeper = observer.keeper().filter(|_| team.rank() == 0);
+    let head = team.agree(keeper.map_or(Ok(None), read).map_err(StepError::from))?;
+    Ok(team.collect(&head).swap_remove(0).unwrap_or_default())
 }
 
 /// What the keeper holds, less the frequencies that were solved to a coarser tolerance than the job's.
@@ -31,9 +49,7 @@ pub(crate) fn load(
     let Some(mut input) = keeper.load()? else {
         return Ok(None);
     };
-    if u64::read(&mut input)? != print {
-        return Err(CheckpointError::Foreign("model or solver"));
-    }
+    Resumption::read(&mut input)?.require(job.discrete, print)?;
     let (mut answers, frequencies) = (Answers::read(&mut input)?, job.discrete.frequencies());
     let sound = |(runs, &frequency): (&Option<Vec<Answer>>, &f64)| {
         runs.as_ref()

@@ -13,8 +13,8 @@
 use hertzian_core::constants::{Z0, wavenumber};
 use hertzian_core::{Complex64, IncidentField};
 use hertzian_mesh::{Axis, Component, Field, Grid, Point, Sample};
+use hertzian_model::Medium;
 use hertzian_model::discrete::{Discretization, DriveKind, Excitation};
-use hertzian_model::{Fault, Medium, ModelError, PartKind};
 
 use crate::layout::Layout;
 use crate::ruler::Ruler;
@@ -59,24 +59,6 @@ pub(crate) fn mean_width(grid: &Grid) -> f64 {
 /// The size of the displacement currents in the matrix beside that of the curl, where the cells are thinnest.
 pub(crate) fn displacement_share(grid: &Grid, frequency: f64) -> f64 {
     wavenumber(frequency).powi(2) * narrowest_width(grid) * mean_width(grid)
-}
-
-/// Refuses what has no meaning at a single frequency.
-pub(crate) fn check_linear(discrete: &Discretization) -> Result<(), ModelError> {
-    let refusal = |why: &str| {
-        Fault::Conflict(format!(
-            "{why}, which a frequency-domain solver cannot honour; solve in the time domain"
-        ))
-    };
-    if let Some(edge) = discrete.nonlinear_edges().first() {
-        Err(edge.element.fault(refusal("it is nonlinear")))
-    } else if !discrete.model().initial_fields.is_empty() {
-        Err(PartKind::InitialField
-            .nth(0, "")
-            .fault(refusal("it starts a transient")))
-    } else {
-        Ok(())
-    }
 }
 
 impl<'a> Equations<'a> {

@@ -5,6 +5,7 @@
 use hertzian_core::checkpoint::{CheckpointError, Stored};
 use hertzian_core::team::{Inlet, Outlet, Team};
 use hertzian_core::{Observer, Progress, StepError};
+use hertzian_model::discrete::Resumption;
 use rayon::ThreadPool;
 
 use crate::answer::Answer;
@@ -161,7 +162,8 @@ impl<'a, 'b> Rounds<'a, 'b> {
     fn save(&mut self) -> Result<(), CheckpointError> {
         let keeper = self.rank.observer.keeper();
         keeper.map_or(Ok(()), |keeper| {
-            checkpoint::save(keeper, self.print, &self.answers)
+            let head = Resumption::of(self.rank.job.discrete, self.print);
+            checkpoint::save(keeper, &head, &self.answers)
         })
     }
 }

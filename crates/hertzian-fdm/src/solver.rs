@@ -5,16 +5,15 @@ use std::time::Instant;
 
 use hertzian_core::checkpoint::Fingerprint;
 use hertzian_core::team::{Solo, Team};
-use hertzian_core::{Observer, Solution, Solver, require_memory, require_memory_together};
-use hertzian_model::discrete::Discretization;
-use hertzian_model::{Fault, Model, ModelError, Part, PartKind};
+use hertzian_core::{Observer, Silent, Solution, Solver, require_memory, require_memory_together};
+use hertzian_model::discrete::{Capabilities, Discretization, Feature, Resumption};
+use hertzian_model::{Fault, Model, PartKind};
 
-use crate::equations::check_linear;
 use crate::error::require;
 use crate::job::{Job, check_resolvable};
 use crate::rounds::{Rank, Rounds};
 use crate::sweep::Sweeper;
-use crate::{FdmError, Method, relay};
+use crate::{FdmError, Method, checkpoint, relay};
 
 /// The bytes for each node of the grid that no solve can do without.
 const LEAST_MEMORY: u64 = 400;
@@ -79,6 +78,22 @@ impl Default for Fdm {
 }
 
 impl Fdm {
+    /// What the solver can do, by either method.
+    pub const CAPABILITIES: Capabilities = Capabilities::new(
+        "fdm",
+        &[
+            Feature::Pml,
+            Feature::AbsorbingWall,
+            Feature::PeriodicWall,
+            Feature::EdgeCorrection,
+            Feature::CutCells,
+            Feature::Dispersion,
+            Feature::SurfaceImpedance,
+            Feature::PlaneWave,
+            Feature::Beam,
+        ],
+    );
+
     /// The E method with the default settings.
     pub fn new() -> Fdm {
         Fdm::default()
@@ -143,8 +158,31 @@ impl Fdm {
     /// A setting is out of range, or the model is at fault, is too large, or has a part that belongs to the
     /// time domain.
     pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, FdmError> {
-        require_memory(least_memory(model)?)?;
-        let discrete = model.discretize()?;
+        self.discretize_resuming(model, &mut Silent)
+    }
+
+    /// [`Fdm::discretize`] for a job that may resume. If the observer keeps a checkpoint, the grid and media are
+    /// those that it was saved with.
+    ///
+    /// # Errors
+    /// As for [`Fdm::discretize`], or the checkpoint is unreadable.
+    pub fn discretize_resuming(
+        &self,
+        model: &Model,
+        observer: &mut dyn Observer,
+    ) -> Result<Arc<Discretization>, FdmError> {
+        self.discretize_for(model, &checkpoint::resumption(&Solo, observer)?)
+    }
+
+    fn discretize_for(
+        &self,
+        model: &Model,
+        resumption: &Resumption,
+    ) -> Result<Arc<Discretization>, FdmError> {
+        let discrete = resumption.discretize::<FdmError>(&Solo, model, |model| {
+            require_memory(least_memory(model)?)?;
+            Ok(model.discretize()?)
+        })?;
         self.check(&discrete)?;
         Ok(Arc::new(discrete))
     }
@@ -158,7 +196,8 @@ impl Fdm {
     ///
     /// If the observer has a [keeper](Observer::keeper), the finished frequencies are saved whenever that is due,
     /// and before a cancellation or a failure is returned. Those that the keeper holds are not solved again,
-    /// unless their tolerance was coarser, and the solution is that of an unbroken sweep.
+    /// unless their tolerance was coarser, and the solution is that of an unbroken sweep, on the grid of the
+    /// checkpoint.
     ///
     /// # Errors
     /// As for [`Fdm::discretize`], or the model has no source, a frequency cannot be solved, the checkpoint
@@ -168,6 +207,13 @@ impl Fdm {
         discrete: &Discretization,
         observer: &mut dyn Observer,
     ) -> Result<Solution, FdmError> {
+        if !discrete.is_resumed() {
+            let resumption = checkpoint::resumption(&Solo, observer)?;
+            if !resumption.is_empty() {
+                let saved = self.discretize_for(discrete.model(), &resumption)?;
+                return self.solve_discretized(&saved, observer);
+            }
+        }
         Ok(self.run(&Solo, discrete, observer)?.unwrap_or_default())
     }
 
@@ -199,8 +245,12 @@ impl Fdm {
             let fault = Fault::Conflict("the ranks differ in their model or settings".into());
             return Err(PartKind::Model.part().fault(fault).into());
         }
-        require_memory_together(team, least_memory(model)?)?;
-        self.run(team, &*team.agree(self.discretize(model))?, observer)
+        let resumption = checkpoint::resumption(team, observer)?;
+        if resumption.is_empty() {
+            require_memory_together(team, least_memory(model)?)?;
+        }
+        let discrete = team.agree(self.discretize_for(model, &resumption))?;
+        self.run(team, &discrete, observer)
     }
 
     fn run(
@@ -252,8 +302,7 @@ impl Fdm {
             0.0,
             "at least 1",
         )?;
-        check_linear(discrete)?;
-        check_outputs(discrete.model())?;
+        Self::CAPABILITIES.require(discrete.needs())?;
         let reason = "a frequency-domain solver needs a sweep or field frequencies; give some";
         let missing = || PartKind::Sweep.part().fault(Fault::Missing(reason));
         check_resolvable(
@@ -267,20 +316,6 @@ impl Fdm {
             Method::E => "fdm",
             Method::Eh => "fdm-eh",
         }
-    }
-}
-
-/// Refuses the outputs that are made from time signals.
-fn check_outputs(model: &Model) -> Result<(), ModelError> {
-    let refuse = |part: Part| {
-        let reason = "it needs fields in time, which a frequency-domain solver does not have; remove it or solve \
-                      in the time domain";
-        Err(part.fault(Fault::Conflict(reason.into())))
-    };
-    match (model.snapshots.first(), model.resonances) {
-        (Some(snapshot), _) => refuse(PartKind::Snapshot.nth(0, &snapshot.name)),
-        (_, Some(_)) => refuse(PartKind::Resonances.part()),
-        _ => Ok(()),
     }
 }
 
@@ -302,6 +337,6 @@ impl Solver for Fdm {
         model: &Model,
         observer: &mut dyn Observer,
     ) -> Result<Solution, FdmError> {
-        self.solve_discretized(&*self.discretize(model)?, observer)
+        self.solve_discretized(&*self.discretize_resuming(model, observer)?, observer)
     }
 }

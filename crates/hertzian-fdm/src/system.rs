@@ -5,7 +5,7 @@ use hertzian_mesh::{Axis, Block, Component, Field, Sample};
 use hertzian_model::discrete::{Discretization, Excitation};
 use rayon::prelude::*;
 
-use crate::equations::{Equations, check_linear};
+use crate::equations::Equations;
 use crate::error::check_frequency;
 use crate::fast::{Plan, Whole};
 use crate::layout::Layout;
@@ -61,7 +61,10 @@ impl<'a> System<'a> {
         method: Method,
         frequency: f64,
     ) -> Result<System<'a>, FdmError> {
-        check_linear(discrete)?;
+        // A system has no outputs, so those that the model asks for do not count.
+        let mut needs = discrete.needs();
+        needs.retain(|need| need.feature() != hertzian_model::discrete::Feature::TimeSignals);
+        crate::Fdm::CAPABILITIES.require(needs)?;
         check_frequency(frequency)?;
         let (equations, plan) = (
             Equations::new(discrete, method, frequency),

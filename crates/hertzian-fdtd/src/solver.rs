@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use hertzian_core::checkpoint::Fingerprint;
-use hertzian_core::team::Team;
+use hertzian_core::team::{Solo, Team};
 use hertzian_core::{
-    Observer, Precision, Solution, Solver, require_memory, require_memory_together,
+    Observer, Precision, Silent, Solution, Solver, require_memory, require_memory_together,
 };
 use hertzian_kernel::pulp::Arch;
-use hertzian_model::discrete::{Discretization, Run};
+use hertzian_model::discrete::{Capabilities, Discretization, Feature, Resumption, Run};
 use hertzian_model::{Fault, Grid, Model, PartKind};
 
 use crate::engine::Marcher;
@@ -43,6 +43,26 @@ pub struct Fdtd {
 }
 
 impl Fdtd {
+    /// What the solver can do.
+    pub const CAPABILITIES: Capabilities = Capabilities::new(
+        "fdtd",
+        &[
+            Feature::Pml,
+            Feature::AbsorbingWall,
+            Feature::PeriodicWall,
+            Feature::EdgeCorrection,
+            Feature::CutCells,
+            Feature::Dispersion,
+            Feature::SurfaceImpedance,
+            Feature::PlaneWave,
+            Feature::Beam,
+            Feature::NonlinearElement,
+            Feature::InitialField,
+            Feature::TimeSignals,
+            Feature::Slab,
+        ],
+    );
+
     /// The tuned engine in single precision, on every core.
     pub fn new() -> Fdtd {
         Fdtd::default()
@@ -85,8 +105,33 @@ impl Fdtd {
     /// # Errors
     /// The model is at fault or is too large.
     pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, FdtdError> {
-        require_memory(model.grid()?.node_count().saturating_mul(6 * self.bytes()))?;
-        Ok(Arc::new(model.discretize()?))
+        self.discretize_resuming(model, &mut Silent)
+    }
+
+    /// [`Fdtd::discretize`] for a job that may resume. If the observer keeps a checkpoint, the grid and media are
+    /// those that it was saved with.
+    ///
+    /// # Errors
+    /// As for [`Fdtd::discretize`], or the checkpoint is unreadable.
+    pub fn discretize_resuming(
+        &self,
+        model: &Model,
+        observer: &mut dyn Observer,
+    ) -> Result<Arc<Discretization>, FdtdError> {
+        self.discretize_for(model, &Resumption::in_time(&Solo, observer)?)
+    }
+
+    fn discretize_for(
+        &self,
+        model: &Model,
+        resumption: &Resumption,
+    ) -> Result<Arc<Discretization>, FdtdError> {
+        let discrete = resumption.discretize::<FdtdError>(&Solo, model, |model| {
+            require_memory(model.grid()?.node_count().saturating_mul(6 * self.bytes()))?;
+            Ok(model.discretize()?)
+        })?;
+        Self::CAPABILITIES.require(discrete.needs())?;
+        Ok(Arc::new(discrete))
     }
 
     /// An estimate of the most memory that solving a discretised model takes, in bytes.
@@ -97,7 +142,7 @@ impl Fdtd {
         }
     }
 
-    /// Solves a model that is already discretised.
+    /// Solves a model that is already discretised. A job that resumes does so on the grid of its checkpoint.
     ///
     /// # Errors
     /// As for [`Solver::solve_observed`].
@@ -106,6 +151,13 @@ impl Fdtd {
         discrete: &Arc<Discretization>,
         observer: &mut dyn Observer,
     ) -> Result<Solution, FdtdError> {
+        if !discrete.is_resumed() {
+            let resumption = Resumption::in_time(&Solo, observer)?;
+            if !resumption.is_empty() {
+                let saved = self.discretize_for(discrete.model(), &resumption)?;
+                return self.solve_discretized(&saved, observer);
+            }
+        }
         let step = discrete.time_step(discrete.stability_limit())?;
         require_memory(self.memory(discrete))?;
         discrete.solve_in_time(self.name(), step, observer, |run| {
@@ -157,26 +209,31 @@ impl Fdtd {
                 .fault(Fault::Conflict(reason.into()))
                 .into());
         }
-        let grid = model.grid()?;
-        let fields = grid.node_count().saturating_mul(6 * self.bytes());
-        let cutting = self.cutting(team, model, &grid, fields);
-        require_memory_together(
-            team,
-            if cutting.is_some() {
-                fields / team.size() as u64
-            } else {
-                fields
-            },
-        )?;
-        let discrete = Arc::new(match cutting {
-            Some(cutting) => model.discretize_slab(team, cutting.slab(team.rank()))?,
-            None => model.discretize()?,
-        });
+        let resumption = Resumption::in_time(team, observer)?;
+        let fresh = |model: &Model| self.discretize_share(team, model);
+        let discrete = Arc::new(resumption.discretize(team, model, fresh)?);
         let step = discrete.time_step(discrete.stability_limit())?;
         require_memory_together(team, self.memory(&discrete))?;
         discrete.solve_in_team(team, self.name(), step, observer, |run| {
             self.simulation(&discrete, run)
         })
+    }
+
+    /// This rank's slab, or the whole grid if the ranks divide the ports.
+    fn discretize_share(
+        &self,
+        team: &dyn Team,
+        model: &Model,
+    ) -> Result<Discretization, FdtdError> {
+        let grid = model.grid()?;
+        let fields = grid.node_count().saturating_mul(6 * self.bytes());
+        if let Some(cutting) = self.cutting(team, model, &grid, fields) {
+            require_memory_together(team, fields / team.size() as u64)?;
+            Ok(model.discretize_slab(team, cutting.slab(team.rank()))?)
+        } else {
+            require_memory_together(team, fields)?;
+            Ok(model.discretize()?)
+        }
     }
 
     /// How to cut the grid, unless it is better to deal out the ports.
@@ -229,6 +286,7 @@ impl Fdtd {
         discrete: &Arc<Discretization>,
         run: &Run,
     ) -> Result<Simulation, FdtdError> {
+        Self::CAPABILITIES.require(discrete.needs())?;
         let (shared, step, run) = (discrete.clone(), run.time_step(), run.clone());
         let marcher: Box<dyn Marcher> = match (self.engine, self.precision) {
             (Engine::Plain, _) => Box::new(Plain::new(shared, run)),
@@ -277,6 +335,6 @@ impl Solver for Fdtd {
         model: &Model,
         observer: &mut dyn Observer,
     ) -> Result<Solution, FdtdError> {
-        self.solve_discretized(&self.discretize(model)?, observer)
+        self.solve_discretized(&self.discretize_resuming(model, observer)?, observer)
     }
 }

@@ -12,7 +12,8 @@ use crc32fast::Hasher;
 use hertzian_core::checkpoint::{CheckpointError, Contents, Keeper};
 
 const MAGIC: &[u8; 16] = b"HERTZIAN-CHKPNT\n";
-const FORMAT: u32 = 1;
+/// The format that is written. Earlier ones are read too: the contents say which they are of.
+const FORMAT: u32 = 2;
 const HEADER: u64 = 20;
 
 /// Keeps a solve's checkpoint in one file, which is replaced atomically. Give it to a solver in a
@@ -142,7 +143,7 @@ impl CheckpointFile {
                 "it is damaged or cut short: its checksum is wrong",
             ));
         }
-        if !header.ends_with(&FORMAT.to_le_bytes()) {
+        if !(1..=FORMAT).any(|format| header.ends_with(&format.to_le_bytes())) {
             return Err(io::Error::other("a later version of Hertzian wrote it"));
         }
         file.seek(SeekFrom::Start(HEADER))?;

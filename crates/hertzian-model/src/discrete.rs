@@ -6,7 +6,11 @@
 //! [`Recorder`] and leaves the rest to [`Discretization::solve_in_time`].
 
 mod build;
+mod features;
+mod identity;
 mod metals;
+mod resumption;
+mod stored;
 pub(crate) mod warnings;
 
 use hertzian_core::constants::C0;
@@ -19,6 +23,8 @@ pub use crate::monitors::share::Slab;
 pub use crate::ports::excitation::{Drive, DriveKind, Excitation, NonlinearEdge};
 pub use crate::ports::taps::Tap;
 pub use crate::transient::{Recorder, Run};
+pub use features::{Capabilities, Feature, Need};
+pub use resumption::Resumption;
 
 use crate::monitors::film;
 use crate::ports::{circuits, taps};
@@ -50,6 +56,8 @@ pub struct Discretization {
     pub(crate) losses_recorded: bool,
     pub(crate) warnings: Vec<String>,
     pub(crate) seconds: f64,
+    /// Whether this was made for the checkpoint that a job resumes from.
+    pub(crate) resumed: bool,
 }
 
 impl Discretization {

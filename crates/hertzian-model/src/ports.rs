@@ -6,6 +6,7 @@ pub(crate) mod excitation;
 pub(crate) mod guide;
 pub(crate) mod incident;
 pub(crate) mod span;
+mod stored;
 pub(crate) mod taps;
 
 use excitation::{Drive, DriveKind, Excitation, NonlinearEdge};

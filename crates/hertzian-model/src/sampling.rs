@@ -18,6 +18,7 @@ mod rows;
 mod skin;
 mod stability;
 mod staircase;
+mod stored;
 mod window;
 mod wire;
 

@@ -50,7 +50,8 @@ pub trait Recorder: Resumable {
 
 impl Discretization {
     /// Solves every excitation with steppers that `build` makes, and assembles the solution. If the observer has
-    /// a [keeper](Observer::keeper), the job is resumed from it and saved to it.
+    /// a [keeper](Observer::keeper), the job is resumed from it and saved to it. A checkpoint of other meshing rules
+    /// needs the discretisation that [`Resumption`](crate::discrete::Resumption) gives.
     ///
     /// # Errors
     /// The model has no source, `build` fails, the checkpoint is refused, a run diverges, or the observer cancels.

@@ -1,7 +1,8 @@
 //! Fitting a model to a network: its defaults are changed, and what it insists on in vain is refused.
 
-use hertzian_mesh::{Axis, Face, Grid, Lines};
-use hertzian_model::{Circuit, Model, Object, PartKind, Sampling, Shape, TimeStep, Wall};
+use hertzian_mesh::{Axis, Grid, Lines};
+use hertzian_model::discrete::{Capabilities, Feature, Need};
+use hertzian_model::{Model, Object, PartKind, Sampling, Shape, TimeStep, Wall};
 
 use crate::TlmError;
 use crate::layout::Method;
@@ -13,10 +14,6 @@ const NEARLY_CUBIC: f64 = 1.1;
 
 pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
     given.validate()?;
-    if given.mesh.edge_correction == Some(true) {
-        let reason = "it has no correction for the edges of sheets; leave that out, or use fdtd";
-        return Err(TlmError::unsupported(method, PartKind::Mesh.part(), reason));
-    }
     let mut model = given.clone();
     for wall in &mut model.boundary.walls {
         wall.get_or_insert(Wall::Absorbing);
@@ -28,7 +25,7 @@ pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
     if model.time_step == TimeStep::default() {
         model.time_step = TimeStep::Courant(1.0);
     }
-    require_supported(method, &model)?;
+    require_supported(method, model.needs())?;
     if method == Method::Spatial {
         choose_cubes(&mut model)?;
         require_cubes(&model.grid()?)?;
@@ -36,40 +33,27 @@ pub(crate) fn adapt(method: Method, given: &Model) -> Result<Model, TlmError> {
     Ok(model)
 }
 
+/// What both methods can do.
+pub(crate) const fn capabilities(method: Method) -> Capabilities {
+    Capabilities::new(
+        method.name(),
+        &[
+            Feature::AbsorbingWall,
+            Feature::PeriodicWall,
+            Feature::Dispersion,
+            Feature::SurfaceImpedance,
+            Feature::PlaneWave,
+            Feature::InitialField,
+            Feature::TimeSignals,
+        ],
+    )
+}
+
 /// Refuses the first part of a model that a network cannot honour.
-pub(crate) fn require_supported(method: Method, model: &Model) -> Result<(), TlmError> {
-    let refuse = |part, reason: &str| Err(TlmError::unsupported(method, part, reason));
-    if let Some(face) = Face::ALL
-        .into_iter()
-        .find(|&face| model.boundary.wall(face) == Wall::Pml)
-    {
-        let reason =
-            format!("it has no PML, which {face} asks for; make that wall absorbing, or use fdtd");
-        return refuse(PartKind::Boundary.part(), &reason);
-    }
-    if model.mesh.sampling == Sampling::Conformal {
-        return refuse(
-            PartKind::Mesh.part(),
-            "metal cannot cut its cells; sample it as a staircase",
-        );
-    }
-    if model.incident.is_some_and(|wave| wave.beam.is_some()) {
-        return refuse(
-            PartKind::Incident.part(),
-            "it takes plane waves but no beams; use fdtd",
-        );
-    }
-    match model
-        .elements
-        .iter()
-        .position(|element| matches!(element.circuit, Circuit::Nonlinear(_)))
-    {
-        Some(n) => refuse(
-            PartKind::Element.nth(n, &model.elements[n].name),
-            "it takes linear circuits only; use fdtd",
-        ),
-        None => Ok(()),
-    }
+pub(crate) fn require_supported(method: Method, needs: Vec<Need>) -> Result<(), TlmError> {
+    capabilities(method)
+        .require(needs)
+        .map_err(|error| TlmError::unsupported(method, error.part, error.fault.to_string()))
 }
 
 /// Names the first metal that is not made of boxes, as FDTD would follow its surface more closely.

@@ -51,6 +51,10 @@ pub(crate) fn sample(machine: &dyn Machine, sample: Sample) -> Result<f64, StepE
 macro_rules! solver {
     ($solver:ident, $stepper:ident, $method:expr) => {
         impl $solver {
+            /// What the solver can do.
+            pub const CAPABILITIES: hertzian_model::discrete::Capabilities =
+                $crate::adapt::capabilities($method);
+
             /// Single precision, on every core.
             pub fn new() -> $solver {
                 $solver($crate::job::Settings::new($method))
@@ -91,7 +95,22 @@ macro_rules! solver {
             /// # Errors
             /// The model is at fault, has a part that the method cannot honour, or is too large.
             pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, TlmError> {
-                self.0.discretize(model)
+                self.discretize_resuming(model, &mut hertzian_core::Silent)
+            }
+
+            /// [`Self::discretize`] for a job that may resume. If the observer keeps a checkpoint, the grid and
+            /// media are those that it was saved with.
+            ///
+            /// # Errors
+            /// As for [`Self::discretize`], or the checkpoint is unreadable.
+            pub fn discretize_resuming(
+                &self,
+                model: &Model,
+                observer: &mut dyn hertzian_core::Observer,
+            ) -> Result<Arc<Discretization>, TlmError> {
+                use hertzian_model::discrete::Resumption;
+                let resumption = Resumption::in_time(&hertzian_core::team::Solo, observer)?;
+                self.0.discretize(model, &resumption)
             }
 
             /// The time step, memory and warnings of a solve. Nothing is solved.
@@ -114,6 +133,7 @@ macro_rules! solver {
                 discrete: &Arc<Discretization>,
                 observer: &mut dyn hertzian_core::Observer,
             ) -> Result<hertzian_core::Solution, TlmError> {
+                let discrete = &self.0.resumed(discrete, observer)?;
                 let solved = self
                     .0
                     .solve(&hertzian_core::team::Solo, discrete, observer, $stepper);
@@ -133,7 +153,7 @@ macro_rules! solver {
             ) -> Result<Option<hertzian_core::Solution>, TlmError> {
                 self.0.solve(
                     team,
-                    &self.0.discretize_together(team, model)?,
+                    &self.0.discretize_together(team, model, observer)?,
                     observer,
                     $stepper,
                 )
@@ -181,7 +201,7 @@ macro_rules! solver {
                 model: &Model,
                 observer: &mut dyn hertzian_core::Observer,
             ) -> Result<hertzian_core::Solution, TlmError> {
-                self.solve_discretized(&self.discretize(model)?, observer)
+                self.solve_discretized(&self.discretize_resuming(model, observer)?, observer)
             }
         }
     };

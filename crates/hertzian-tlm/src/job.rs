@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use hertzian_core::checkpoint::Fingerprint;
-use hertzian_core::team::Team;
+use hertzian_core::team::{Solo, Team};
 use hertzian_core::{Observer, Precision, Solution, require_memory, require_memory_together};
 use hertzian_kernel::lanes;
 use hertzian_kernel::pulp::Arch;
-use hertzian_model::discrete::{Discretization, Recorder};
+use hertzian_model::discrete::{Discretization, Recorder, Resumption};
 use hertzian_model::{Fault, Model, PartKind, TimeStep};
 
 use crate::TlmError;
@@ -65,32 +65,41 @@ impl Settings {
         }
     }
 
-    pub fn discretize(&self, model: &Model) -> Result<Arc<Discretization>, TlmError> {
-        let model = adapt(self.method, model)?;
-        let waves = Layout::new(
-            self.method,
-            model.grid()?.cells(),
-            model.boundary,
-            self.lanes(),
-        )
-        .len();
-        require_memory((waves as u64).saturating_mul(if self.is_single() { 4 } else { 8 }))?;
-        Ok(Arc::new(model.discretize()?))
+    pub fn discretize(
+        &self,
+        model: &Model,
+        resumption: &Resumption,
+    ) -> Result<Arc<Discretization>, TlmError> {
+        let model = adapt(self.method, &resumption.with_rules(model))?;
+        let discrete = resumption.discretize::<TlmError>(&Solo, &model, |model| {
+            let cells = model.grid()?.cells();
+            let waves = Layout::new(self.method, cells, model.boundary, self.lanes()).len();
+            require_memory((waves as u64).saturating_mul(if self.is_single() { 4 } else { 8 }))?;
+            Ok(model.discretize()?)
+        })?;
+        Ok(Arc::new(discrete))
+    }
+
+    /// The discretisation of the observer's checkpoint, if there is one, and else the given one.
+    pub fn resumed(
+        &self,
+        discrete: &Arc<Discretization>,
+        observer: &mut dyn Observer,
+    ) -> Result<Arc<Discretization>, TlmError> {
+        if !discrete.is_resumed() {
+            let resumption = Resumption::in_time(&Solo, observer)?;
+            if !resumption.is_empty() {
+                return self.discretize(discrete.model(), &resumption);
+            }
+        }
+        Ok(discrete.clone())
     }
 
     fn prepare(
         &self,
         discrete: &Arc<Discretization>,
     ) -> Result<(Box<dyn Design>, Estimate), TlmError> {
-        require_supported(self.method, discrete.model())?;
-        if discrete.slab().is_some() {
-            let reason = "it takes the whole grid, and this is one rank's slab of it";
-            return Err(TlmError::unsupported(
-                self.method,
-                PartKind::Mesh.part(),
-                reason,
-            ));
-        }
+        require_supported(self.method, discrete.needs())?;
         let network: Arc<dyn Network> = match self.method {
             Method::Spatial => Arc::new(SpatialNetwork::new(discrete.clone(), self.lanes())?),
             Method::Condensed => Arc::new(CondensedNetwork::new(discrete.clone(), self.lanes())?),
@@ -149,6 +158,7 @@ impl Settings {
         &self,
         team: &dyn Team,
         model: &Model,
+        observer: &mut dyn Observer,
     ) -> Result<Arc<Discretization>, TlmError> {
         let mut print = Fingerprint::default();
         print.text(&format!("{:?} {:?} {model:?}", self.method, self.precision));
@@ -156,7 +166,7 @@ impl Settings {
             let fault = Fault::Conflict("the ranks differ in their model or settings".into());
             return Err(PartKind::Model.part().fault(fault).into());
         }
-        team.agree(self.discretize(model))
+        team.agree(self.discretize(model, &Resumption::in_time(team, observer)?))
     }
 
     pub fn solve<R: Recorder>(

@@ -24,7 +24,7 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Method::Spatial => "snm",
             Method::Condensed => "scn",

@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use hertzian_mesh::{Axis, Bounds, Component, Face, Field, Point, Sample};
 use num_complex::Complex64;
 
 use crate::{Outcome, Signal};
@@ -46,7 +47,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(u8, u64, f32, f64);
+numbers!(u8, u32, u64, f32, f64);
 
 /// Implements [`Stored`](crate::checkpoint::Stored) for a struct, as the listed fields in turn.
 #[macro_export]
@@ -76,6 +77,48 @@ stored_fields!(Outcome {
     decay,
     history
 });
+
+stored_fields!(Sample { component, index });
+stored_fields!(Bounds { min, max });
+
+/// As a `u64`.
+impl Stored for usize {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        (*self as u64).write(out)
+    }
+
+    fn read(input: &mut dyn Read) -> io::Result<usize> {
+        usize::try_from(u64::read(input)?).map_err(io::Error::other)
+    }
+}
+
+impl Stored for Point {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        [self.x, self.y, self.z].write(out)
+    }
+
+    fn read(input: &mut dyn Read) -> io::Result<Point> {
+        <[f64; 3]>::read(input).map(Point::from)
+    }
+}
+
+/// Implements [`Stored`] for a type with a list of `ALL` its values, as one byte: the value's `index`.
+macro_rules! listed {
+    ($($name:ident),*) => {$(
+        impl Stored for $name {
+            fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+                (self.index() as u8).write(out)
+            }
+
+            fn read(input: &mut dyn Read) -> io::Result<$name> {
+                let found = $name::ALL.get(usize::from(u8::read(input)?)).copied();
+                found.ok_or_else(|| io::Error::other(concat!("no such ", stringify!($name))))
+            }
+        }
+    )*};
+}
+
+listed!(Axis, Component, Face, Field);
 
 impl Stored for bool {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -128,6 +128,7 @@ impl Model {
             losses_recorded: plan.losses_recorded,
             warnings: notes.warnings,
             seconds: start.elapsed().as_secs_f64(),
+            resumed: false,
         })
     }
 
@@ -135,7 +136,7 @@ impl Model {
         Lattice::new(domain, self.boundary).map_err(|error| PartKind::Mesh.fault(error))
     }
 
-    fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {
+    pub(super) fn drive_waveform(&self, driven: bool) -> Result<Option<Waveform>, ModelError> {
         let pulse = self.band().map(|band| self.default_pulse(band));
         let missing = || {
             PartKind::Sweep.fault(Fault::Missing(
@@ -187,7 +188,7 @@ impl Model {
     }
 
     /// The frequencies of taps, and those of regions.
-    fn recorded_frequencies(&self) -> (Vec<f64>, Vec<f64>) {
+    pub(super) fn recorded_frequencies(&self) -> (Vec<f64>, Vec<f64>) {
         let mut all = self.reported_sweep();
         let linear = !self.is_nonlinear() && self.initial_fields.is_empty();
         let mut fields = self.field_frequencies.clone();

@@ -34,6 +34,15 @@ pub(crate) struct GuidePort {
     pub aperture: Bounds,
 }
 
+hertzian_core::stored_fields!(GuidePort {
+    voltages,
+    currents,
+    widths,
+    shift,
+    behind,
+    aperture
+});
+
 /// A guide's constants at one frequency.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Constants {

@@ -1,8 +1,10 @@
 //! Weighted sums of samples: everything that is measured at terminals and probes.
 
 use std::collections::BTreeMap;
+use std::io::{self, Read, Write};
 use std::ops::Range;
 
+use hertzian_core::checkpoint::Stored;
 use hertzian_mesh::{Block, Field, Sample};
 
 use crate::sampling::Lattice;
@@ -18,8 +20,9 @@ pub struct Tap {
 }
 
 /// Taps of one class share a unit, so a stop rule may compare them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Class {
+    #[default]
     Voltage,
     Current,
     Electric,
@@ -30,7 +33,7 @@ pub(crate) enum Class {
     Witness,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TapId(Class, usize);
 
 /// All taps, sorted by class.
@@ -39,6 +42,24 @@ pub(crate) struct Taps {
     taps: Vec<Tap>,
     /// Where each class ends.
     ends: [usize; 6],
+}
+
+hertzian_core::stored_fields!(Tap { field, terms });
+hertzian_core::stored_fields!(Taps { taps, ends });
+
+impl Stored for TapId {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        (self.0 as u8, self.1).write(out)
+    }
+
+    fn read(input: &mut dyn Read) -> io::Result<TapId> {
+        use Class::{Current, Electric, Magnetic, Voltage, Witness, Work};
+        let (class, place) = <(u8, usize)>::read(input)?;
+        [Voltage, Current, Electric, Magnetic, Work, Witness]
+            .get(usize::from(class))
+            .map(|&class| TapId(class, place))
+            .ok_or_else(|| io::Error::other("no such class of taps"))
+    }
 }
 
 impl Taps {

@@ -74,6 +74,15 @@ impl Palette {
         self.medium(self.materials[id as usize])
     }
 
+    /// The entry of [`Palette::material`].
+    pub fn material_id(&self, id: u32) -> u32 {
+        self.materials[id as usize]
+    }
+
+    pub fn set_material_id(&mut self, id: u32, material: u32) {
+        self.materials[id as usize] = material;
+    }
+
     pub fn density(&self, id: u32) -> f32 {
         self.densities[id as usize]
     }

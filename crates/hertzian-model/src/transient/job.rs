@@ -10,7 +10,7 @@ use hertzian_core::{Observer, Progress, StepError};
 use super::joint::Joint;
 use super::pass::{Pass, Record};
 use super::{Recorder, Run};
-use crate::discrete::Discretization;
+use crate::discrete::{Discretization, Resumption};
 
 /// About this many cells are updated between pauses: a second's work.
 const UPDATES: u64 = 1 << 30;
@@ -161,16 +161,16 @@ impl<'a, R: Recorder, E: From<StepError> + ToString, B: FnMut(&Run) -> Result<R,
     }
 
     fn save(&mut self, fingerprint: u64, out: &mut dyn Write) -> io::Result<()> {
-        fingerprint.write(out)?;
+        Resumption::of(self.discrete, fingerprint).write(out)?;
         self.finished.write(out)?;
         self.current.as_mut().map_or(Ok(()), |pass| pass.save(out))
     }
 
     fn load(&mut self, fingerprint: u64, input: &mut dyn Read) -> Result<(), E> {
         let damaged = |error: io::Error| StepError::from(CheckpointError::from(error));
-        if u64::read(input).map_err(damaged)? != fingerprint {
-            return Err(StepError::from(CheckpointError::Foreign("model or solver")).into());
-        }
+        let head = Resumption::read(input).map_err(damaged)?;
+        head.require(self.discrete, fingerprint)
+            .map_err(StepError::from)?;
         self.finished = Stored::read(input).map_err(damaged)?;
         self.begin()?;
         Ok(self

@@ -211,7 +211,8 @@ fn resampled(
         .and_then(|x| Grid::new([x, y?, z?]))
         .map_err(|error| PartKind::Mesh.part().fault(error))?;
     let given = discrete.model();
-    let mesh = Meshing::from(grid).with_sampling(given.mesh.sampling);
+    let mut mesh = Meshing::from(grid).with_sampling(given.mesh.sampling);
+    mesh.rules = given.mesh.rules;
     let mut model = Model::new().with_boundary(Wall::Pmc).with_mesh(mesh);
     // Loss tangents are fitted over the model's band.
     model.sweep = given.band().map_or(Vec::new(), Vec::from);
