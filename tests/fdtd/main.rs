@@ -7,6 +7,7 @@ mod common;
 mod conformal;
 mod meshing;
 mod ports;
+mod printed;
 mod refusals;
 mod resuming;
 mod scattering;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use hertzian_core::{Si, require_memory};
 use hertzian_io::{ModelFile, OutputDir};
 use hertzian_model::NarrowestCell;
+use hertzian_model::discrete::Discretization;
 use hertzian_report::Report;
 
 use crate::failure::Failure;
@@ -103,5 +104,30 @@ fn describe(job: &Job, plan: &Plan) -> String {
     }
     lines.push(format!("memory     about {}", Si(plan.memory as f64, "B")));
     lines.push(format!("runs       {}", discrete.excitations().len()));
+    lines.extend(conductors(discrete));
     lines.join("\n") + "\n"
+}
+
+/// The number of separate conductors on the mesh, and what the first few are made of.
+fn conductors(discrete: &Discretization) -> Vec<String> {
+    const LISTED: usize = 12;
+    const NAMED: usize = 4;
+    let conductors = discrete.conductors();
+    let mut lines = vec![format!("conductors {}", conductors.len())];
+    for conductor in conductors.iter().take(LISTED) {
+        let name = |&index: &usize| match discrete.model().objects[index].name.as_str() {
+            "" => format!("object {}", index + 1),
+            name => format!("{name:?}"),
+        };
+        let mut names: Vec<String> = conductor.objects.iter().take(NAMED).map(name).collect();
+        if conductor.objects.len() > NAMED {
+            names.push(format!("{} more", conductor.objects.len() - NAMED));
+        }
+        names.extend(conductor.walls.iter().map(|face| format!("wall {face}")));
+        lines.push(format!("           {}", names.join(" + ")));
+    }
+    if conductors.len() > LISTED {
+        lines.push(format!("           and {} more", conductors.len() - LISTED));
+    }
+    lines
 }

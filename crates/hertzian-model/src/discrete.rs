@@ -29,7 +29,9 @@ pub use resumption::Resumption;
 use crate::monitors::film;
 use crate::ports::{circuits, taps};
 use crate::sampling::{Conductors, Lattice, Media};
-use crate::{Boundary, Fault, Medium, Model, ModelError, NarrowestCell, PartKind, TimeStep};
+use crate::{
+    Boundary, Conductor, Fault, Medium, Model, ModelError, NarrowestCell, PartKind, TimeStep, audit,
+};
 
 /// A model that has been checked, meshed and sampled. See [`Model::discretize`].
 #[derive(Debug)]
@@ -151,6 +153,12 @@ impl Discretization {
         (self.conductors.label(edge) as usize)
             .checked_sub(1)
             .filter(|_| electric)
+    }
+
+    /// The separate conductors on the mesh, in the order of their first objects. With a [slab](Self::slab), only
+    /// the metal in and near it is known.
+    pub fn conductors(&self) -> Vec<Conductor> {
+        audit::conductors(&self.lattice, &self.conductors)
     }
 
     /// The edges that carry a nonlinear element.

@@ -15,6 +15,7 @@
 //! # Ok::<(), hertzian_model::ModelError>(())
 //! ```
 
+mod audit;
 pub mod discrete;
 mod geometry;
 mod meshing;
@@ -24,6 +25,7 @@ mod sampling;
 mod spec;
 mod transient;
 
+pub use audit::Conductor;
 pub use hertzian_core::{Criterion, Direction, StopRule, Waveform, linspace};
 pub use hertzian_mesh::{
     Axis, Bounds, Component, Face, Field, Grid, Lines, Point, Sample, Side, Vector,

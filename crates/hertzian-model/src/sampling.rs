@@ -28,7 +28,7 @@ use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Component, Face, Field, Sample};
 
 pub(crate) use conductors::Conductors;
-use foil::Foils;
+pub(crate) use foil::Foils;
 pub(crate) use lattice::Lattice;
 pub(crate) use palette::Palette;
 pub(crate) use rows::RowMap;
@@ -77,7 +77,16 @@ pub(crate) struct Sampled {
     pub conductors: Conductors,
     /// Whether each label's object was seen at any sample.
     pub landed: Vec<bool>,
-    foils: Foils,
+    pub foils: Foils,
+}
+
+/// The metal on a whole lattice.
+#[derive(Clone, Copy)]
+pub(crate) struct Metalwork<'a> {
+    pub conductors: &'a Conductors,
+    pub foils: &'a Foils,
+    /// Whether each label's object was seen at any sample.
+    pub landed: &'a [bool],
 }
 
 impl<'a> Scene<'a> {
@@ -134,6 +143,13 @@ impl<'a> Scene<'a> {
             Sampling::Point => point::sample(self, palette),
             _ => average::sample(self, palette),
         }
+    }
+
+    /// The metal alone, unless the sampling is by points. The objects that it sees are marked as landed.
+    pub fn sample_metal(&self, landed: &mut [bool]) -> (Conductors, Foils) {
+        let mut conductors = conductors::sample(self, landed);
+        let foils = Foils::lay(self, &mut conductors, landed);
+        (conductors, foils)
     }
 
     /// Whether an object would be seen if no later one covered it.
@@ -212,6 +228,13 @@ impl Media {
 }
 
 impl Sampled {
+    /// Marks as landed what any rank has seen.
+    pub fn share_landed(&mut self, team: &dyn Team) {
+        let own = self.landed.iter().map(|&landed| f64::from(landed));
+        let any = team.reduce(own.collect(), f64::max);
+        self.landed = any.into_iter().map(|landed| landed > 0.0).collect();
+    }
+
     /// The finished media, and the longest step for which leapfrog on them is stable, as a light path in metres.
     pub fn finish(
         self,

@@ -12,9 +12,9 @@ use crate::geometry::solid::Solid;
 use crate::meshing::Meshed;
 use crate::monitors::{film, regions};
 use crate::ports::circuits::Wiring;
-use crate::sampling::{Lattice, Printed, Scene};
+use crate::sampling::{Lattice, Metalwork, Printed, Sampled, Scene, Window};
 use crate::spec::notes::Notes;
-use crate::{Fault, Model, ModelError, PartKind, PortKind, meshing};
+use crate::{Fault, Model, ModelError, PartKind, PortKind, Sampling, audit, meshing};
 
 impl Model {
     /// The grid on which the model would be solved, PML included. This is quick, as nothing is sampled.
@@ -74,15 +74,18 @@ impl Model {
         let mut notes = Notes::new(self.lenient);
         notes.warnings.extend(warnings);
         let mut scene = Scene::new(&model, &solids, &lattice);
-        if !self.mesh.has_first_rules() {
-            scene.printed = Some(Printed {
-                drawing: &drawing,
-                layout: &layout,
-            });
-        }
+        let geometry = Printed {
+            drawing: &drawing,
+            layout: &layout,
+        };
+        scene.printed = Some(geometry).filter(|_| !self.mesh.has_first_rules());
         let mut sampled = scene.sample();
-        warnings::objects(&scene, &sampled, team, &mut notes)?;
+        sampled.share_landed(team);
+        warnings::objects(&scene, &sampled, &mut notes)?;
         let wiring = Wiring::lay(self, &scene, &mut sampled.conductors, &mut notes)?;
+        notes
+            .warnings
+            .extend(self.audit(&scene, geometry, &sampled, slab.is_some())?);
         let (mut media, conductors, light_path) = sampled.finish(&scene, team)?;
         let (parts, mut taps) =
             wiring.connect(self, &lattice, &conductors, &mut media, &mut notes)?;
@@ -130,6 +133,42 @@ impl Model {
             seconds: start.elapsed().as_secs_f64(),
             resumed: false,
         })
+    }
+
+    /// The warnings of the audit. If only a slab is sampled, the metal is sampled again in whole.
+    fn audit(
+        &self,
+        scene: &Scene,
+        geometry: Printed,
+        sampled: &Sampled,
+        is_slab: bool,
+    ) -> Result<Vec<String>, ModelError> {
+        let Printed { drawing, layout } = geometry;
+        let metal = Metalwork {
+            conductors: &sampled.conductors,
+            foils: &sampled.foils,
+            landed: &sampled.landed,
+        };
+        // Sampling by points is asked for to match other programs, flaws included.
+        if scene.mode == Sampling::Point {
+            return Ok(Vec::new());
+        }
+        if !is_slab {
+            return Ok(audit::warnings(scene, drawing, layout, metal));
+        }
+        let lattice = &Lattice {
+            window: Window::whole(),
+            ..scene.lattice.clone()
+        };
+        let whole = Scene { lattice, ..*scene };
+        let (mut conductors, foils) = whole.sample_metal(&mut sampled.landed.clone());
+        Wiring::lay(self, &whole, &mut conductors, &mut Notes::new(self.lenient))?;
+        let metal = Metalwork {
+            conductors: &conductors,
+            foils: &foils,
+            ..metal
+        };
+        Ok(audit::warnings(&whole, drawing, layout, metal))
     }
 
     fn lattice(&self, domain: &Grid) -> Result<Lattice, ModelError> {

@@ -1,7 +1,6 @@
 //! What can be seen to be doubtful before anything is solved.
 
 use hertzian_core::constants::C0;
-use hertzian_core::team::Team;
 use hertzian_core::{Si, Waveform};
 use hertzian_mesh::{Axis, Bounds, Face};
 
@@ -19,21 +18,12 @@ const FAINT: f64 = 1e-3;
 pub(crate) fn objects(
     scene: &Scene,
     sampled: &Sampled,
-    team: &dyn Team,
     notes: &mut Notes,
 ) -> Result<(), ModelError> {
     let domain = scene.lattice.domain;
-    let landed = team.reduce(
-        sampled
-            .landed
-            .iter()
-            .map(|&landed| f64::from(landed))
-            .collect(),
-        f64::max,
-    );
     for (index, solid) in scene.solids.iter().enumerate() {
         let label = index as Label + 1;
-        if landed[label as usize] > 0.0 {
+        if sampled.landed[label as usize] {
             if solid.is_slanted()
                 && matches!(
                     scene.objects[index].shape,
@@ -68,10 +58,16 @@ pub(crate) fn objects(
             notes.object(scene.fault(label, Fault::MissesMesh { advice }))?;
         }
     }
-    for label in sampled.conductors.thin_walls(scene.lattice, team) {
+    for spoiled in scene
+        .printed
+        .iter()
+        .flat_map(|printed| &printed.layout.spoiled)
+    {
         notes.warn(format!(
-            "{}: it is thinner than a cell in places and may leak; refine the mesh, or draw it as a sheet",
-            scene.part(label)
+            "{}: {} takes away only a part of its thickness, so it is sampled as solid metal and is less accurate \
+             at its edges; draw that earlier, or let it cut right through",
+            scene.part(spoiled.object as Label + 1),
+            scene.part(spoiled.by as Label + 1)
         ));
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Whether two solids touch, by bisecting the box that they share.
 
-use hertzian_mesh::{Axis, Point};
+use hertzian_mesh::{Axis, Bounds, Point};
 
 use super::solid::{Overlap, Solid};
 
@@ -16,16 +16,24 @@ pub(crate) enum Contact {
 }
 
 pub(crate) fn contact(a: &Solid, b: &Solid, tolerance: f64) -> Contact {
-    let shared = a
-        .bounds
-        .grown(tolerance)
-        .intersection(&b.bounds.grown(tolerance));
+    contact_within(a, b, &a.bounds, tolerance)
+}
+
+/// The contact of two solids in or on a box.
+pub(crate) fn contact_within(a: &Solid, b: &Solid, region: &Bounds, tolerance: f64) -> Contact {
+    let [first, second, third] = [a.bounds, b.bounds, *region].map(|part| part.grown(tolerance));
+    let shared = first
+        .intersection(&second)
+        .and_then(|both| both.intersection(&third));
+    if let Some(shared) = shared.filter(|_| a.is_cuboid() && b.is_cuboid()) {
+        return Contact::At(shared.center());
+    }
     let mut boxes = Vec::from_iter(shared);
     for _ in 0..EFFORT {
         let Some(region) = boxes.pop() else {
             return Contact::Apart;
         };
-        let overlaps = [a, b].map(|solid| solid.overlap(&region));
+        let overlaps = [a, b].map(|solid| solid.overlap(&region.grown(0.5 * tolerance)));
         if overlaps.contains(&Overlap::Outside) {
             continue;
         }

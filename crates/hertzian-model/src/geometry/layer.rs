@@ -134,6 +134,19 @@ impl Layer {
         near.filter(move |&piece| self.pieces[piece].overlap(rectangle) != Overlap::Outside)
     }
 
+    /// The last of the objects that come nearest to a point, as far as a few squares up to `reach` tell.
+    pub fn object_near(&self, point: Place, reach: f64) -> usize {
+        let within = |share: f64| {
+            let square = around(point, share * reach);
+            let near = self.member_tree.near(square).map(|n| &self.members[n]);
+            near.filter(|member| member.outline.overlap(square) != Overlap::Outside)
+                .map(|member| member.object)
+                .max()
+        };
+        let found = [1e-3, 0.1, 1.0].into_iter().find_map(within);
+        found.unwrap_or(self.members[0].object)
+    }
+
     /// The last object that holds a point, and the range that all those which hold it cover.
     pub fn metal_at(&self, point: Place) -> (usize, [f64; 2]) {
         let near = self

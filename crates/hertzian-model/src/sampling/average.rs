@@ -9,10 +9,9 @@ use std::sync::{Mutex, PoisonError};
 
 use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample, Vector};
 
-use super::foil::Foils;
 use super::paint::{Canvas, Cover, Painter};
 use super::palette::Ingredient;
-use super::{Label, Media, Palette, RowMap, Sampled, Scene, conductors};
+use super::{Label, Media, Palette, RowMap, Sampled, Scene};
 
 /// How often a cell with a curved surface in it is halved.
 const DEPTH: usize = 9;
@@ -71,8 +70,7 @@ pub(super) fn sample(scene: &Scene, palette: Palette) -> Sampled {
         .iter()
         .map(|flag| flag.load(Ordering::Relaxed))
         .collect();
-    let mut conductors = conductors::sample(scene, &mut seen);
-    let foils = Foils::lay(scene, &mut conductors, &mut seen);
+    let (conductors, foils) = scene.sample_metal(&mut seen);
     let stretches = super::sorted(foils.free.iter().map(|(&edge, &stretch)| (edge, stretch)));
     let shortened: Vec<(Sample, u32)> = stretches
         .flat_map(|(edge, stretch)| {

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use hertzian_core::team::Team;
 use hertzian_mesh::{Axis, Bounds, Component, Field, Point, Sample, Vector};
 use rustc_hash::FxHashMap;
 
@@ -111,26 +110,6 @@ impl Conductors {
             .collect();
         self.set(covered.iter().map(|&(edge, _)| (edge, 0)));
         self.opened.extend(covered);
-    }
-
-    /// The objects that are so thin that many edges pass right through them.
-    pub fn thin_walls(&self, lattice: &Lattice, team: &dyn Team) -> Vec<Label> {
-        let mut counts = vec![0.0; 2 * self.radii.len()];
-        for (_, cut) in self
-            .cuts
-            .iter()
-            .filter(|(edge, _)| lattice.window.own.contains(edge.index))
-        {
-            counts[2 * cut.label as usize
-                + usize::from(cut.reach == [0.0, 1.0] && cut.free < 1.0)] += 1.0;
-        }
-        let counts = team.reduce(counts, |a, b| a + b);
-        let thin = |&[ending, through]: &[f64; 2]| through >= 20.0 && 3.0 * through > ending;
-        (0..)
-            .zip(counts.as_chunks().0)
-            .filter(|(_, counts)| thin(counts))
-            .map(|(label, _)| label)
-            .collect()
     }
 }
 

@@ -18,12 +18,13 @@ mod stencil;
 mod thickness;
 mod vias;
 
-use hertzian_mesh::Sample;
+use hertzian_mesh::{Block, Field, Sample};
 
 use super::cut::Scales;
 use super::nearby::SampleMap;
-use super::{Conductors, Label, Printed, Scene};
+use super::{Conductors, Label, Lattice, Printed, Scene};
 use crate::geometry::layout::Role;
+use frame::{Frame, NORMAL};
 use raster::Raster;
 
 /// Scales are rounded to this many binary digits, so that many samples share a medium.
@@ -79,6 +80,21 @@ impl Foils {
         conductors.set(later);
         note_landed(printed, conductors, landed);
         foils
+    }
+
+    /// The nodes that the layers cover, each stack of them with its layer and its piece of that.
+    pub fn held_nodes(&self, lattice: &Lattice) -> impl Iterator<Item = (usize, usize, Block)> {
+        self.rasters.iter().flat_map(move |raster| {
+            let frame = Frame::new(lattice, raster.normal);
+            raster.nodes().filter_map(move |[i, j]| {
+                let planes = frame.planes(raster.metal([i, j])?.1);
+                let [start, last] =
+                    planes.map(|k| frame.sample(Field::Electric, NORMAL, [i, j, k]).index);
+                let end = last.map(|index| index + 1);
+                let piece = raster.piece([i, j])? as usize;
+                Some((raster.layer, piece, Block { start, end }))
+            })
+        })
     }
 
     /// The corrections of all samples, those in the PML included.

@@ -2,7 +2,6 @@
 
 use hertzian_model::{Axis, Boundary, Material, Meshing, Model, Object, Shape, Wall};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::statics::{Constants, CrossSection, Rectangle, sampled};
 
@@ -44,11 +43,24 @@ impl Line {
     };
 
     pub fn section(&self) -> CrossSection {
-        let Line { kind, width, height, gap, thickness, .. } = *self;
+        let Line {
+            kind,
+            width,
+            height,
+            gap,
+            thickness,
+            ..
+        } = *self;
         let side = 6.0 * (width + gap).max(height);
         let floor = if kind == Kind::Coplanar { -side } else { 0.0 };
-        let ceiling = if kind == Kind::Stripline { 2.3 * height + thickness } else { height + side };
-        let copper = |from: f64, to: f64, potential: f64| ([[from, to], [height, height + thickness]], potential);
+        let ceiling = if kind == Kind::Stripline {
+            2.3 * height + thickness
+        } else {
+            height + side
+        };
+        let copper = |from: f64, to: f64, potential: f64| {
+            ([[from, to], [height, height + thickness]], potential)
+        };
         let conductors = match kind {
             Kind::Microstrip | Kind::Stripline => vec![copper(-0.5 * width, 0.5 * width, 1.0)],
             Kind::Coplanar | Kind::GroundedCoplanar => vec![
@@ -58,15 +70,27 @@ impl Line {
             ],
             Kind::OddPair | Kind::EvenPair => vec![
                 copper(0.5 * gap, 0.5 * gap + width, 1.0),
-                copper(-0.5 * gap - width, -0.5 * gap, if kind == Kind::OddPair { -1.0 } else { 1.0 }),
+                copper(
+                    -0.5 * gap - width,
+                    -0.5 * gap,
+                    if kind == Kind::OddPair { -1.0 } else { 1.0 },
+                ),
             ],
         };
-        let top = if kind == Kind::Stripline { ceiling } else { height };
+        let top = if kind == Kind::Stripline {
+            ceiling
+        } else {
+            height
+        };
         let mut dielectrics = vec![([[-side, side], [0.0, top]], self.permittivity)];
         if self.masked && kind != Kind::Stripline {
             dielectrics.push(([[-side, side], [height, height + thickness + 15e-6]], 3.5));
         }
-        CrossSection { shield: [[-side, side], [floor, ceiling]], dielectrics, conductors }
+        CrossSection {
+            shield: [[-side, side], [floor, ceiling]],
+            dielectrics,
+            conductors,
+        }
     }
 
     /// The model, with the dielectrics first.
@@ -80,9 +104,16 @@ impl Line {
             .with_domain([0.0, y[0], z[0]], [length, y[1], z[1]])
             .with_boundary(Boundary::all(Wall::Pec).with_axis(Axis::X, Wall::Pmc));
         for &(rectangle, permittivity) in &section.dielectrics {
-            model = model.with_object(Object::new(extruded(rectangle), Material::dielectric(permittivity)));
+            model = model.with_object(Object::new(
+                extruded(rectangle),
+                Material::dielectric(permittivity),
+            ));
         }
-        let metal = if self.thickness > 0.0 { Material::conductor(COPPER) } else { Material::pec() };
+        let metal = if self.thickness > 0.0 {
+            Material::conductor(COPPER)
+        } else {
+            Material::pec()
+        };
         for &(rectangle, _) in &section.conductors {
             model = model.with_object(Object::new(extruded(rectangle), metal.clone()));
         }
@@ -93,7 +124,7 @@ impl Line {
         let section = self.section();
         let discrete = model.discretize().unwrap();
         assert_eq!(discrete.warnings(), &[] as &[String]);
-        let potential = |object: usize| section.conductors[object - section.dielectrics.len()].1;
+        let potential = |object: usize, _| section.conductors[object - section.dielectrics.len()].1;
         sampled(&discrete, potential, FREQUENCY, COPPER)
     }
 }
@@ -103,7 +134,11 @@ pub fn errors(found: Constants, exact: Constants) -> [f64; 3] {
     [
         found.impedance() / exact.impedance() - 1.0,
         found.permittivity() / exact.permittivity() - 1.0,
-        if exact.crowding.is_nan() { 0.0 } else { found.crowding / exact.crowding - 1.0 },
+        if exact.crowding.is_nan() {
+            0.0
+        } else {
+            found.crowding / exact.crowding - 1.0
+        },
     ]
 }
 
@@ -113,9 +148,20 @@ fn logarithmic(low: f64, high: f64) -> impl Strategy<Value = f64> {
 
 fn lines() -> impl Strategy<Value = Line> {
     use Kind::*;
-    let kinds = prop::sample::select(vec![Microstrip, Stripline, Coplanar, GroundedCoplanar, OddPair, EvenPair]);
+    let kinds = prop::sample::select(vec![
+        Microstrip,
+        Stripline,
+        Coplanar,
+        GroundedCoplanar,
+        OddPair,
+        EvenPair,
+    ]);
     let thicknesses = prop::sample::select(vec![0.0, 9e-6, 18e-6, 35e-6, 70e-6]);
-    let shapes = (logarithmic(50e-6, 5e-3), logarithmic(0.2, 8.0), logarithmic(0.1, 2.0));
+    let shapes = (
+        logarithmic(50e-6, 5e-3),
+        logarithmic(0.2, 8.0),
+        logarithmic(0.1, 2.0),
+    );
     (kinds, shapes, thicknesses, 2.0..10.5, any::<bool>()).prop_map(
         |(kind, (width, aspect, spacing), thickness, permittivity, masked)| Line {
             kind,
@@ -141,8 +187,23 @@ fn survey() {
         let line = lines().new_tree(&mut runner).unwrap().current();
         let path = format!("/tmp/refs/{n}");
         let exact = match std::fs::read_to_string(&path) {
-            Ok(text) => { let v: Vec<f64> = text.split(' ').map(|x| x.parse().unwrap()).collect(); Constants { capacitance: v[0], inductance: v[1], crowding: v[2] } }
-            Err(_) => { let c = line.section().reference(); std::fs::write(&path, format!("{} {} {}", c.capacitance, c.inductance, c.crowding)).unwrap(); c }
+            Ok(text) => {
+                let v: Vec<f64> = text.split(' ').map(|x| x.parse().unwrap()).collect();
+                Constants {
+                    capacitance: v[0],
+                    inductance: v[1],
+                    crowding: v[2],
+                }
+            }
+            Err(_) => {
+                let c = line.section().reference();
+                std::fs::write(
+                    &path,
+                    format!("{} {} {}", c.capacitance, c.inductance, c.crowding),
+                )
+                .unwrap();
+                c
+            }
         };
         let model = line.model().with_mesh(Meshing::refined(refinement));
         let d = model.discretize().unwrap();
@@ -150,15 +211,43 @@ fn survey() {
         let g = d.grid();
         let step = d.stability_limit() * 3e8;
         cost += (g.cell_count() as f64 / step).ln();
-        println!("{n:2} {:16} w{:5.0} h{:5.0} g{:5.0} t{:3.0} e{:4.1} m{} Z{:6.1} dZ{:6.2} de{:6.2} dR{:6.1} {:?} step {:.1} share {:.2}", format!("{:?}", line.kind), line.width*1e6, line.height*1e6, line.gap*1e6, line.thickness*1e6, line.permittivity, u8::from(line.masked), exact.impedance(), e[0]*100.0, e[1]*100.0, e[2]*100.0, g.cells(), step*1e6, d.stability_limit()/g.courant_limit(3e8));
+        println!(
+            "{n:2} {:16} w{:5.0} h{:5.0} g{:5.0} t{:3.0} e{:4.1} m{} Z{:6.1} dZ{:6.2} de{:6.2} dR{:6.1} {:?} step {:.1} share {:.2}",
+            format!("{:?}", line.kind),
+            line.width * 1e6,
+            line.height * 1e6,
+            line.gap * 1e6,
+            line.thickness * 1e6,
+            line.permittivity,
+            u8::from(line.masked),
+            exact.impedance(),
+            e[0] * 100.0,
+            e[1] * 100.0,
+            e[2] * 100.0,
+            g.cells(),
+            step * 1e6,
+            d.stability_limit() / g.courant_limit(3e8)
+        );
         all.push(e);
     }
-    let stat = |n: usize| (100.0 * all.iter().map(|e| e[n]).sum::<f64>() / count as f64, 100.0 * (all.iter().map(|e| e[n] * e[n]).sum::<f64>() / count as f64).sqrt(), 100.0 * all.iter().map(|e| e[n].abs()).fold(0.0, f64::max));
-    println!("SUM Z {:.2?} eps {:.2?} R {:.1?} cost {:.3e}", stat(0), stat(1), stat(2), (cost / count as f64).exp());
+    let stat = |n: usize| {
+        (
+            100.0 * all.iter().map(|e| e[n]).sum::<f64>() / count as f64,
+            100.0 * (all.iter().map(|e| e[n] * e[n]).sum::<f64>() / count as f64).sqrt(),
+            100.0 * all.iter().map(|e| e[n].abs()).fold(0.0, f64::max),
+        )
+    };
+    println!(
+        "SUM Z {:.2?} eps {:.2?} R {:.1?} cost {:.3e}",
+        stat(0),
+        stat(1),
+        stat(2),
+        (cost / count as f64).exp()
+    );
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(7), failure_persistence: None, max_shrink_iters: 0, ..Default::default() })]
+    #![proptest_config(crate::seeded(16))]
 
     /// The bounds are those that the manual promises.
     #[test]
@@ -183,4 +272,38 @@ fn the_reference_agrees_with_the_exact_stripline() {
     };
     let error = section.reference().impedance() / exact - 1.0;
     assert!(error.abs() < 0.002, "{error}");
+}
+
+#[test]
+fn the_error_falls_as_refinement_rises() {
+    for kind in [Kind::Microstrip, Kind::GroundedCoplanar, Kind::OddPair] {
+        let line = Line {
+            kind,
+            ..Line::PREPREG
+        };
+        let exact = line.section().reference();
+        let [coarse, default, fine] = [0.5, 1.0, 3.0].map(|refinement| {
+            let model = line.model().with_mesh(Meshing::refined(refinement));
+            let [impedance, permittivity, _] = errors(line.constants(&model), exact);
+            impedance.hypot(permittivity)
+        });
+        assert!(
+            fine < default && default < coarse,
+            "{kind:?}: {coarse}, {default}, {fine}"
+        );
+    }
+}
+
+#[test]
+fn solder_mask_acts_without_cells_of_its_own() {
+    let lines = [false, true].map(|masked| Line {
+        masked,
+        ..Line::PREPREG
+    });
+    let [bare, masked] = lines.map(|line| line.constants(&line.model()).permittivity());
+    let [exact_bare, exact_masked] = lines.map(|line| line.section().reference().permittivity());
+    let error = (masked - bare) / (exact_masked - exact_bare) - 1.0;
+    assert!(error.abs() < 0.1, "{error}");
+    let [without, with] = lines.map(|line| line.model().discretize().unwrap().stability_limit());
+    assert!(with > 0.7 * without, "{with} s against {without} s");
 }

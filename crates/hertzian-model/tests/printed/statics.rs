@@ -52,15 +52,31 @@ impl CrossSection {
         // Wheeler's rule: R = (Rs/μ₀)·∂L/∂n, as all the metal but the shield recedes by n.
         let step = 1e-3 * self.finest_feature();
         let receded = [0, 1].map(|n| self.receded(n, &lines[n], step));
-        let thick = self.conductors.iter().all(|(rectangle, _)| rectangle[1][1] > rectangle[1][0]);
-        let crowding = if thick { (1.0 / self.energy(&lines, &receded, false) - 1.0 / vacuum) / step } else { f64::NAN };
-        Constants { capacitance: EPS0 * self.energy(&lines, &lines, true), inductance: MU0 / vacuum, crowding }
+        let thick = self
+            .conductors
+            .iter()
+            .all(|(rectangle, _)| rectangle[1][1] > rectangle[1][0]);
+        let crowding = if thick {
+            (1.0 / self.energy(&lines, &receded, false) - 1.0 / vacuum) / step
+        } else {
+            f64::NAN
+        };
+        Constants {
+            capacitance: EPS0 * self.energy(&lines, &lines, true),
+            inductance: MU0 / vacuum,
+            crowding,
+        }
     }
 
     /// The faces of the conductors along a coordinate, each with the direction into its metal.
     fn faces(&self, n: usize) -> Vec<(f64, f64)> {
-        let all = self.conductors.iter().flat_map(|(rectangle, _)| [(rectangle[n][0], 1.0), (rectangle[n][1], -1.0)]);
-        let mut faces: Vec<(f64, f64)> = all.filter(|face| !self.shield[n].contains(&face.0)).collect();
+        let all = self
+            .conductors
+            .iter()
+            .flat_map(|(rectangle, _)| [(rectangle[n][0], 1.0), (rectangle[n][1], -1.0)]);
+        let mut faces: Vec<(f64, f64)> = all
+            .filter(|face| !self.shield[n].contains(&face.0))
+            .collect();
         faces.extend(self.shield[n].map(|wall| (wall, 0.0)));
         faces.sort_by(|a, b| a.0.total_cmp(&b.0));
         faces.dedup_by_key(|face| face.0);
@@ -68,14 +84,25 @@ impl CrossSection {
     }
 
     fn finest_feature(&self) -> f64 {
-        let spaces = |n: usize| self.faces(n).windows(2).map(|pair| pair[1].0 - pair[0].0).collect::<Vec<f64>>();
-        spaces(0).into_iter().chain(spaces(1)).fold(f64::INFINITY, f64::min)
+        let spaces = |n: usize| {
+            self.faces(n)
+                .windows(2)
+                .map(|pair| pair[1].0 - pair[0].0)
+                .collect::<Vec<f64>>()
+        };
+        spaces(0)
+            .into_iter()
+            .chain(spaces(1))
+            .fold(f64::INFINITY, f64::min)
     }
 
     fn lines(&self, n: usize) -> Vec<f64> {
         let [low, high] = self.shield[n];
         let mut grading = Grading::new(low, high, (high - low) / 20.0).ratio(1.22);
-        let thin = self.conductors.iter().any(|(rectangle, _)| rectangle[1][1] == rectangle[1][0]);
+        let thin = self
+            .conductors
+            .iter()
+            .any(|(rectangle, _)| rectangle[1][1] == rectangle[1][0]);
         let finest = self.finest_feature() / if thin { 1000.0 } else { 100.0 };
         for (at, _) in self.faces(n).into_iter().filter(|face| face.1 != 0.0) {
             grading = grading.fix(at).limit(at, at, finest);
@@ -90,7 +117,9 @@ impl CrossSection {
     fn receded(&self, n: usize, lines: &[f64], step: f64) -> Vec<f64> {
         let faces = self.faces(n);
         let moved = |&x: &f64| {
-            let after = faces.partition_point(|face| face.0 < x).clamp(1, faces.len() - 1);
+            let after = faces
+                .partition_point(|face| face.0 < x)
+                .clamp(1, faces.len() - 1);
             let [(from, first), (to, second)] = [faces[after - 1], faces[after]];
             x + step * (first + (second - first) * (x - from) / (to - from))
         };
@@ -103,15 +132,25 @@ impl CrossSection {
         let mut network = Network::new([y.len(), z.len()]);
         for [j, k] in network.nodes() {
             let node = [drawn[0][j], drawn[1][k]];
-            let conductor = self.conductors.iter().find(|(rectangle, _)| holds(rectangle, node));
+            let conductor = self
+                .conductors
+                .iter()
+                .find(|(rectangle, _)| holds(rectangle, node));
             if let Some((_, potential)) = conductor {
                 network.fixed[j * z.len() + k] = Some(*potential);
             }
             if j + 1 == y.len() || k + 1 == z.len() {
                 continue;
             }
-            let center = [0.5 * (node[0] + drawn[0][j + 1]), 0.5 * (node[1] + drawn[1][k + 1])];
-            let dielectric = self.dielectrics.iter().rev().find(|(rectangle, _)| filled && holds(rectangle, center));
+            let center = [
+                0.5 * (node[0] + drawn[0][j + 1]),
+                0.5 * (node[1] + drawn[1][k + 1]),
+            ];
+            let dielectric = self
+                .dielectrics
+                .iter()
+                .rev()
+                .find(|(rectangle, _)| filled && holds(rectangle, center));
             let permittivity = dielectric.map_or(1.0, |found| found.1);
             let aspect = (z[k + 1] - z[k]) / (y[j + 1] - y[j]);
             for side in 0..2 {
@@ -123,8 +162,13 @@ impl CrossSection {
     }
 }
 
-/// The constants of the middle of a discretised line. `potential` is that of each object.
-pub fn sampled(discrete: &Discretization, potential: impl Fn(usize) -> f64, frequency: f64, conductivity: f64) -> Constants {
+/// The constants of the middle of a discretised line. `potential` is that of an object at a place.
+pub fn sampled(
+    discrete: &Discretization,
+    potential: impl Fn(usize, hertzian_model::Point) -> f64,
+    frequency: f64,
+    conductivity: f64,
+) -> Constants {
     let grid = discrete.grid();
     let i = grid.lines(Axis::X).cells() / 2;
     let lines = [grid.lines(Axis::Y), grid.lines(Axis::Z)];
@@ -133,9 +177,13 @@ pub fn sampled(discrete: &Discretization, potential: impl Fn(usize) -> f64, freq
     for (node, [j, k]) in electric.nodes().enumerate() {
         let sample = |field: Field, axis: Axis| Component::new(field, axis).at([i, j, k]);
         if let Some(object) = discrete.conductor(sample(Field::Electric, Axis::X)) {
-            electric.fixed[node] = Some(potential(object));
+            let site = grid.site(sample(Field::Electric, Axis::X)).unwrap();
+            electric.fixed[node] = Some(potential(object, site.position));
         }
-        for (n, [own, other]) in [[Axis::Y, Axis::Z], [Axis::Z, Axis::Y]].into_iter().enumerate() {
+        for (n, [own, other]) in [[Axis::Y, Axis::Z], [Axis::Z, Axis::Y]]
+            .into_iter()
+            .enumerate()
+        {
             let Some(edge) = discrete.medium(sample(Field::Electric, own)) else {
                 continue;
             };
@@ -143,7 +191,10 @@ pub fn sampled(discrete: &Discretization, potential: impl Fn(usize) -> f64, freq
                 continue;
             }
             let aspect = lines[1 - n].dual_widths()[[j, k][1 - n]] / lines[n].widths()[[j, k][n]];
-            let face = discrete.medium(sample(Field::Magnetic, other)).unwrap().at(Field::Magnetic, frequency);
+            let face = discrete
+                .medium(sample(Field::Magnetic, other))
+                .unwrap()
+                .at(Field::Magnetic, frequency);
             // A surface impedance adds as much to μ′ as to μ″.
             let external = face.re + face.im;
             electric.links[node][n] = aspect * edge.relative;
@@ -154,7 +205,8 @@ pub fn sampled(discrete: &Discretization, potential: impl Fn(usize) -> f64, freq
     magnetic.fixed.clone_from(&electric.fixed);
     let flux = magnetic.solve();
     let current = magnetic.energy(&flux, &magnetic.links);
-    let resistance = TAU * frequency * MU0 * magnetic.energy(&flux, &lossy.links) / (current * current);
+    let resistance =
+        TAU * frequency * MU0 * magnetic.energy(&flux, &lossy.links) / (current * current);
     Constants {
         capacitance: EPS0 * electric.energy(&electric.solve(), &electric.links),
         inductance: MU0 / current,
@@ -171,9 +223,17 @@ struct Network {
 
 impl Network {
     fn new(shape: [usize; 2]) -> Network {
-        let mut network = Network { shape, links: vec![[0.0; 2]; shape[0] * shape[1]], fixed: Vec::new() };
-        let outside = |[j, k]: [usize; 2]| j == 0 || k == 0 || j + 1 == shape[0] || k + 1 == shape[1];
-        network.fixed = network.nodes().map(|node| outside(node).then_some(0.0)).collect();
+        let mut network = Network {
+            shape,
+            links: vec![[0.0; 2]; shape[0] * shape[1]],
+            fixed: Vec::new(),
+        };
+        let outside =
+            |[j, k]: [usize; 2]| j == 0 || k == 0 || j + 1 == shape[0] || k + 1 == shape[1];
+        network.fixed = network
+            .nodes()
+            .map(|node| outside(node).then_some(0.0))
+            .collect();
         network
     }
 
@@ -185,7 +245,11 @@ impl Network {
     fn energy(&self, potential: &[f64], links: &[[f64; 2]]) -> f64 {
         let mut sum = 0.0;
         for (node, pair) in links.iter().enumerate() {
-            for (step, conductance) in [self.shape[1], 1].into_iter().zip(pair).filter(|link| *link.1 != 0.0) {
+            for (step, conductance) in [self.shape[1], 1]
+                .into_iter()
+                .zip(pair)
+                .filter(|link| *link.1 != 0.0)
+            {
                 sum += conductance * (potential[node + step] - potential[node]).powi(2);
             }
         }
@@ -197,11 +261,19 @@ impl Network {
         const TIE: f64 = 1e30;
         let band = self.shape[1];
         let mut rows = vec![vec![0.0; band + 1]; self.fixed.len()];
-        let mut x: Vec<f64> = self.fixed.iter().map(|value| TIE * value.unwrap_or(0.0)).collect();
+        let mut x: Vec<f64> = self
+            .fixed
+            .iter()
+            .map(|value| TIE * value.unwrap_or(0.0))
+            .collect();
         // Row n holds the columns n − band to n.
         for (node, pair) in self.links.iter().enumerate() {
             rows[node][band] += if self.fixed[node].is_some() { TIE } else { 0.0 };
-            for (step, &conductance) in [band, 1].into_iter().zip(pair).filter(|link| *link.1 != 0.0) {
+            for (step, &conductance) in [band, 1]
+                .into_iter()
+                .zip(pair)
+                .filter(|link| *link.1 != 0.0)
+            {
                 rows[node][band] += conductance;
                 rows[node + step][band] += conductance;
                 rows[node + step][band - step] = -conductance;
@@ -212,7 +284,8 @@ impl Network {
             let row = &mut rest[0];
             for back in (1..=band.min(node)).rev() {
                 let earlier = &done[node - back];
-                let entry = (row[band - back] - dot(&row[..band - back], &earlier[back..band])) / earlier[band];
+                let entry = (row[band - back] - dot(&row[..band - back], &earlier[back..band]))
+                    / earlier[band];
                 row[band - back] = if entry.abs() < 1e-100 { 0.0 } else { entry };
                 x[node] -= row[band - back] * x[node - back];
             }
