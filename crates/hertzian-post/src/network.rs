@@ -187,6 +187,66 @@ impl Network {
         })
     }
 
+    /// The same network in the differential and common modes of some pairs of ports, each given as the indices of its
+    /// positive and its negative port.
+    ///
+    /// The new ports are the differential ones, then the common ones, then those of no pair. A differential port has
+    /// V₊ − V₋ and (I₊ − I₋)/2, and refers to the two impedances in series. A common port has (V₊ + V₋)/2 and
+    /// I₊ + I₋, and refers to them in parallel.
+    ///
+    /// # Errors
+    /// A port does not exist, or is named twice.
+    pub fn mixed_mode(&self, pairs: &[[usize; 2]]) -> Result<Network, PostError> {
+        let count = self.names.len();
+        let mut single = vec![true; count];
+        for &port in pairs.as_flattened() {
+            let free = single.get(port) == Some(&true);
+            let expected = "that of a port in no other pair";
+            require(free, "the index of a paired port", port as f64, expected)?;
+            single[port] = false;
+        }
+        // Each new port's name, and the weights of the old ones in its voltage and in its current.
+        let mut modes: Vec<(String, Vec<(usize, [f64; 2])>)> = Vec::new();
+        for (mode, [voltage, current], sign) in [
+            ("differential", [1.0, 0.5], -1.0),
+            ("common", [0.5, 1.0], 1.0),
+        ] {
+            for &[positive, negative] in pairs {
+                let names = [positive, negative].map(|port| &self.names[port]);
+                let weights = vec![
+                    (positive, [voltage, current]),
+                    (negative, [sign * voltage, sign * current]),
+                ];
+                modes.push((format!("{mode} of {} and {}", names[0], names[1]), weights));
+            }
+        }
+        for port in (0..count).filter(|&port| single[port]) {
+            modes.push((self.names[port].clone(), vec![(port, [1.0; 2])]));
+        }
+        let [to_voltages, to_currents] = [0, 1].map(|kind| {
+            Matrix::from_fn(count, count, |row, port| {
+                let weight = modes[row].1.iter().find(|weight| weight.0 == port);
+                weight.map_or(0.0, |weight| weight.1[kind]).into()
+            })
+        });
+
+        let mut network = Network {
+            names: modes.iter().map(|mode| mode.0.clone()).collect(),
+            frequencies: self.frequencies.clone(),
+            references: Vec::new(),
+            s: Vec::new(),
+        };
+        for (f, old) in self.references.iter().enumerate() {
+            let references = paired_references(old, pairs, &single);
+            let [voltages, currents] = self.terminals(f);
+            let terminals = [&to_voltages * voltages, &to_currents * currents];
+            let s = scattering(terminals, &references, self.frequencies[f])?;
+            network.s.push(s);
+            network.references.push(references);
+        }
+        Ok(network)
+    }
+
     /// At each frequency, the largest ratio of the waves that leave to those that arrive. A passive network has
     /// none above 1. `None` where a waveguide is below cutoff, as its waves then carry no power.
     pub fn largest_gain(&self) -> Vec<Option<f64>> {
@@ -217,23 +277,38 @@ impl Network {
         &self,
         convert: impl Fn([Matrix; 2], f64) -> Result<Matrix, PostError>,
     ) -> Result<Vec<Matrix>, PostError> {
-        let n = self.names.len();
-        let one = |((s, references), &frequency): ((&Matrix, &Vec<Complex64>), &f64)| {
-            let voltages = Matrix::from_fn(n, n, |i, j| {
-                (f64::from(i == j) + s[(i, j)]) * references[i].sqrt()
-            });
-            let currents = Matrix::from_fn(n, n, |i, j| {
-                (f64::from(i == j) - s[(i, j)]) / references[i].sqrt()
-            });
-            convert([voltages, currents], frequency)
-        };
-        self.s
-            .iter()
-            .zip(&self.references)
-            .zip(&self.frequencies)
-            .map(one)
+        let frequencies = self.frequencies.iter().enumerate();
+        frequencies
+            .map(|(f, &frequency)| convert(self.terminals(f), frequency))
             .collect()
     }
+
+    /// Those voltages and currents, at the frequency with an index.
+    fn terminals(&self, f: usize) -> [Matrix; 2] {
+        let n = self.names.len();
+        let s = &self.s[f];
+        let references = &self.references[f];
+        let voltages = Matrix::from_fn(n, n, |i, j| {
+            (f64::from(i == j) + s[(i, j)]) * references[i].sqrt()
+        });
+        let currents = Matrix::from_fn(n, n, |i, j| {
+            (f64::from(i == j) - s[(i, j)]) / references[i].sqrt()
+        });
+        [voltages, currents]
+    }
+}
+
+/// The references of the differential, the common and the single ports.
+fn paired_references(old: &[Complex64], pairs: &[[usize; 2]], single: &[bool]) -> Vec<Complex64> {
+    let series = pairs.iter().map(|&[p, n]| old[p] + old[n]);
+    let parallel = pairs
+        .iter()
+        .map(|&[p, n]| old[p] * old[n] / (old[p] + old[n]));
+    let singles = old.iter().zip(single).filter(|port| *port.1);
+    series
+        .chain(parallel)
+        .chain(singles.map(|port| *port.0))
+        .collect()
 }
 
 fn real(impedances: &[f64], ports: usize) -> Result<Vec<Complex64>, PostError> {
@@ -304,4 +379,24 @@ fn a_tee_of_resistors_converts_and_renormalises() {
     assert!((network.s()[0][(0, 0)] - (input - 25.0) / (input + 25.0)).norm() < 1e-12);
     assert!(network.asymmetry()[0] < 1e-12 && network.largest_gain()[0] < Some(1.0));
     assert!(network.renormalized(&[50.0]).is_err() && network.renormalized(&[50.0, 0.0]).is_err());
+}
+
+#[test]
+fn a_pi_of_resistors_parts_into_its_two_modes() {
+    // Ports 1 and 3 have 200 Ω each to ground, and 120 Ω between them. Port 2 has 75 Ω to ground.
+    let (ground, across) = (1.0 / 200.0, 1.0 / 120.0);
+    let own = ground + across;
+    let entries = [own, 0.0, -across, 0.0, 1.0 / 75.0, 0.0, -across, 0.0, own];
+    let y = Matrix::from_row_slice(3, 3, &entries.map(|y| Complex64::from(50.0 * y)));
+    let one = Matrix::identity(3, 3);
+    let s = (&one - &y) * (&one + &y).try_inverse().unwrap();
+    let network = Network::new(vec![1e9], vec![s], &[50.0; 3]).unwrap();
+    let mixed = network.mixed_mode(&[[0, 2]]).unwrap();
+    assert_eq!(
+        mixed.references()[0],
+        [100.0, 25.0, 50.0].map(Complex64::from)
+    );
+    let exact = [1.0 / (1.0 / 120.0 + 1.0 / 400.0), 100.0, 75.0].map(Complex64::from);
+    assert!((&mixed.z().unwrap()[0] - Matrix::from_partial_diagonal(3, 3, &exact)).norm() < 1e-9);
+    assert!(network.mixed_mode(&[[0, 3]]).is_err() && network.mixed_mode(&[[1, 1]]).is_err());
 }
