@@ -5,6 +5,7 @@ pub mod mie;
 pub mod rectifier;
 pub mod slab;
 pub mod solids;
+pub mod stripline;
 
 /// The pages of the manual that have Rust code, which is tested as documentation.
 #[cfg(doctest)]

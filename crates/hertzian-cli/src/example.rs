@@ -13,6 +13,7 @@ const MODELS: &[(&str, &str)] = &bundle![
     "inverted-f",
     "low-pass",
     "coupler",
+    "differential-pair",
     "waveguide-filter",
     "sphere",
     "rectifier",

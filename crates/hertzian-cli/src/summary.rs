@@ -39,27 +39,7 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
         }));
     }
     lines.extend(figures.network.iter().flat_map(network));
-    for port in solution
-        .responses
-        .iter()
-        .take(1)
-        .flat_map(|response| &response.ports)
-        .take(ROWS)
-    {
-        let measured = port
-            .guide
-            .as_ref()
-            .zip(solution.sweep.get(solution.sweep.len() / 2));
-        let impedance = measured.and_then(|(guide, &f)| Some((guide.impedance.at(f).ok()?, f)));
-        lines.extend(impedance.map(|(z, f)| {
-            format!(
-                "{}: a guide of {} at {}",
-                plain(&port.terminal.name),
-                ohms(z),
-                Si(f, "Hz")
-            )
-        }));
-    }
+    lines.extend(guides(solution));
     for at in figures
         .antennas
         .iter()
@@ -108,6 +88,44 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
         (!checks.is_empty()).then(|| format!("self-checks, as errors: {}", checks.join(", "))),
     );
     lines.join("\n") + "\n"
+}
+
+/// The impedances of the lines and waveguides, in the middle of the sweep.
+fn guides(solution: &Solution) -> Vec<String> {
+    let middle = solution.sweep.get(solution.sweep.len() / 2);
+    let (Some(response), Some(&f)) = (solution.responses.first(), middle) else {
+        return Vec::new();
+    };
+    let at = Si(f, "Hz");
+    let name = |port: usize| plain(&response.ports[port].terminal.name);
+    let mut lines = Vec::new();
+    for (n, port) in response.ports.iter().enumerate() {
+        let mut coupled = solution.coupled_lines.iter();
+        let guide = port.guide.as_ref();
+        let guide = guide.filter(|_| !coupled.any(|line| line.ports.contains(&n)));
+        if let Some(z) = guide.and_then(|guide| guide.impedance.at(f).ok()) {
+            lines.push(format!("{}: a guide of {} at {at}", name(n), ohms(z)));
+        }
+    }
+    for line in &solution.coupled_lines {
+        let names: Vec<String> = line.ports.iter().map(|&port| name(port)).collect();
+        let modes = line
+            .modes
+            .iter()
+            .filter_map(|mode| mode.impedance.at(f).ok());
+        let modes: Vec<String> = modes.map(|z| format!("{:.1} Ω", z.re)).collect();
+        let differential = line.differential_impedance([0, 1], f);
+        let differential = differential
+            .filter(|_| names.len() == 2)
+            .map_or(String::new(), |z| format!(", {:.1} Ω differential", z.re));
+        lines.push(format!(
+            "{}: a coupled line with modes of {}{differential} at {at}",
+            names.join(", "),
+            modes.join(" and ")
+        ));
+    }
+    lines.truncate(ROWS);
+    lines
 }
 
 /// The title, and what the job took.

@@ -37,8 +37,8 @@ pub use sampled::{ComponentSamples, FieldSet, SampledField};
 pub use signal::Signal;
 pub use snapshots::Snapshots;
 pub use solution::{
-    Guide, LineSamples, NearField, PortRecord, ProbeRecord, Response, Solution, Statistics,
-    Terminal,
+    CoupledLine, Guide, LineMode, LineSamples, NearField, PortRecord, ProbeRecord, Response,
+    Solution, Statistics, Terminal,
 };
 pub use solver::{Kept, Observer, Precision, Progress, Silent, Solver};
 pub use spectrum::{Spectrum, linspace};

@@ -1,6 +1,7 @@
 //! What a three-dimensional solver returns.
 
 use hertzian_mesh::Bounds;
+use num_complex::Complex64;
 
 use crate::{Enclosure, FieldSet, IncidentField, SampledField, Signal, Snapshots, Spectrum};
 
@@ -28,6 +29,10 @@ pub struct Solution {
     pub recorded_frequencies: Vec<f64>,
     /// One response for each port, driven in turn; without ports, one to all sources at once.
     pub responses: Vec<Response>,
+    /// The lines of several conductors behind the ports.
+    pub coupled_lines: Vec<CoupledLine>,
+    /// The differential pairs: the indices of the positive port and of the negative one.
+    pub pairs: Vec<[usize; 2]>,
 }
 
 /// The size and cost of a job.
@@ -116,6 +121,8 @@ pub struct PortRecord {
 }
 
 /// The measured constants of a transmission line or waveguide mode.
+///
+/// For one conductor of a [`CoupledLine`] they are the diagonal entries of that line's matrices.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Guide {
@@ -123,6 +130,47 @@ pub struct Guide {
     pub impedance: Spectrum,
     /// The propagation constant α + jβ, 1/m.
     pub propagation: Spectrum,
+}
+
+/// The constants of a line with several signal conductors, each of which has a port.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CoupledLine {
+    /// The indices of the ports, which number the conductors.
+    pub ports: Vec<usize>,
+    /// The characteristic impedance matrix by rows, Ω: V = Z·I for any wave that travels one way.
+    pub impedance: Vec<Vec<Spectrum>>,
+    /// The modes, slowest first. Those of equal speed go by falling impedance.
+    pub modes: Vec<LineMode>,
+}
+
+/// One quasi-TEM mode of a [`CoupledLine`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LineMode {
+    /// Σ V² / Σ V·I over the conductors, Ω. For a symmetric pair it is the even- or odd-mode impedance.
+    pub impedance: Spectrum,
+    /// The propagation constant α + jβ, 1/m.
+    pub propagation: Spectrum,
+    /// The voltage of each conductor in the static field, scaled so that the squares add up to 1.
+    pub voltages: Vec<f64>,
+}
+
+impl CoupledLine {
+    /// The impedance between two of the conductors when they carry opposite currents, Ω. For a symmetric pair it
+    /// is twice that of the odd mode. `None` if there is no such conductor or frequency.
+    pub fn differential_impedance(&self, [p, n]: [usize; 2], frequency: f64) -> Option<Complex64> {
+        let z = |i: usize, j: usize| self.impedance.get(i)?.get(j)?.at(frequency).ok();
+        Some(z(p, p)? + z(n, n)? - z(p, n)? - z(n, p)?)
+    }
+
+    /// The impedance from two of the conductors, joined, to ground, Ω. For a symmetric pair it is half that of the
+    /// even mode. `None` if there is no such conductor or frequency.
+    pub fn common_impedance(&self, [p, n]: [usize; 2], frequency: f64) -> Option<Complex64> {
+        let z = |i: usize, j: usize| self.impedance.get(i)?.get(j)?.at(frequency).ok();
+        let determinant = z(p, p)? * z(n, n)? - z(p, n)? * z(n, p)?;
+        Some(determinant / self.differential_impedance([p, n], frequency)?)
+    }
 }
 
 /// What a probe saw.

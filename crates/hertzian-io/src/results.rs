@@ -42,8 +42,14 @@ pub fn write_tables(
     solution: &Solution,
     figures: &mut Figures,
 ) -> Result<(), OutputError> {
-    if let Some(network) = &figures.network {
-        let name = format!("network.s{}p", network.ports().len());
+    for (stem, network) in [
+        ("network", &figures.network),
+        ("mixed_mode", &figures.mixed_mode),
+    ] {
+        let Some(network) = network else {
+            continue;
+        };
+        let name = format!("{stem}.s{}p", network.ports().len());
         output.write(&name, |file| {
             file.write_all(touchstone(network, &model.title).as_bytes())
         })?;

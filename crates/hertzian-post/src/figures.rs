@@ -15,6 +15,8 @@ pub struct Figures {
     pub feeds: Vec<FeedFigures>,
     /// The network between the ports.
     pub network: Option<Network>,
+    /// The same in the [differential and common modes](Network::mixed_mode) of the solution's pairs.
+    pub mixed_mode: Option<Network>,
     /// The three-point method, over the sweep.
     pub line: Vec<LineFigures>,
     /// For each response, the antenna figures at the field frequencies.
@@ -57,7 +59,16 @@ impl Figures {
             });
         }
         figures.network = figures.keep(Network::of(solution));
-        figures.line = figures.over(&solution.sweep, |f| LineFigures::of(first, f));
+        if let Some(network) = figures
+            .network
+            .as_ref()
+            .filter(|_| !solution.pairs.is_empty())
+        {
+            figures.mixed_mode = figures.keep(network.mixed_mode(&solution.pairs));
+        }
+        // Nothing propagates at 0 Hz.
+        let waves = &solution.sweep[solution.sweep.partition_point(|&f| f <= 0.0)..];
+        figures.line = figures.over(waves, |f| LineFigures::of(first, f));
         figures.cross_sections = figures.over(&solution.field_frequencies, |f| {
             Ok(*Scatterer::of(first, f)?.cross_sections())
         });

@@ -2,6 +2,7 @@
 
 pub(crate) mod cavity;
 pub(crate) mod circuits;
+pub(crate) mod coupled;
 pub(crate) mod far;
 pub(crate) mod model;
 pub(crate) mod near;

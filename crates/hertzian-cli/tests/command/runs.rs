@@ -32,6 +32,32 @@ fn a_dipole_gives_its_impedance_and_gain() {
 }
 
 #[test]
+fn a_differential_pair_gives_its_mixed_modes_from_zero_hertz() {
+    let model = example("differential-pair").replace("points = 25", "points = 2");
+    let desk = Desk::new(&model);
+    let said = desk.run("run m.toml --solver fdm --threads 1 --skip vtk", 0);
+    assert!(
+        said.contains("Ω differential") && said.contains("extrapolated"),
+        "{said}"
+    );
+    let results = desk.results("m-results");
+    let mixed = &results["mixed_mode"];
+    assert_eq!(mixed["pairs"], serde_json::json!([[0, 1], [2, 3]]));
+    let number = |value: &Value| value.as_f64().unwrap();
+    // Direct current passes, and a symmetric pair converts no mode.
+    assert!((number(&mixed["s"][0][1][0][0]) - 1.0).abs() < 5e-3);
+    assert!(number(&mixed["s"][1][3][0][0]).abs() < 1e-3);
+    let line = &results["coupled_lines"][0];
+    let odd = number(&line["modes"][1]["impedance_ohm"][1][0]);
+    assert!((number(&line["differential_impedance_ohm"][1][0]) / odd - 2.0).abs() < 1e-3);
+    assert!(desk.read("m-results/mixed_mode.s4p").is_some());
+
+    desk.run("report m-results", 0);
+    let report = String::from_utf8(desk.read("m-results/report.html").unwrap()).unwrap();
+    assert!(report.contains("Sdd21") && report.contains("Coupled lines"));
+}
+
+#[test]
 fn input_at_fault_ends_with_2_and_writes_nothing() {
     let desk = Desk::new(BUSY);
     desk.write("wrong.toml", BUSY.replace("radius = 2.2", "radius = 0.01"));

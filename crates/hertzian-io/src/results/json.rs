@@ -1,6 +1,7 @@
 //! `results.json`.
 
-use hertzian_core::{Complex64, Response, Solution, Spectrum, Statistics};
+use hertzian_core::constants::wavenumber;
+use hertzian_core::{Complex64, CoupledLine, LineMode, Response, Solution, Spectrum, Statistics};
 use hertzian_model::Model;
 use hertzian_post::{
     AntennaFigures, Checks, FeedFigures, Figures, Near, Network, Resonance, coupling, power,
@@ -28,6 +29,11 @@ pub fn results_json(
         (
             "guides",
             first.map_or(Value::Null, |response| guides(response, &solution.sweep)),
+        ),
+        ("mixed_mode", mixed_mode(solution, figures)),
+        (
+            "coupled_lines",
+            column(&solution.coupled_lines, |line| coupled_line(line, solution)),
         ),
         ("line", line(figures)),
         ("scattering", scattering(figures)),
@@ -176,21 +182,62 @@ fn guides(response: &Response, sweep: &[f64]) -> Value {
         .iter()
         .filter_map(|port| Some((&port.terminal.name, port.guide.as_ref()?)));
     let entry = |(name, guide): (&String, &hertzian_core::Guide)| {
-        let index =
-            |f: f64| {
-                guide.propagation.at(f).ok().map(|gamma| {
-                    -(gamma * gamma).re / hertzian_core::constants::wavenumber(f).powi(2)
-                })
-            };
         json!({
             "port": name,
             "frequency_hz": sweep,
             "impedance_ohm": over(&guide.impedance, sweep),
             "propagation_per_m": over(&guide.propagation, sweep),
-            "effective_permittivity": column(sweep, |&f| index(f)),
+            "effective_permittivity": effective_permittivity(&guide.propagation, sweep),
         })
     };
     measured.map(entry).collect()
+}
+
+fn effective_permittivity(propagation: &Spectrum, sweep: &[f64]) -> Value {
+    column(sweep, |&f| {
+        let gamma = propagation.at(f).ok()?;
+        Some(-(gamma * gamma).re / wavenumber(f).powi(2))
+    })
+}
+
+fn mixed_mode(solution: &Solution, figures: &Figures) -> Value {
+    let Some(mixed) = &figures.mixed_mode else {
+        return Value::Null;
+    };
+    let mut section = network(mixed);
+    section["pairs"] = json!(solution.pairs);
+    section
+}
+
+fn coupled_line(line: &CoupledLine, solution: &Solution) -> Value {
+    let sweep = &solution.sweep[..];
+    let matrix = |&f: &f64| {
+        column(&line.impedance, |row| {
+            column(row, |entry| entry.at(f).ok().map(complex))
+        })
+    };
+    let mode = |mode: &LineMode| {
+        json!({
+            "voltages": mode.voltages,
+            "impedance_ohm": over(&mode.impedance, sweep),
+            "propagation_per_m": over(&mode.propagation, sweep),
+            "effective_permittivity": effective_permittivity(&mode.propagation, sweep),
+        })
+    };
+    let mut section = json!({
+        "ports": line.ports,
+        "frequency_hz": sweep,
+        "impedance_ohm": column(sweep, matrix),
+        "modes": column(&line.modes, mode),
+    });
+    if line.ports.len() == 2 {
+        section["differential_impedance_ohm"] = column(sweep, |&f| {
+            line.differential_impedance([0, 1], f).map(complex)
+        });
+        section["common_impedance_ohm"] =
+            column(sweep, |&f| line.common_impedance([0, 1], f).map(complex));
+    }
+    section
 }
 
 fn line(figures: &Figures) -> Value {

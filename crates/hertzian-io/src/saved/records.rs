@@ -11,9 +11,9 @@ use hertzian_cavity::{
     WakeRecord,
 };
 use hertzian_core::{
-    Closure, Complex64, ComponentSamples, Enclosure, FieldSet, Guide, IncidentField, LineSamples,
-    NearField, PortRecord, ProbeRecord, Response, SampledField, Signal, Snapshots, Solution,
-    Spectrum, Statistics, Terminal, Wave,
+    Closure, Complex64, ComponentSamples, CoupledLine, Enclosure, FieldSet, Guide, IncidentField,
+    LineMode, LineSamples, NearField, PortRecord, ProbeRecord, Response, SampledField, Signal,
+    Snapshots, Solution, Spectrum, Statistics, Terminal, Wave,
 };
 use hertzian_model::{Axis, Bounds, Component, Field, Grid, Lines, Point, Vector};
 
@@ -99,8 +99,11 @@ struct MapLists {
 }
 
 records! {
-    Solution, [solver converged warnings statistics sweep field_frequencies recorded_frequencies responses]
-        if responses_agree;
+    Solution, [
+        solver converged warnings statistics sweep field_frequencies recorded_frequencies responses coupled_lines pairs
+    ] if |s: &Solution| responses_agree(s) && ports_exist(s);
+    CoupledLine, [ports impedance modes];
+    LineMode, [impedance propagation voltages];
     Statistics, [cells steps time_step iterations setup_seconds solve_seconds];
     Response, [
         driven_port incident feeds ports loads currents probes line enclosure surface lossy near_fields snapshots
@@ -223,4 +226,11 @@ fn responses_agree(solution: &Solution) -> bool {
         .responses
         .iter()
         .all(|response| driven(response) && counts(response) == counts(&solution.responses[0]))
+}
+
+fn ports_exist(solution: &Solution) -> bool {
+    let count = solution.responses.first().map_or(0, |r| r.ports.len());
+    let lines = solution.coupled_lines.iter().flat_map(|line| &line.ports);
+    let mut ports = lines.chain(solution.pairs.as_flattened());
+    ports.all(|&port| port < count)
 }

@@ -229,12 +229,14 @@ impl Model {
     /// The frequencies of taps, and those of regions.
     pub(super) fn recorded_frequencies(&self) -> (Vec<f64>, Vec<f64>) {
         let mut all = self.reported_sweep();
+        all.retain(|&frequency| frequency > 0.0);
         let linear = !self.is_nonlinear() && self.initial_fields.is_empty();
         let mut fields = self.field_frequencies.clone();
         if fields.is_empty() && linear {
             fields.extend(all.get(all.len() / 2));
         }
         all.extend(&fields);
+        all.extend(self.extrapolation_frequencies().into_iter().flatten());
         all.sort_by(f64::total_cmp);
         all.dedup_by(|later, earlier| *later <= *earlier * (1.0 + 1e-13));
         (all, fields)

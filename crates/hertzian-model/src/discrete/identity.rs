@@ -92,7 +92,7 @@ structs! {
     Medium { relative conductivity poles };
     LossTangent { value frequency };
     Frustum { axis range center widths };
-    Port { kind impedance } ignored { name };
+    Port { kind impedance } ignored { name pair };
     Section { axis bounds reversed reference };
     Gap { axis bounds reversed };
     Feed { gap voltage delay phase resistance } ignored { name reference_impedance };

@@ -11,12 +11,13 @@ use hertzian_core::{
 use hertzian_mesh::{Axis, Component, Field};
 use num_complex::Complex64;
 
+use super::guides::Guides;
 use super::regions::Purpose;
 use super::share::Gatherer;
 use super::substance::Substance;
+use super::zero_frequency;
 use crate::discrete::{Discretization, Region};
 use crate::ports::circuits::PortTaps;
-use crate::ports::guide::Constants;
 use crate::ports::taps::TapId;
 use crate::{Fault, ModelError, PartKind, PortKind, ProbeKind};
 
@@ -77,7 +78,7 @@ impl Discretization {
             .iter_mut()
             .enumerate()
             .for_each(|(n, readings)| self.add_incident(n, readings));
-        let guides = self.guides(&readings)?;
+        let guides = Guides::new(self, &readings)?;
         let mut solution = Solution::default();
         solution.solver = solver.to_owned();
         solution.warnings = self.warnings.clone();
@@ -91,6 +92,9 @@ impl Discretization {
                 .responses
                 .push(self.response(n, readings, &guides, substances));
         }
+        solution.coupled_lines = guides.coupled_lines();
+        solution.pairs = self.model.pairs(&solution.coupled_lines);
+        zero_frequency::extrapolate(&self.model, &mut solution);
         Ok(solution)
     }
 
@@ -135,40 +139,11 @@ impl Discretization {
         }
     }
 
-    /// The constants of each line or waveguide port at each frequency, from the run that drives it.
-    fn guides(&self, readings: &[Readings]) -> Result<Vec<Vec<Constants>>, ModelError> {
-        let measure = |(n, (port, readings)): (usize, (&PortTaps, &Readings))| {
-            let PortTaps::Guide(guide) = port else {
-                return Ok(Vec::new());
-            };
-            let at = |f: usize| guide.constants(|id| readings.taps[self.taps.index(id)][f]);
-            let constants: Vec<Constants> = (0..self.frequencies.len()).map(at).collect();
-            if constants
-                .iter()
-                .all(|c| c.impedance.is_finite() && c.impedance != Complex64::ZERO)
-            {
-                return Ok(constants);
-            }
-            let fault =
-                Fault::Missing("no wave reached its measuring planes; let the run go on longer");
-            Err(PartKind::Port
-                .nth(n, &self.model.ports[n].name)
-                .fault(fault))
-        };
-        self.parts
-            .ports
-            .iter()
-            .zip(readings)
-            .enumerate()
-            .map(measure)
-            .collect()
-    }
-
     fn response(
         &self,
         excitation: usize,
         mut readings: Readings,
-        guides: &[Vec<Constants>],
+        guides: &Guides,
         substances: &[[Substance; 6]],
     ) -> Response {
         let driven = self.excitations()[excitation].port;
@@ -218,7 +193,7 @@ impl Discretization {
 struct Reader<'a> {
     discrete: &'a Discretization,
     readings: Readings,
-    guides: &'a [Vec<Constants>],
+    guides: &'a Guides<'a>,
     driven: Option<usize>,
     /// What every phasor is multiplied by.
     scales: Vec<Complex64>,
@@ -276,8 +251,8 @@ impl Reader<'_> {
                 ]
             }
             PortTaps::Guide(guide) => {
-                let constants = self.guides[port][f];
-                let [voltage, current] = guide.terminal(constants, |id| self.raw(id, f));
+                let constants = self.guides.constants[port][f];
+                let [voltage, current] = self.guides.terminal(port, guide, f, |id| self.raw(id, f));
                 let modal = matches!(given.kind, PortKind::Waveguide(_));
                 [
                     voltage,
@@ -320,7 +295,10 @@ impl Reader<'_> {
         };
         if given.section().is_some() {
             let (measured, mut guide) = (
-                self.discrete.frequencies.iter().zip(&self.guides[n]),
+                self.discrete
+                    .frequencies
+                    .iter()
+                    .zip(&self.guides.constants[n]),
                 Guide::default(),
             );
             guide.impedance = measured

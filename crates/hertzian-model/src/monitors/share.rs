@@ -6,7 +6,8 @@ use hertzian_core::checkpoint::Stored;
 use hertzian_core::team::{Inlet, Outlet, Team};
 use hertzian_mesh::{Axis, Block, Bounds};
 
-use crate::ports::guide::REACH;
+use crate::ports::guide::{REACH, widest};
+use crate::ports::line;
 use crate::sampling::{Lattice, Window, overlap};
 use crate::{Model, Side};
 
@@ -35,17 +36,15 @@ impl Slab {
 
     /// Every rank also samples the surroundings of every source and meter, and so wires them alike.
     pub(crate) fn window(&self, model: &Model, lattice: &Lattice) -> Window {
-        let in_front = |port: &crate::Port| {
-            let Some(section) = port.section() else {
-                return port.bounds();
-            };
+        let in_front = |section: crate::Section| {
             let (axis, lines) = (section.axis, lattice.grid.lines(section.axis));
-            let start = lines.nearest(port.bounds().min[axis.index()], false);
+            let start = lines.nearest(section.bounds.min[axis.index()], false);
             let ends = match section.behind().side {
                 Side::Min => [start, (start + REACH).min(lines.cells())],
                 Side::Max => [start.saturating_sub(REACH), start],
             };
-            port.bounds()
+            section
+                .bounds
                 .with_range(axis, ends.map(|n| lines.nodes()[n]))
         };
         let gaps = model
@@ -58,10 +57,20 @@ impl Slab {
             .iter()
             .map(|c| &c.density)
             .chain(model.initial_fields.iter().map(|f| &f.distribution));
+        let lines = line::groups(model, lattice).into_iter();
+        let sections = model
+            .ports
+            .iter()
+            .filter_map(|port| port.section().copied())
+            .chain(lines.map(|mut group| {
+                group.section.bounds = widest(&group.section, lattice);
+                group.section
+            }));
         let places: Vec<Bounds> = gaps
             .map(|gap| gap.bounds)
             .chain(spread.map(|distribution| distribution.bounds))
-            .chain(model.ports.iter().map(in_front))
+            .chain(model.ports.iter().map(crate::Port::bounds))
+            .chain(sections.map(in_front))
             .chain(model.probes.iter().map(crate::Probe::bounds))
             .collect();
         Window::new(

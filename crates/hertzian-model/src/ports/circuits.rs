@@ -4,7 +4,9 @@ use hertzian_core::ComponentSamples;
 use hertzian_mesh::{Axis, Block, Bounds, Component, Face, Field, Point, Sample, Side};
 use rustc_hash::FxHashMap;
 
-use super::guide::GuidePort;
+use super::contact::{Contact, contacts};
+use super::guide::{GuidePort, Surroundings};
+use super::line::{self, Line};
 use super::span::{Span, place};
 use super::taps::{Class, TapId, Taps, merged};
 use super::{Drive, DriveKind, Excitation, NonlinearEdge, incident};
@@ -55,6 +57,8 @@ pub(crate) struct Parts {
     pub initial: Vec<(Sample, f64)>,
     pub feeds: Vec<Pair>,
     pub ports: Vec<PortTaps>,
+    /// The lines behind the line ports.
+    pub lines: Vec<Line>,
     pub elements: Vec<ElementTaps>,
     pub currents: Vec<TapId>,
     pub probes: Vec<TapId>,
@@ -71,43 +75,24 @@ impl Wiring {
     ) -> Result<Wiring, ModelError> {
         let lattice = scene.lattice;
         let mut laid: Vec<(Part, Span)> = Vec::new();
-        let mut lay = |part: Part, gap: &Gap| {
-            let span = Span::new(
-                lattice,
-                conductors,
-                &Gap {
-                    bounds: place(lattice, &part, gap.bounds, notes)?,
-                    ..*gap
-                },
-            );
-            laid.push((part, span.clone()));
-            Ok::<Span, ModelError>(span)
-        };
+        for (part, gap) in gaps(model) {
+            let bounds = place(lattice, &part, gap.bounds, notes)?;
+            laid.push((part, Span::new(lattice, conductors, &Gap { bounds, ..gap })));
+        }
+        if finds_contacts(model) {
+            connect_gaps(model, lattice, conductors, &mut laid, notes);
+        }
         let mut wiring = Wiring {
             feeds: Vec::new(),
-            ports: Vec::new(),
+            ports: vec![None; model.ports.len()],
             elements: Vec::new(),
         };
-        for (n, feed) in model.feeds.iter().enumerate() {
-            wiring
-                .feeds
-                .push(lay(PartKind::Feed.nth(n, &feed.name), &feed.gap)?);
-        }
-        for (n, port) in model.ports.iter().enumerate() {
-            let gap = if let PortKind::Lumped(gap) = &port.kind {
-                Some(gap)
-            } else {
-                None
-            };
-            wiring.ports.push(
-                gap.map(|gap| lay(PartKind::Port.nth(n, &port.name), gap))
-                    .transpose()?,
-            );
-        }
-        for (n, element) in model.elements.iter().enumerate() {
-            wiring
-                .elements
-                .push(lay(PartKind::Element.nth(n, &element.name), &element.gap)?);
+        for (part, span) in laid.iter().cloned() {
+            match (part.kind, part.index) {
+                (PartKind::Port, Some(n)) => wiring.ports[n] = Some(span),
+                (PartKind::Feed, _) => wiring.feeds.push(span),
+                _ => wiring.elements.push(span),
+            }
         }
         let replacing = wiring
             .feeds
@@ -145,7 +130,7 @@ impl Wiring {
         };
         board.feeds(&self.feeds, &mut together);
         board.currents(&mut together, notes)?;
-        board.ports(&self.ports, notes)?;
+        board.ports(&self, notes)?;
         board.probes(notes)?;
         for (n, field) in model.initial_fields.iter().enumerate() {
             let terms = board.spread(
@@ -175,6 +160,59 @@ impl Wiring {
     }
 }
 
+/// The gaps of the feeds, the lumped ports and the elements.
+fn gaps(model: &Model) -> Vec<(Part, Gap)> {
+    let mut gaps = Vec::new();
+    for (n, feed) in model.feeds.iter().enumerate() {
+        gaps.push((PartKind::Feed.nth(n, &feed.name), feed.gap));
+    }
+    for (n, port) in model.ports.iter().enumerate() {
+        if let PortKind::Lumped(gap) = port.kind {
+            gaps.push((PartKind::Port.nth(n, &port.name), gap));
+        }
+    }
+    for (n, element) in model.elements.iter().enumerate() {
+        gaps.push((PartKind::Element.nth(n, &element.name), element.gap));
+    }
+    gaps
+}
+
+/// Under the first rules, and under OpenFDTD's, a circuit lies on every edge of its gap.
+fn finds_contacts(model: &Model) -> bool {
+    !model.mesh.has_first_rules() && model.mesh.sampling != Sampling::Point
+}
+
+fn is_ideal_feed(model: &Model, part: &Part) -> bool {
+    part.kind == PartKind::Feed && part.index.is_some_and(|n| model.feeds[n].resistance == 0.0)
+}
+
+/// Narrows each gap to the columns that conduct, and warns of a port or element that has none.
+fn connect_gaps(
+    model: &Model,
+    lattice: &Lattice,
+    conductors: &Conductors,
+    laid: &mut [(Part, Span)],
+    notes: &mut Notes,
+) {
+    let gaps: Vec<(&Span, bool)> = laid
+        .iter()
+        .map(|(part, span)| (span, part.kind == PartKind::Element))
+        .collect();
+    let contacts = contacts(lattice, conductors, &gaps);
+    for ((part, span), contact) in laid.iter_mut().zip(contacts) {
+        match contact {
+            Contact::Joined(_) if is_ideal_feed(model, part) => {}
+            Contact::Joined(columns) => *span = span.narrowed(lattice, conductors, &columns),
+            // A feed in the open is an elementary dipole.
+            _ if part.kind == PartKind::Feed => {}
+            Contact::Loose => notes.warn(format!("{part}: one of its ends touches no conductor")),
+            Contact::Askew => notes.warn(format!(
+                "{part}: no straight path along its direction joins the conductors at its ends, so it is open"
+            )),
+        }
+    }
+}
+
 fn check_gaps(
     model: &Model,
     scene: &Scene,
@@ -189,9 +227,6 @@ fn check_gaps(
         (PartKind::Element, Some(n)) => !matches!(model.elements[n].circuit, Circuit::Nonlinear(_)),
         _ => false,
     };
-    let ideal = |part: &Part| {
-        part.kind == PartKind::Feed && part.index.is_some_and(|n| model.feeds[n].resistance == 0.0)
-    };
     for (part, span) in laid {
         let covered = span
             .samples()
@@ -201,7 +236,10 @@ fn check_gaps(
             notes.object(part.fault(Fault::Shorted {
                 by: scene.part(label),
             }))?;
-        } else if part.kind == PartKind::Port && !span.is_connected(lattice, conductors) {
+        } else if part.kind == PartKind::Port
+            && !finds_contacts(model)
+            && !span.is_connected(lattice, conductors)
+        {
             notes.warn(format!("{part}: one of its ends touches no conductor"));
         }
         if span
@@ -217,7 +255,7 @@ fn check_gaps(
                 owners
                     .get(&edge.sample)
                     .copied()
-                    .filter(|other| ideal(other))
+                    .filter(|other| is_ideal_feed(model, other))
             } else {
                 owners.insert(edge.sample, part)
             };
@@ -361,25 +399,62 @@ impl Board<'_> {
         }
     }
 
-    fn ports(&mut self, spans: &[Option<Span>], notes: &mut Notes) -> Result<(), ModelError> {
-        for (n, (port, span)) in self.model.ports.iter().zip(spans).enumerate() {
+    /// The taps and the drive of each port that is part of a line.
+    fn lines(
+        &mut self,
+        gaps: &[Block],
+        notes: &mut Notes,
+    ) -> Result<FxHashMap<usize, (GuidePort, Drive)>, ModelError> {
+        let surroundings = Surroundings {
+            lattice: self.lattice,
+            conductors: self.conductors,
+            media: self.media,
+            gaps,
+        };
+        let mut built = FxHashMap::default();
+        for group in line::groups(self.model, self.lattice) {
+            let mut rectangles = Vec::new();
+            for &(n, _) in &group.ports {
+                let port = &self.model.ports[n];
+                let part = PartKind::Port.nth(n, &port.name);
+                rectangles.push(place(self.lattice, &part, port.bounds(), notes)?);
+            }
+            let taps = &mut self.taps;
+            let (line, drives) =
+                Line::new(self.model, &group, &rectangles, &surroundings, taps, notes)?;
+            let guides = line.guides.iter().cloned().zip(drives);
+            built.extend(line.ports.iter().copied().zip(guides));
+            self.parts.lines.push(line);
+        }
+        Ok(built)
+    }
+
+    fn ports(&mut self, wiring: &Wiring, notes: &mut Notes) -> Result<(), ModelError> {
+        let lumped = wiring.ports.iter().flatten().chain(&wiring.elements);
+        let gaps: Vec<Block> = lumped
+            .map(|span| span.block)
+            .filter(|_| !self.model.mesh.has_first_rules())
+            .collect();
+        let mut lines = self.lines(&gaps, notes)?;
+        for (n, (port, span)) in self.model.ports.iter().zip(&wiring.ports).enumerate() {
             let (taps, drive) = if let Some(span) = span {
                 let voltage = self.taps.add(Class::Voltage, self.lattice, span.voltage());
                 (
                     PortTaps::Lumped(voltage),
                     self.source(span, 1.0, port.impedance),
                 )
+            } else if let Some((guide, drive)) = lines.remove(&n) {
+                (PortTaps::Guide(guide), drive)
             } else {
                 let part = PartKind::Port.nth(n, &port.name);
                 let bounds = place(self.lattice, &part, port.bounds(), notes)?;
-                let built = GuidePort::new(
-                    port,
-                    bounds,
-                    self.lattice,
-                    self.conductors,
-                    self.media,
-                    &mut self.taps,
-                );
+                let surroundings = Surroundings {
+                    lattice: self.lattice,
+                    conductors: self.conductors,
+                    media: self.media,
+                    gaps: &gaps,
+                };
+                let built = GuidePort::new(port, bounds, &surroundings, &mut self.taps);
                 let (guide, drive) = built.map_err(|fault| part.fault(fault))?;
                 (PortTaps::Guide(guide), drive)
             };

@@ -1,5 +1,8 @@
 //! The transverse field patterns of lines and waveguides.
 
+mod multiconductor;
+mod returns;
+
 use std::f64::consts::PI;
 
 use hertzian_mesh::{Axis, Block, Component, Field, Point, Sample};
@@ -7,13 +10,14 @@ use hertzian_mesh::{Axis, Block, Component, Field, Point, Sample};
 use crate::sampling::{Conductors, Lattice, Media};
 use crate::spec::error::conflict;
 use crate::{Fault, Wall};
+pub(crate) use multiconductor::Rim;
 
 /// A rectangle of nodes in a plane normal to a guide, and the edges between them.
 pub(crate) struct CrossSection<'a> {
     lattice: &'a Lattice,
     conductors: &'a Conductors,
     axis: Axis,
-    nodes: Block,
+    pub nodes: Block,
     pub links: Vec<Link>,
 }
 
@@ -139,7 +143,7 @@ impl<'a> CrossSection<'a> {
         })
     }
 
-    /// The quasi-TEM mode of the line whose signal conductor holds a point.
+    /// The quasi-TEM mode of the line whose signal conductor holds a point, under the first rules.
     ///
     /// The voltage is a mean over all paths from the signal conductor to ground, and the current a mean over
     /// all loops around it, so both are exact for any TEM field however the rectangle cuts it off. The means

@@ -1,18 +1,22 @@
 //! Line and waveguide ports: a source plane, and a few planes in front of it that measure the mode.
 
+mod widening;
+
+use hertzian_core::Si;
 use hertzian_core::constants::Z0;
-use hertzian_mesh::{Axis, Block, Bounds, Component, Face, Field, Sample, Side};
+use hertzian_mesh::{Axis, Block, Bounds, Face, Field, Sample, Side};
 use num_complex::Complex64;
 
-use super::cross_section::{CrossSection, Link};
+use super::cross_section::{CrossSection, Link, Mode};
 use super::taps::{Class, TapId, Taps, merged};
 use super::{Drive, DriveKind};
-use crate::sampling::{Conductors, Lattice, Media};
+use crate::sampling::{Conductors, Lattice, Media, overlap};
 use crate::spec::error::conflict;
-use crate::{Fault, Port, PortKind};
+use crate::{Fault, Port, PortKind, Section};
+pub(crate) use widening::widest;
 
 /// The cells between the voltage planes.
-const GAPS: usize = 3;
+pub(super) const GAPS: usize = 3;
 
 /// The most cells from the rectangle to the first voltage plane.
 const STANDOFF: usize = 8;
@@ -20,14 +24,14 @@ const STANDOFF: usize = 8;
 /// The most cells in front of its rectangle that a port looks at.
 pub(crate) const REACH: usize = 2 * STANDOFF + GAPS;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct GuidePort {
     /// Voltages on successive planes and currents between them, towards the structure.
     pub voltages: [TapId; GAPS + 1],
-    currents: [TapId; GAPS],
-    widths: [f64; GAPS],
+    pub currents: [TapId; GAPS],
+    pub widths: [f64; GAPS],
     /// From the second voltage plane to the reference plane, towards the structure.
-    shift: f64,
+    pub shift: f64,
     /// The face of the domain behind the port.
     pub behind: Face,
     /// The rectangle, on the second current plane.
@@ -50,125 +54,241 @@ pub(crate) struct Constants {
     pub propagation: Complex64,
 }
 
-impl GuidePort {
-    pub fn new(
-        port: &Port,
-        bounds: Bounds,
-        lattice: &Lattice,
-        conductors: &Conductors,
-        media: &Media,
-        taps: &mut Taps,
-    ) -> Result<(GuidePort, Drive), Fault> {
-        let Some(section) = port.section() else {
-            return Err(Fault::Missing("it has no cross section"));
+impl Constants {
+    /// Those of a guide with a series impedance and a shunt admittance per metre, on cells of twice `half`.
+    pub fn new(series: Complex64, shunt: Complex64, half: f64) -> Constants {
+        let root = forward_root(series * shunt);
+        Constants {
+            impedance: series / root,
+            propagation: (root * half).asinh() / half,
+        }
+    }
+}
+
+/// Of the two roots of γ², the one that travels or decays towards the structure.
+pub(super) fn forward_root(square: Complex64) -> Complex64 {
+    let root = square.sqrt();
+    if root.re + root.im < 0.0 { -root } else { root }
+}
+
+/// The sampled model around a port.
+pub(crate) struct Surroundings<'a> {
+    pub lattice: &'a Lattice,
+    pub conductors: &'a Conductors,
+    pub media: &'a Media,
+    /// The edges of lumped parts, which end the uniform stretch of a guide.
+    pub gaps: &'a [Block],
+}
+
+/// Where along its axis a port drives and measures.
+pub(super) struct Planes<'a> {
+    surroundings: &'a Surroundings<'a>,
+    section: Section,
+    /// The node of the rectangle.
+    start: usize,
+    /// The cells from there to the first voltage plane.
+    first: usize,
+}
+
+impl Surroundings<'_> {
+    /// The planes in the middle of the uniform stretch in front of a rectangle.
+    pub(super) fn planes(&self, section: &Section, bounds: Bounds) -> Result<Planes<'_>, Fault> {
+        let axis = section.axis;
+        let rectangle = self.nodes(bounds)?;
+        let mut planes = Planes {
+            surroundings: self,
+            section: Section { bounds, ..*section },
+            start: rectangle.start[axis.index()],
+            first: 0,
         };
-        let (axis, behind, lines) = (
-            section.axis,
-            section.behind(),
-            lattice.grid.lines(section.axis),
-        );
-        let nodes = Axis::ALL.map(|a| {
-            bounds
-                .range(a)
-                .map(|x| lattice.grid.lines(a).nearest(x, false))
+        let inner = self.lattice.interior.range(axis);
+        let room = match section.behind().side {
+            Side::Min => inner.end - planes.start,
+            Side::Max => planes.start - inner.start,
+        };
+        let is_uniform = |&n: &usize| planes.is_like_source(rectangle, n);
+        let uniform = (1..room.min(REACH)).take_while(is_uniform).count() + 1;
+        if uniform < GAPS + 2 {
+            let end = self.lattice.grid.lines(axis).nodes()[planes.node(uniform.min(room))];
+            return conflict(format!(
+                "the guide in front of it is uniform for only {uniform} cells, up to {axis} = {}; it needs {}, so \
+                 move it back, narrow its rectangle or refine the mesh",
+                Si(end, "m"),
+                GAPS + 2
+            ));
+        }
+        planes.first = (uniform - GAPS).div_ceil(2).max(2);
+        Ok(planes)
+    }
+
+    /// The nodes of a rectangle.
+    fn nodes(&self, bounds: Bounds) -> Result<Block, Fault> {
+        let nodes = Axis::ALL.map(|axis| {
+            let lines = self.lattice.grid.lines(axis);
+            bounds.range(axis).map(|x| lines.nearest(x, false))
         });
         if nodes.iter().filter(|[first, last]| first < last).count() < 2 {
             return Err(Fault::MissesMesh {
                 advice: "enlarge its rectangle or refine the mesh",
             });
         }
-        let rectangle = Block::from_ranges(nodes.map(|[first, last]| first..last + 1));
-        let (start, forward) = (nodes[axis.index()][0], behind.side == Side::Min);
-        // The node and the cell that lie n cells towards the structure.
-        let node = |n: usize| if forward { start + n } else { start - n };
-        let cell = |n: usize| node(n).min(node(n + 1));
-        let inner = lattice.interior.range(axis);
-        let room = if forward {
-            inner.end - start
-        } else {
-            start - inner.start
-        };
-        let uniform = (1..room.min(REACH))
-            .take_while(|&n| {
-                alike(
-                    media,
-                    axis,
-                    rectangle,
-                    [node(1), node(n)],
-                    [cell(1), cell(n)],
-                )
-            })
-            .count()
-            + 1;
-        if uniform < GAPS + 2 {
-            return conflict(format!(
-                "the guide in front of it is uniform for only {uniform} cells; it needs {}",
-                GAPS + 2
-            ));
+        Ok(Block::from_ranges(
+            nodes.map(|[first, last]| first..last + 1),
+        ))
+    }
+}
+
+impl Planes<'_> {
+    /// The node that lies `n` cells towards the structure.
+    fn node(&self, n: usize) -> usize {
+        match self.section.behind().side {
+            Side::Min => self.start + n,
+            Side::Max => self.start - n,
         }
-        let first = ((uniform - GAPS).div_ceil(2)).max(2);
-        let plane = CrossSection::new(
+    }
+
+    /// The cell that follows that node.
+    fn cell(&self, n: usize) -> usize {
+        self.node(n).min(self.node(n + 1))
+    }
+
+    /// Whether a rectangle of nodes has no gap `n` cells on, and the media that it has at the source.
+    fn is_like_source(&self, rectangle: Block, n: usize) -> bool {
+        let Surroundings { media, gaps, .. } = self.surroundings;
+        let axis = self.section.axis;
+        let nodes = [self.node(1), self.node(n)];
+        let cells = [self.cell(1), self.cell(n)];
+        let layer = rectangle.with_range(axis, nodes[1]..nodes[1] + 1);
+        gaps.iter().all(|&gap| overlap(gap, layer).is_empty())
+            && alike(media, axis, rectangle, nodes, cells)
+    }
+
+    /// About what share of the evanescent field of a source is left at the planes. It falls as that of a dipole.
+    pub fn remnant(&self, plane: &CrossSection) -> f64 {
+        let axis = self.section.axis;
+        let distance = |axis: Axis, [from, to]: [usize; 2]| {
+            let nodes = self.surroundings.lattice.grid.lines(axis).nodes();
+            (nodes[to] - nodes[from]).abs()
+        };
+        let sides = [axis.next(), axis.previous()].map(|across| {
+            let range = plane.nodes.range(across);
+            distance(across, [range.start, range.end - 1])
+        });
+        let radius = 0.5 * sides[0].max(sides[1]);
+        let standoff = distance(axis, [self.node(1), self.node(self.first + 1)]);
+        (radius / (radius + standoff)).powi(2)
+    }
+
+    /// The nodes in front of a cross section, as far as a port looks.
+    pub fn reach(&self, plane: &CrossSection) -> Block {
+        let axis = self.section.axis;
+        let last = self.surroundings.lattice.grid.lines(axis).cells();
+        let range = match self.section.behind().side {
+            Side::Min => self.start..(self.start + REACH).min(last) + 1,
+            Side::Max => self.start.saturating_sub(REACH)..self.start + 1,
+        };
+        plane.nodes.with_range(axis, range)
+    }
+
+    /// A rectangle, moved to the first voltage plane.
+    pub fn cross_section(&self, bounds: Bounds) -> Result<CrossSection<'_>, Fault> {
+        let Surroundings {
             lattice,
             conductors,
-            axis,
-            rectangle.with_range(axis, node(first)..node(first) + 1),
-        );
-        let (mode, nominal) = match port.kind {
-            PortKind::Line { conductor, .. } => (plane.line(media, conductor)?, port.impedance),
-            _ => (plane.waveguide()?, Z0),
+            ..
+        } = self.surroundings;
+        let axis = self.section.axis;
+        let node = self.node(self.first);
+        let nodes = self.surroundings.nodes(bounds)?;
+        let nodes = nodes.with_range(axis, node..node + 1);
+        Ok(CrossSection::new(lattice, conductors, axis, nodes))
+    }
+
+    /// The terms of a mode's voltage, `n` cells on.
+    fn voltage(&self, plane: &CrossSection, mode: &Mode, n: usize) -> Vec<(Sample, f64)> {
+        let term = |(link, weight): (&Link, &f64)| {
+            let mut edge = link.edge;
+            edge.index[self.section.axis.index()] = self.node(n);
+            (edge, weight * link.length * link.width)
         };
-        let moved = |mut sample: Sample, to: usize| {
-            sample.index[axis.index()] = to;
-            sample
+        plane.links.iter().zip(&mode.voltage).map(term).collect()
+    }
+
+    /// The terms of its current towards the structure, in the cell after that.
+    fn current(&self, plane: &CrossSection, mode: &Mode, n: usize) -> Vec<(Sample, f64)> {
+        let axis = self.section.axis;
+        let towards = -self.section.behind().side.sign();
+        let term = |(link, weight): (&Link, &f64)| {
+            let mut face = plane.face(link);
+            face.index[axis.index()] = self.cell(n);
+            let sign = if link.edge.component.axis == axis.next() {
+                towards
+            } else {
+                -towards
+            };
+            (face, sign * weight * link.length * link.width)
         };
-        let electric = |n: usize| {
-            let terms = plane.links.iter().zip(&mode.voltage);
-            terms.map(move |(link, weight)| {
-                (moved(link.edge, node(n)), weight * link.length * link.width)
-            })
-        };
-        let magnetic = |n: usize| {
-            plane
-                .links
-                .iter()
-                .zip(&mode.current)
-                .map(move |(link, weight): (&Link, &f64)| {
-                    let (other, sign) = if link.edge.component.axis == axis.next() {
-                        (axis.previous(), 1.0)
-                    } else {
-                        (axis.next(), -1.0)
-                    };
-                    let face = moved(
-                        Component::new(Field::Magnetic, other).at(link.edge.index),
-                        cell(n),
-                    );
-                    (
-                        face,
-                        -behind.side.sign() * sign * weight * link.length * link.width,
-                    )
-                })
-        };
-        let source = merged(lattice, electric(1)).into_iter();
-        let source = source.map(|(edge, weight)| {
+        plane.links.iter().zip(&mode.current).map(term).collect()
+    }
+
+    /// The current sheet that sends a mode out. `nominal` is about its impedance.
+    pub fn source(&self, plane: &CrossSection, mode: &Mode, nominal: f64) -> Drive {
+        let lattice = self.surroundings.lattice;
+        let density = |(edge, weight): (Sample, f64)| {
             (
                 edge,
                 -weight / (nominal * lattice.area(edge) * lattice.length(edge)),
             )
-        });
-        let guide = GuidePort {
+        };
+        let terms = merged(lattice, self.voltage(plane, mode, 1).into_iter());
+        Drive::new(DriveKind::Current, terms.into_iter().map(density).collect())
+    }
+
+    /// The taps of a mode.
+    pub fn meters(&self, plane: &CrossSection, mode: &Mode, taps: &mut Taps) -> GuidePort {
+        let Planes { section, first, .. } = *self;
+        let Section { axis, bounds, .. } = section;
+        let lattice = self.surroundings.lattice;
+        let lines = lattice.grid.lines(axis);
+        GuidePort {
             voltages: std::array::from_fn(|n| {
-                taps.add(Class::Voltage, lattice, electric(first + n))
+                let terms = self.voltage(plane, mode, first + n);
+                taps.add(Class::Voltage, lattice, terms.into_iter())
             }),
             currents: std::array::from_fn(|n| {
-                taps.add(Class::Current, lattice, magnetic(first + n))
+                let terms = self.current(plane, mode, first + n);
+                taps.add(Class::Current, lattice, terms.into_iter())
             }),
-            widths: std::array::from_fn(|n| lines.widths()[cell(first + n)]),
+            widths: std::array::from_fn(|n| lines.widths()[self.cell(first + n)]),
             shift: section.reference
-                - (lines.nodes()[node(first + 1)] - bounds.min[axis.index()]).abs(),
-            behind,
-            aperture: bounds.with_range(axis, [lines.centers()[cell(first + 1)]; 2]),
+                - (lines.nodes()[self.node(first + 1)] - bounds.min[axis.index()]).abs(),
+            behind: section.behind(),
+            aperture: bounds.with_range(axis, [lines.centers()[self.cell(first + 1)]; 2]),
+        }
+    }
+}
+
+impl GuidePort {
+    /// A waveguide port, or a line port under the first rules.
+    pub fn new(
+        port: &Port,
+        bounds: Bounds,
+        surroundings: &Surroundings,
+        taps: &mut Taps,
+    ) -> Result<(GuidePort, Drive), Fault> {
+        let Some(section) = port.section() else {
+            return Err(Fault::Missing("it has no cross section"));
         };
-        Ok((guide, Drive::new(DriveKind::Current, source.collect())))
+        let planes = surroundings.planes(section, bounds)?;
+        let plane = planes.cross_section(bounds)?;
+        let (mode, nominal) = match port.kind {
+            PortKind::Line { conductor, .. } => {
+                (plane.line(surroundings.media, conductor)?, port.impedance)
+            }
+            _ => (plane.waveguide()?, Z0),
+        };
+        let guide = planes.meters(&plane, &mode, taps);
+        Ok((guide, planes.source(&plane, &mode, nominal)))
     }
 
     /// Fits the telegrapher's equations, −V′ = Z·I and −I′ = Y·V, to the planes.
@@ -188,14 +308,13 @@ impl GuidePort {
         let series = fit(&mut (0..GAPS).map(|n| ((v[n] - v[n + 1]) / w[n], i[n])));
         let shunt =
             fit(&mut (1..GAPS).map(|n| ((i[n - 1] - i[n]) / (0.5 * (w[n - 1] + w[n])), v[n])));
-        // Of the two roots, the one that travels or decays towards the structure.
-        let root = (series * shunt).sqrt();
-        let root = if root.re + root.im < 0.0 { -root } else { root };
-        let half = 0.25 * (w[0] + w[1]);
-        Constants {
-            impedance: series / root,
-            propagation: (root * half).asinh() / half,
-        }
+        Constants::new(series, shunt, 0.25 * (w[0] + w[1]))
+    }
+
+    /// The current on the second voltage plane.
+    pub fn current(&self, read: impl Fn(TapId) -> Complex64) -> Complex64 {
+        let [near, far, _] = self.widths;
+        (read(self.currents[0]) * far + read(self.currents[1]) * near) / (near + far)
     }
 
     /// The voltage and current at the reference plane.
@@ -209,7 +328,7 @@ impl GuidePort {
             propagation,
         } = constants;
         let [near, far] = [self.widths[0], self.widths[1]];
-        let current = (read(self.currents[0]) * far + read(self.currents[1]) * near) / (near + far);
+        let current = self.current(&read);
         // The mean of two currents is short by this factor squared. Sharing it keeps both V/I and V·I* right.
         let root = (propagation * 0.25 * (near + far)).cosh().sqrt();
         let (voltage, current) = (read(self.voltages[1]) * root, current / root);

@@ -1,6 +1,7 @@
 //! Gaps on the grid.
 
 use hertzian_mesh::{Axis, Block, Bounds, Component, Field, Sample};
+use rustc_hash::FxHashSet;
 
 use crate::sampling::{Conductors, Label, Lattice};
 use crate::spec::notes::Notes;
@@ -14,6 +15,8 @@ pub(crate) struct Span {
     /// +1 if the positive terminal is at the upper end.
     sign: f64,
     pub edges: Vec<Edge>,
+    /// The indices in the block that carry no current.
+    idle: FxHashSet<[usize; 3]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +101,57 @@ impl Span {
         block: Block,
         sign: f64,
     ) -> Span {
+        let mut span = Span {
+            component,
+            block,
+            sign,
+            edges: Vec::new(),
+            idle: FxHashSet::default(),
+        };
+        let columns: Vec<Block> = span.columns().collect();
+        span.edges = span.edges_of(lattice, conductors, &columns);
+        span
+    }
+
+    /// The columns of the whole block.
+    pub fn columns(&self) -> impl Iterator<Item = Block> + use<> {
+        let (block, axis) = (self.block, self.component.axis);
+        block.with_range(axis, 0..1).indices().map(move |foot| {
+            let end = foot.map(|n| n + 1);
+            Block { start: foot, end }.with_range(axis, block.range(axis))
+        })
+    }
+
+    /// The same gap with all its current in some columns.
+    pub fn narrowed(&self, lattice: &Lattice, conductors: &Conductors, columns: &[Block]) -> Span {
+        let mut idle: FxHashSet<[usize; 3]> = self.block.indices().collect();
+        for index in columns.iter().flat_map(Block::indices) {
+            idle.remove(&index);
+        }
+        if idle.is_empty() {
+            return self.clone();
+        }
+        let mut edges = self.edges_of(lattice, conductors, columns);
+        let total: f64 = edges.iter().map(|edge| edge.share).sum();
+        for edge in &mut edges {
+            edge.share /= total;
+            edge.density /= total;
+        }
+        Span {
+            edges,
+            idle,
+            ..*self
+        }
+    }
+
+    /// The edges of some columns, each with the share of the current that its part of the block's width has.
+    fn edges_of(&self, lattice: &Lattice, conductors: &Conductors, columns: &[Block]) -> Vec<Edge> {
+        let Span {
+            component,
+            block,
+            sign,
+            ..
+        } = *self;
         let (grid, axis) = (&lattice.grid, component.axis);
         let column_share = |index: [usize; 3], across: Axis| {
             let (nodes, range) = (grid.lines(across).nodes(), block.range(across));
@@ -112,12 +166,8 @@ impl Span {
         let free =
             |edge: Sample| lattice.length(edge) * conductors.cut(edge).map_or(1.0, |cut| cut.free);
         let mut edges: Vec<Edge> = Vec::new();
-        for foot in block.with_range(axis, 0..1).indices() {
-            let column = Block {
-                start: foot,
-                end: foot.map(|n| n + 1),
-            }
-            .with_range(axis, block.range(axis));
+        for column in columns {
+            let foot = column.start;
             let parallel = column_share(foot, axis.next()) * column_share(foot, axis.previous());
             let total: f64 = column
                 .indices()
@@ -152,12 +202,7 @@ impl Span {
             }
             same
         });
-        Span {
-            component,
-            block,
-            sign,
-            edges,
-        }
+        edges
     }
 
     /// The same gap moved by one cell along an axis across it, if that is still in the domain.
@@ -182,9 +227,11 @@ impl Span {
             .then(|| Span::over(lattice, conductors, self.component, block, self.sign))
     }
 
-    pub fn samples(&self) -> impl Iterator<Item = Sample> + use<> {
-        let component = self.component;
-        self.block.indices().map(move |index| component.at(index))
+    pub fn samples(&self) -> impl Iterator<Item = Sample> {
+        let indices = self.block.indices();
+        indices
+            .filter(|index| !self.idle.contains(index))
+            .map(|index| self.component.at(index))
     }
 
     /// The terms of the gap's voltage.
@@ -222,7 +269,9 @@ impl Span {
             .filter(|&face| lattice.grid.contains(face))
             .find_map(|face| {
                 let own = |edge: &Sample| {
-                    edge.component == self.component && self.block.contains(edge.index)
+                    edge.component == self.component
+                        && self.block.contains(edge.index)
+                        && !self.idle.contains(&edge.index)
                 };
                 let others: Vec<Sample> = face
                     .circulation()

@@ -73,6 +73,7 @@ impl Parts {
         self.initial.write(out)?;
         self.feeds.write(out)?;
         self.ports.write(out)?;
+        self.lines.write(out)?;
         self.elements.write(out)?;
         self.currents.write(out)?;
         self.probes.write(out)?;
@@ -90,6 +91,7 @@ impl Parts {
             initial: Stored::read(input)?,
             feeds: Stored::read(input)?,
             ports: Stored::read(input)?,
+            lines: Stored::read(input)?,
             elements: Stored::read(input)?,
             currents: Stored::read(input)?,
             probes: Stored::read(input)?,

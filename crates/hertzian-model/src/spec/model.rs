@@ -1,6 +1,6 @@
 //! The model itself.
 
-use hertzian_core::{StopRule, Waveform};
+use hertzian_core::{CoupledLine, StopRule, Waveform};
 use hertzian_mesh::{Bounds, Field, Point};
 
 use crate::{
@@ -20,7 +20,8 @@ use crate::{
 pub struct Model {
     /// A title for results.
     pub title: String,
-    /// The frequencies at which feeds, ports and probes are reported, Hz.
+    /// The frequencies at which feeds, ports and probes are reported, Hz. The first may be 0, whose results are
+    /// extrapolated.
     pub sweep: Vec<f64>,
     /// The frequencies of near fields, far fields and cross sections, Hz.
     pub field_frequencies: Vec<f64>,
@@ -239,7 +240,28 @@ impl Model {
         Model { time_step, ..self }
     }
 
-    /// The lowest and highest frequency that the model names, Hz.
+    /// A sweep from 0 Hz is solved down to this share of its highest frequency, at least.
+    pub(crate) const LOWEST_SHARE: f64 = 0.05;
+
+    pub(crate) fn starts_at_zero(&self) -> bool {
+        self.sweep.first() == Some(&0.0)
+    }
+
+    /// The differential pairs that the ports name. Without any, the ports of each line of two conductors.
+    pub(crate) fn pairs(&self, lines: &[CoupledLine]) -> Vec<[usize; 2]> {
+        let ports = self.ports.iter().enumerate();
+        let named: Vec<[usize; 2]> = ports
+            .filter_map(|(positive, port)| Some([positive, port.pair?]))
+            .collect();
+        if named.is_empty() {
+            let ports = lines.iter().map(|line| &line.ports[..]);
+            ports.filter_map(|ports| ports.try_into().ok()).collect()
+        } else {
+            named
+        }
+    }
+
+    /// The lowest and highest frequency that the model names, Hz. A twentieth of the highest stands for 0 Hz.
     pub fn band(&self) -> Option<[f64; 2]> {
         let sinusoid = self.waveform.as_ref().and_then(Waveform::frequency);
         let named = self
@@ -247,10 +269,16 @@ impl Model {
             .iter()
             .chain(&self.field_frequencies)
             .chain(self.resonances.iter().flatten());
-        named
+        let [low, high] = named
             .chain(&sinusoid)
+            .skip(usize::from(self.starts_at_zero()))
             .map(|&f| [f, f])
-            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        if self.starts_at_zero() {
+            Some([low.min(Self::LOWEST_SHARE * high), high])
+        } else {
+            Some([low, high])
+        }
     }
 
     /// The largest refractive index in the band, of vacuum and the materials. Conduction does not count, as a

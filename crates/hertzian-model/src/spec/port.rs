@@ -16,6 +16,9 @@ pub struct Port {
     /// The impedance to which S-parameters refer, Ω, and a lumped port's termination. A waveguide port
     /// refers to its own mode instead.
     pub impedance: f64,
+    /// The index of the port that is the negative side of a differential pair, of which this is the positive one.
+    /// If no port names one, the two ports of a line with two signal conductors are a pair.
+    pub pair: Option<usize>,
 }
 
 /// The kinds of port.
@@ -24,7 +27,9 @@ pub struct Port {
 pub enum PortKind {
     /// A resistive source spread over a gap between two conductors.
     Lumped(Gap),
-    /// The TEM or quasi-TEM mode of a microstrip, coaxial or other line. Its impedance is measured.
+    /// One signal conductor of a microstrip, coaxial or other line, against ground. Its impedance is measured.
+    ///
+    /// Line ports whose rectangles meet, with the same direction and reference plane, are one coupled line.
     Line {
         /// A rectangle that holds the signal conductor, its ground and most of the field.
         section: Section,
@@ -109,6 +114,7 @@ impl Port {
             name: String::new(),
             kind,
             impedance: 50.0,
+            pair: None,
         }
     }
 
@@ -122,6 +128,14 @@ impl Port {
         Port::new(PortKind::Line {
             section,
             conductor: None,
+        })
+    }
+
+    /// A port of 50 Ω on the signal conductor that holds a point, for a line that has several.
+    pub fn line_on(section: Section, conductor: impl Into<Point>) -> Port {
+        Port::new(PortKind::Line {
+            section,
+            conductor: Some(conductor.into()),
         })
     }
 
@@ -143,6 +157,15 @@ impl Port {
     #[must_use]
     pub fn with_impedance(self, impedance: f64) -> Port {
         Port { impedance, ..self }
+    }
+
+    /// Makes this the positive side of a differential pair with the port at an index.
+    #[must_use]
+    pub fn paired_with(self, negative: usize) -> Port {
+        Port {
+            pair: Some(negative),
+            ..self
+        }
     }
 
     /// The section of a line or waveguide port.

@@ -3,7 +3,7 @@
 use hertzian_core::{Si, Waveform};
 
 use crate::spec::error::{Check, conflict, ordered, positive, require};
-use crate::{Circuit, Fault, Material, Model, ModelError, PartKind, ProbeKind};
+use crate::{Circuit, Fault, Material, Model, ModelError, PartKind, Port, PortKind, ProbeKind};
 
 impl Model {
     /// The most frequencies in a sweep, and the most of fields.
@@ -102,6 +102,7 @@ impl Model {
             PartKind::Incident,
             self.incident.map_or(Ok(()), |wave| wave.validate()),
         )?;
+        self.validate_pairs()?;
         self.validate_drive()?;
         self.validate_outputs()
     }
@@ -114,7 +115,7 @@ impl Model {
     }
 
     fn validate_settings(&self) -> Result<(), ModelError> {
-        one(PartKind::Sweep, validate_frequencies(&self.sweep))?;
+        one(PartKind::Sweep, self.validate_sweep())?;
         one(
             PartKind::FieldFrequencies,
             validate_frequencies(&self.field_frequencies),
@@ -157,6 +158,49 @@ impl Model {
             .as_ref()
             .map_or(Ok(()), Waveform::validate)
             .map_err(|error| PartKind::Waveform.fault(error))
+    }
+
+    fn validate_sweep(&self) -> Check {
+        if !self.starts_at_zero() {
+            return validate_frequencies(&self.sweep);
+        }
+        validate_frequencies(&self.sweep[1..])?;
+        let guided = |port: &Port| matches!(port.kind, PortKind::Waveguide(_));
+        let obstacle = if self.sweep.len() == 1 {
+            "which needs a higher frequency too"
+        } else if self.ports.iter().any(guided) {
+            "which a waveguide's cutoff rules out; start above that"
+        } else if self.is_nonlinear() || !self.initial_fields.is_empty() {
+            "which needs a linear model with sources; start above 0 Hz"
+        } else {
+            return Ok(());
+        };
+        conflict(format!("results at 0 Hz are extrapolated, {obstacle}"))
+    }
+
+    fn validate_pairs(&self) -> Result<(), ModelError> {
+        let mut paired = vec![false; self.ports.len()];
+        for [positive, negative] in self.pairs(&[]) {
+            let is_modal = |n: usize| matches!(self.ports[n].kind, PortKind::Waveguide(_));
+            let problem = if negative >= self.ports.len() {
+                "there is no such port"
+            } else if negative == positive {
+                "that is itself"
+            } else if paired[positive] || paired[negative] {
+                "one of the two is in a pair already"
+            } else if is_modal(positive) || is_modal(negative) {
+                "a waveguide port has no voltage to ground"
+            } else {
+                paired[positive] = true;
+                paired[negative] = true;
+                continue;
+            };
+            let number = negative.saturating_add(1);
+            let reason = format!("it is paired with port {number}, but {problem}");
+            let part = PartKind::Port.nth(positive, &self.ports[positive].name);
+            return Err(part.fault(Fault::Conflict(reason)));
+        }
+        Ok(())
     }
 
     fn validate_drive(&self) -> Result<(), ModelError> {

@@ -231,6 +231,7 @@ pub(crate) fn section(run: &Run) -> Section {
     } else {
         items.extend([table(&inputs, &paths), smith(&inputs), readings(run)]);
     }
+    items.extend(super::coupled::items(run));
     Section::new("Circuit", items)
 }
 

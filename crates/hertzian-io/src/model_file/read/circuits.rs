@@ -7,7 +7,7 @@ use crate::model_file::quantity::Unit;
 use crate::model_file::table::{Read, Table, Value};
 
 pub(super) fn port(value: Value) -> Read<Port> {
-    let table = value.table("name lumped line waveguide impedance")?;
+    let table = value.table("name lumped line waveguide impedance pair")?;
     let kind = match table.one_of("lumped line waveguide")? {
         ("lumped", place) => PortKind::Lumped(gap(&place.table("at min max direction")?)?),
         ("line", place) => {
@@ -24,7 +24,13 @@ pub(super) fn port(value: Value) -> Read<Port> {
     };
     let mut port = Port::new(kind).named(table.name()?);
     table.update("impedance", &mut port.impedance, Value::ohms)?;
+    port.pair = table.optional("pair", port_index)?;
     Ok(port)
+}
+
+fn port_index(value: Value) -> Read<usize> {
+    let index = value.count()?.checked_sub(1);
+    index.ok_or_else(|| value.error("ports are numbered from 1"))
 }
 
 fn section(table: &Table) -> Read<Section> {

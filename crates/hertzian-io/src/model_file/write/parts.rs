@@ -23,7 +23,12 @@ pub(super) fn write(out: &mut String, model: &Model) -> Written<()> {
         )
     };
     for given in &model.ports {
-        named("[[port]]", &given.name, port(given)?);
+        let pair = given.pair.map(|index| index.saturating_add(1).to_string());
+        named(
+            "[[port]]",
+            &given.name,
+            [port(given)?, vec![("pair", pair)]].concat(),
+        );
     }
     for given in &model.feeds {
         named("[[feed]]", &given.name, feed(given));
