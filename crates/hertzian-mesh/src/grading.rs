@@ -21,6 +21,7 @@ pub struct Grading {
     fixed: Vec<f64>,
     limits: Vec<Limit>,
     ratio: f64,
+    sparing: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,7 @@ impl Grading {
                 size,
             }],
             ratio: 1.4,
+            sparing: false,
         }
     }
 
@@ -73,6 +75,14 @@ impl Grading {
         self
     }
 
+    /// Adds no cell beside a short gap unless the ratio needs it. The lines are less even, and the narrowest cell is
+    /// often wider.
+    #[must_use]
+    pub fn sparing(mut self) -> Grading {
+        self.sparing = true;
+        self
+    }
+
     /// Places the lines.
     ///
     /// # Errors
@@ -89,7 +99,8 @@ impl Grading {
         );
         // A short gap gets cells well below the wanted size. Its neighbours should grow from those.
         let mut limits = self.limits.clone();
-        for (gap, ends) in self.gaps(&fixed, &limits).iter().zip(fixed.windows(2)) {
+        let needed = self.gaps(&fixed, &limits);
+        for (gap, ends) in needed.iter().zip(fixed.windows(2)) {
             if gap.count() <= 3.0 {
                 let size = (ends[1] - ends[0]) / gap.count();
                 limits.push(Limit {
@@ -101,10 +112,14 @@ impl Grading {
         }
         let gaps = self.gaps(&fixed, &limits);
         Lines::check_count(gaps.iter().map(Gap::count).sum())?;
-        let mut pieces: Vec<Vec<f64>> = gaps
-            .iter()
-            .map(|gap| gap.divide(gap.count() as usize))
-            .collect();
+        // The size function leaves a tenth of the ratio to spare.
+        let spare = if self.sparing { 1.1 } else { 1.0 };
+        let divide = |(gap, needed): (&Gap, &Gap)| {
+            let count = (gap.demand() / spare - ROUNDING).ceil();
+            let least = if self.sparing { needed.count() } else { 1.0 };
+            gap.divide(count.max(least) as usize)
+        };
+        let mut pieces: Vec<Vec<f64>> = gaps.iter().zip(&needed).map(divide).collect();
         self.balance(&gaps, &mut pieces)?;
         Lines::new(rising(pieces.into_iter().flatten()))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hertzian_mesh::{Axis, Block, Bounds, Component, Field, Point, Sample};
+use hertzian_mesh::{Axis, Block, Bounds, Component, Field, Point, Sample, Side};
 
 use super::{Finding, Flaw, Owner};
 use crate::geometry::drawing::Drawing;
@@ -102,25 +102,44 @@ pub(super) fn leaks(lattice: &Lattice, drawing: &Drawing, conductors: &Conductor
         .collect()
 }
 
-/// Whether metal runs across a face, and on through the cells on both sides of it. A surface that only grazes the
-/// face does not.
+/// Whether a thin band of metal runs across a face, and on through the cells on both sides of it. A body that only
+/// grazes the face ends on one side, and widens on the other.
 fn is_split(lattice: &Lattice, drawing: &Drawing, conductors: &Conductors, face: Sample) -> bool {
     let [first, second] = metal_stretches(conductors, face)[..] else {
         return false;
     };
     let [from, to] = [first, second].map(|turn| on_perimeter(lattice, face, turn));
-    let holder = drawing.last_at(from + 0.5 * (to - from), |_| true);
-    let continues = |step: usize| {
+    let middle = from + 0.5 * (to - from);
+    let is_metal = |point: Point| {
+        let holder = drawing.last_at(point, |_| true);
+        holder.is_some_and(|object| drawing.is_metal(object))
+    };
+    let normal = face.component.axis;
+    let cell = lattice
+        .width(face, normal.next())
+        .max(lattice.width(face, normal.previous()));
+    let across = normal.unit().cross(&(to - from)).normalize();
+    let widens = |side: Side| {
+        let beyond = middle + normal.unit() * side.sign() * 2.0 * cell;
+        is_metal(beyond)
+            && [-1.5, 1.5]
+                .into_iter()
+                .any(|by| is_metal(beyond + across * by * cell))
+    };
+    let continues = |side: Side| {
         let mut beside = face;
-        let index = &mut beside.index[face.component.axis.index()];
-        *index = index.wrapping_add(step).wrapping_sub(1);
+        let index = &mut beside.index[normal.index()];
+        *index = (*index + 2 * side.index()).wrapping_sub(1);
         let has_metal = |(edge, ..): (Sample, Axis, f64)| {
             conductors.label(edge) != 0 || conductors.cuts.contains_key(&edge)
         };
         !lattice.inner(face.component).contains(beside.index)
             || beside.circulation().into_iter().any(has_metal)
     };
-    holder.is_some_and(|object| drawing.is_metal(object)) && continues(0) && continues(2)
+    is_metal(middle)
+        && Side::ALL
+            .into_iter()
+            .all(|side| continues(side) && !widens(side))
 }
 
 /// The edges of a face in the order of a walk around it, each with whether the walk runs against it.

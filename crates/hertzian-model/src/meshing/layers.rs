@@ -14,22 +14,16 @@ use crate::geometry::rim::{Rim, Rims};
 use crate::geometry::surroundings::Surroundings;
 use crate::geometry::tree::touches;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
 /// Cells across the width of a trace.
-static ACROSS_WIDTH: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("NW", 4.0));
+const ACROSS_WIDTH: f64 = 5.0;
 /// Cells across a gap in a layer.
-static ACROSS_GAP: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("NG", 3.0));
+const ACROSS_GAP: f64 = 3.5;
 /// Cells in the distance from a rim to the next conductor outside its layer.
-static ACROSS_CLEARANCE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("NS", 2.0));
+const ACROSS_CLEARANCE: f64 = 2.0;
 /// The clearance asks for no more cells than this across a wide plate, whose fringe matters little.
-static ACROSS_PLATE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("NP", 20.0));
+const ACROSS_PLATE: f64 = 20.0;
 /// Cells at any rim are this many times finer than the bulk.
-static AT_RIM: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("NB", 2.5));
+const AT_RIM: f64 = 2.5;
 /// Cells between two layers.
 const BETWEEN_LAYERS: f64 = 2.0;
 /// Cells at a via are this many times finer than the bulk, unless the via is wider.
@@ -79,7 +73,7 @@ impl Demands<'_> {
             index,
             rim.normal.map(|x| -x),
             bulk,
-            *ACROSS_PLATE / *AT_RIM,
+            ACROSS_PLATE / AT_RIM,
         );
         // The field in a slit that is far narrower than deep is that between two plates, and needs no cells.
         let slit = 0.1 * (around.range[1] - around.range[0]);
@@ -88,18 +82,18 @@ impl Demands<'_> {
             index,
             rim.normal,
             bulk,
-            *ACROSS_GAP / *AT_RIM,
+            ACROSS_GAP / AT_RIM,
         ))
         .filter(|&gap| gap > slit)
         .unwrap_or(f64::INFINITY);
         if rim.perimeter < SPECK * bulk && gap > rim.perimeter && self.is_unconnected(layer, rim) {
             return None;
         }
-        let fringe = (around.clearance / *ACROSS_CLEARANCE).max(width / *ACROSS_PLATE);
+        let fringe = (around.clearance / ACROSS_CLEARANCE).max(width / ACROSS_PLATE);
         let needs = [
-            (bulk / *AT_RIM, "an edge of"),
-            (width / *ACROSS_WIDTH, "the width of"),
-            (gap / *ACROSS_GAP, "a gap beside"),
+            (bulk / AT_RIM, "an edge of"),
+            (width / ACROSS_WIDTH, "the width of"),
+            (gap / ACROSS_GAP, "a gap beside"),
             (fringe, "the distance to the next conductor from an edge of"),
         ];
         needs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
@@ -257,7 +251,8 @@ fn across(rims: &Rims, index: usize, direction: Place, bulk: f64, reach: f64) ->
     let around = arc.min(own.perimeter - arc);
     // A bump or notch that is about as deep as wide, or far shallower than a cell, carries no current of its own.
     let shallow = around < 4.0 * distance || around - distance < 0.1 * bulk;
-    if shallow && around < 0.25 * own.perimeter {
+    let is_end_of_strip = own.side.min(other.side) > 1.5 * distance.max(0.1 * bulk);
+    if shallow && !is_end_of_strip && around < 0.25 * own.perimeter {
         return f64::INFINITY;
     }
     // A wedge narrows to nothing at its tip, and is resolved from two bulk cells behind that.

@@ -10,7 +10,7 @@ use crate::{ModelError, PartKind};
 /// The least distance between two lines, as a share of the wanted size.
 const SPACING: f64 = 0.3;
 
-/// The same for a line that the sampler can do without.
+/// The narrowest cell that a line may leave if the sampler can do without it, as the same share.
 const WIDE_SPACING: f64 = 0.7;
 
 /// What the sampler moves to the nearest line keeps its own line from this share of a bulk cell on.
@@ -27,7 +27,7 @@ pub(super) fn place(
     let field = SizeField::new(&demands.limits[axis.index()], floor, ratio);
     let fixed = fixed_lines(demands, axis, &field, floor);
     let [low, high] = demands.drawing.domain.range(axis);
-    let mut grading = Grading::new(low, high, high - low).ratio(ratio);
+    let mut grading = Grading::new(low, high, high - low).ratio(ratio).sparing();
     for &(at, _) in &fixed {
         grading = grading.fix(at);
     }
@@ -67,12 +67,12 @@ fn fixed_lines(demands: &Demands, axis: Axis, field: &SizeField, floor: f64) -> 
             let in_one_foil = foils
                 .iter()
                 .any(|foil| foil[0] <= mark.at.min(other) && mark.at.max(other) <= foil[1]);
-            let least = if in_one_foil {
-                WIDE_SPACING * size
-            } else {
-                spacing(demands, &mark, size)
-            };
-            (mark.at - other).abs() >= least.max(WIDE_SPACING * floor)
+            let distance = (mark.at - other).abs();
+            if in_one_foil || mark.rank == Rank::Optional {
+                let cell = distance / (distance / size - 1e-6).ceil().max(1.0);
+                return cell >= WIDE_SPACING * size.max(floor);
+            }
+            distance >= spacing(demands, &mark, size).max(WIDE_SPACING * floor)
         };
         if is_clear(fixed[after - 1].0) && is_clear(fixed[after].0) {
             fixed.insert(after, (mark.at, mark.cause));
@@ -86,8 +86,7 @@ fn spacing(demands: &Demands, mark: &Mark, size: f64) -> f64 {
         Rank::Aperture | Rank::Thin | Rank::Terminal => {
             (SPACING * size).min(MOVED_AT_MOST * demands.sizes.bulk)
         }
-        Rank::Seat | Rank::Metal | Rank::Face => SPACING * size,
-        Rank::Optional => WIDE_SPACING * size,
+        _ => SPACING * size,
     }
 }
 

@@ -8,6 +8,8 @@
 //!   (Shorthouse and Railton, IEEE Trans. MTT 40(5), 1992);
 //! - its [loss] follows the current of that same field, which crowds at the rims.
 
+mod balance;
+mod corners;
 mod frame;
 mod loss;
 mod profile;

@@ -10,18 +10,18 @@ mod statics;
 
 use hertzian_model::{Material, Object, Point, Shape};
 
-pub const MM: f64 = 1e-3;
+const MM: f64 = 1e-3;
 
-pub fn mm(point: [f64; 3]) -> Point {
+fn mm(point: [f64; 3]) -> Point {
     Point::from(point) * MM
 }
 
 /// A box between two corners in millimetres.
-pub fn block(name: &str, min: [f64; 3], max: [f64; 3], material: Material) -> Object {
+fn block(name: &str, min: [f64; 3], max: [f64; 3], material: Material) -> Object {
     Object::new(Shape::cuboid(mm(min), mm(max)), material).named(name)
 }
 
-pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
         cases,
         rng_seed: proptest::test_runner::RngSeed::Fixed(7),

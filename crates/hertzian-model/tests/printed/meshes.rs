@@ -57,7 +57,8 @@ fn the_time_step_does_not_pay_for_the_thickness_of_copper() {
         line.model().discretize().unwrap().stability_limit()
     };
     for thickness in [9e-6, 18e-6, 35e-6, 70e-6] {
-        assert!(step(thickness) > 0.75 * step(0.0), "{thickness} m");
+        let share = step(thickness) / step(0.0);
+        assert!(share > 0.75, "{thickness} m leave {share} of the step");
     }
 }
 

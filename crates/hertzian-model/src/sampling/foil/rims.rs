@@ -13,9 +13,11 @@ use std::f64::consts::FRAC_1_PI;
 use hertzian_mesh::{Field, Sample, Side};
 use rayon::prelude::*;
 
+use super::balance::Balance;
+use super::corners::Corners;
 use super::frame::{Frame, NORMAL, next};
 use super::raster::Raster;
-use super::section::{Direction, Section, Sections, Static};
+use super::section::{Direction, Section, Sections};
 use super::stencil::{self, Stencil};
 use super::{Corrections, Foils, loss};
 use crate::geometry::layer::Layer;
@@ -25,17 +27,11 @@ use crate::sampling::cut::Scales;
 use crate::sampling::nearby::SampleMap;
 use crate::sampling::{Label, Lattice, Printed, Scene};
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
 /// Factors reach this many cells from a rim. They fade out over the last quarter of that.
-static RING: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("RING", 1.8));
+const RING: f64 = 2.0;
 
-/// A sample along which the static field has less than this share of its strength tends to its plain medium.
-static FAINT: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("FAINT", 0.05));
+/// The field of a corner gives way to that of its rims at this many cells from it.
+const AROUND_CORNER: f64 = 1.5;
 
 /// The bounds of the share l in ε/l and of the share a in μ·a.
 const BOUNDS: [f64; 2] = [1e-3, 10.0];
@@ -64,6 +60,7 @@ pub(super) struct Site<'a> {
     /// Whether it lies in the middle of a cell along each coordinate.
     pub centered: [bool; 2],
     pub stencil: Stencil,
+    pub corners: Corners,
     pub section: &'a Section,
 }
 
@@ -82,7 +79,7 @@ struct Corrector<'a> {
     height: f64,
 }
 
-/// Scales the edges that a rim cuts, and the edges and faces across slits, as far as no static field does.
+/// Scales the edges and faces that a rim cuts or that span a slit, as far as no static field does.
 pub(super) fn add_defaults(lattice: &Lattice, raster: &Raster, scales: &mut Scales) {
     let frame = Frame::new(lattice, raster.normal);
     for [i, j] in raster.nodes() {
@@ -105,17 +102,23 @@ pub(super) fn add_defaults(lattice: &Lattice, raster: &Raster, scales: &mut Scal
             .iter()
             .map(|&(node, along)| raster.edge(node, along))
             .find(|edge| edge.is_partial());
-        if let (true, Some(edge)) = (enclosed, cut) {
-            let [first, last] = frame.planes(edge.range);
-            for k in first..=last {
-                let slits = sides
-                    .iter()
-                    .filter_map(|&(node, along)| slit(frame, raster, node, along, k));
-                scales.insert(
-                    frame.sample(Field::Magnetic, NORMAL, [i, j, k]),
-                    slits.fold(BOUNDS[0], f64::max),
-                );
-            }
+        let Some(edge) = cut else {
+            continue;
+        };
+        // A strip along one side of the face, or a triangle in one corner, has the area 2·mean·mean.
+        let free = sides.map(|(node, along)| 1.0 - raster.edge(node, along).covered);
+        let area = (0.5 * (free[0] + free[2]) * (free[1] + free[3])).clamp(BOUNDS[0], 1.0);
+        let [first, last] = frame.planes(edge.range);
+        for k in first..=last {
+            let slits = sides
+                .iter()
+                .filter_map(|&(node, along)| slit(frame, raster, node, along, k));
+            let scale = if enclosed {
+                slits.fold(BOUNDS[0], f64::max)
+            } else {
+                area
+            };
+            scales.insert(frame.sample(Field::Magnetic, NORMAL, [i, j, k]), scale);
         }
     }
 }
@@ -215,7 +218,7 @@ impl<'a> Corrector<'a> {
     fn nodes_near_rims(&self) -> Vec<[usize; 2]> {
         let mut nodes = rustc_hash::FxHashSet::default();
         for rim in &self.layer.rims.all {
-            let reach = grown(extent(&rim.ends), *RING * self.height);
+            let reach = grown(extent(&rim.ends), RING * self.height);
             let [rows, columns] = [0, 1].map(|n| self.frame.nodes_around(n, reach[n], 3));
             nodes.extend(rows.flat_map(|i| columns.clone().map(move |j| [i, j])));
         }
@@ -255,10 +258,10 @@ impl<'a> Corrector<'a> {
         let place = [0, 1].map(|n| frame.position(n, centered[n], index[n]));
         let spans = [0, 1].map(|n| frame.span(n, centered[n], index[n]));
         let sizes = spans.map(|[from, to]| to - from);
-        let reach = sizes.map(|size| (*RING + 1.0) * size.max(self.height));
+        let reach = sizes.map(|size| (RING + 1.0) * size.max(self.height));
         let near = rims.within([0, 1].map(|n| [place[n] - reach[n], place[n] + reach[n]]));
         let center = rims.nearest(&near, place)?;
-        if center.distance.abs() >= *RING * stencil::width(rims, &center, sizes).max(self.height) {
+        if center.distance.abs() >= RING * stencil::width(rims, &center, sizes).max(self.height) {
             return None;
         }
         let section = self.sections.of(center.rim)?;
@@ -271,7 +274,9 @@ impl<'a> Corrector<'a> {
             return None;
         }
         let stencil = Stencil::new(rims, &near, center, place, spans);
+        let reach = AROUND_CORNER * sizes[0].max(sizes[1]).max(self.height);
         Some(Site {
+            corners: Corners::new(rims, &near, place, reach),
             frame,
             index,
             centered,
@@ -287,7 +292,7 @@ impl<'a> Corrector<'a> {
             return;
         };
         let centered = (field == Field::Electric) == (along == NORMAL);
-        let ring = *RING * site.stencil.width.max(self.height);
+        let ring = RING * site.stencil.width.max(self.height);
         let [low, high] = section.around.range;
         for k in frame.nodes_around(NORMAL, [low - ring, high + ring], 1) {
             if centered && k == frame.cells(NORMAL).end {
@@ -303,7 +308,7 @@ impl<'a> Corrector<'a> {
             let sample = frame.sample(field, along, [site.index[0], site.index[1], k]);
             let span = frame.span(NORMAL, centered, k);
             let plain = self.plain.get(&sample).copied().unwrap_or(1.0);
-            let balance = Balance::new(statics, field, &site.stencil, along, z, span);
+            let balance = Balance::new(statics, field, site, along, z, span);
             let scale = match field {
                 Field::Magnetic => balance.factor(1.0, plain),
                 Field::Electric => {
@@ -337,69 +342,5 @@ impl<'a> Corrector<'a> {
             site.centered[along] && self.raster.edge(site.index, along).covered == 0.0
         };
         nodes.all(|node| self.raster.piece(node).is_some()) && !(0..2).any(spans_gap)
-    }
-}
-
-/// A static field's mean flux density through a sample's face, and its mean strength along the sample.
-struct Balance {
-    density: f64,
-    strength: f64,
-    /// The square of the field's strength around the sample, in any direction.
-    square: f64,
-}
-
-impl Balance {
-    /// With the pair (P, Q) = (Φ, Ψ) for E and (Ψ, −Φ) for H, the strength is ∇P and the density (Q_z, −Q_u).
-    fn new(
-        statics: Static,
-        field: Field,
-        stencil: &Stencil,
-        along: usize,
-        z: f64,
-        [below, above]: [f64; 2],
-    ) -> Balance {
-        let p = |u: f64, z: f64| match field {
-            Field::Electric => statics.potential(u, z),
-            Field::Magnetic => statics.flux(u, z),
-        };
-        let q = |u: f64, z: f64| match field {
-            Field::Electric => statics.flux(u, z),
-            Field::Magnetic => -statics.potential(u, z),
-        };
-        let u = stencil.center.distance;
-        let upwards = (p(u, above) - p(u, below)) / (above - below);
-        let outwards =
-            (p(u + 0.5 * stencil.width, z) - p(u - 0.5 * stencil.width, z)) / stencil.width;
-        let square = upwards * upwards + outwards * outwards;
-        if along == NORMAL {
-            return Balance {
-                density: -stencil.mean_slope(|u| q(u, z)),
-                strength: upwards,
-                square,
-            };
-        }
-        let [from, to] = stencil.ends[along];
-        let crossings = stencil.crossings[along].iter();
-        let flux: f64 = crossings
-            .map(|point| point.weight * (q(point.u, above) - q(point.u, below)))
-            .sum();
-        Balance {
-            density: flux / (above - below),
-            strength: (p(to, z) - p(from, z)) / stencil.sizes[along],
-            square,
-        }
-    }
-
-    /// The factor on a medium that gives the density from the strength. Where the field has no part along the
-    /// sample it says nothing, and the factor tends to `plain`.
-    fn factor(&self, medium: f64, plain: f64) -> f64 {
-        let faint = *FAINT * *FAINT * self.square;
-        let product = self.density / medium * self.strength;
-        let factor = (product + faint * plain) / (self.strength * self.strength + faint);
-        if product > 0.0 && factor.is_finite() {
-            factor
-        } else {
-            plain
-        }
     }
 }

@@ -265,6 +265,12 @@ impl Section {
 }
 
 impl Static<'_> {
+    /// Ψ just beside the middle of the rim.
+    pub fn flux_at_rim(&self) -> f64 {
+        let [low, high] = self.section.levels;
+        self.flux(0.0, 0.5 * (low + high))
+    }
+
     /// Φ, with the mesh planes of the metal and of its ground planes at their potentials.
     pub fn potential(&self, u: f64, z: f64) -> f64 {
         let Section {

@@ -17,6 +17,8 @@ pub(super) struct Stencil {
     pub center: Nearest,
     /// Its extent along each coordinate.
     pub sizes: [f64; 2],
+    /// Where it starts and ends along each coordinate, from the place.
+    pub reaches: Rectangle,
     /// Its extent across the rim.
     pub width: f64,
     /// For each coordinate, u at the two ends of the line along it through the place.
@@ -66,20 +68,14 @@ impl Stencil {
             point
         };
         let sizes = spans.map(|[from, to]| to - from);
-        let ends = [0, 1].map(|n| {
-            spans[n].map(|end| {
-                let straight = center.distance + center.gradient[n] * (end - place[n]);
-                unfolded(center.distance, straight, probe(moved(n, end)).distance)
-            })
-        });
+        let follow = |n: usize, to: f64| unfolded(center, n, to - place[n], probe(moved(n, to)));
+        let ends = [0, 1].map(|n| spans[n].map(|end| follow(n, end).distance));
         let crossings = [0, 1].map(|n| {
             let mut crossings = Vec::new();
             for half in spans[1 - n].map(|end| end - place[1 - n]) {
                 for step in 0..POINTS {
-                    let point = probe(moved(
-                        1 - n,
-                        place[1 - n] + half * (step as f64 + 0.5) / POINTS as f64,
-                    ));
+                    let offset = half * (step as f64 + 0.5) / POINTS as f64;
+                    let point = follow(1 - n, place[1 - n] + offset);
                     let share = half.abs() / (POINTS as f64 * sizes[1 - n]);
                     crossings.push(Crossing {
                         u: point.distance,
@@ -105,6 +101,7 @@ impl Stencil {
         Stencil {
             center,
             sizes,
+            reaches: [0, 1].map(|n| spans[n].map(|end| end - place[n])),
             width: width(rims, &center, sizes),
             ends,
             crossings,
@@ -128,12 +125,17 @@ impl Stencil {
     }
 }
 
-/// u at the end of a line. Beyond the middle of a trace or gap another rim is the nearest, but the field of the
-/// first goes on.
-fn unfolded(center: f64, straight: f64, nearest: f64) -> f64 {
-    let recedes = straight * center >= 0.0 && straight.abs() > center.abs();
-    if recedes && nearest * straight > 0.0 && nearest.abs() < straight.abs() {
-        straight
+/// The rim that counts a step along a coordinate from the centre. Beyond the middle of a trace or gap another rim is
+/// the nearest, but the field of the first goes on.
+fn unfolded(center: Nearest, along: usize, step: f64, nearest: Nearest) -> Nearest {
+    let straight = center.distance + center.gradient[along] * step;
+    let recedes = straight * center.distance >= 0.0 && straight.abs() > center.distance.abs();
+    let folds = nearest.distance * straight > 0.0 && nearest.distance.abs() < straight.abs();
+    if recedes && folds {
+        Nearest {
+            distance: straight,
+            ..center
+        }
     } else {
         nearest
     }
