@@ -71,7 +71,7 @@ proptest! {
 #[test]
 fn the_feature_that_sets_the_time_step_is_named() {
     let film = Object::new(
-        Shape::cuboid([0.0; 3], mm(30.0, 30.0, 0.4)),
+        Shape::cuboid([0.0; 3], mm(30.0, 30.0, 1.0)),
         Material::dielectric(3.0),
     )
     .named("film");

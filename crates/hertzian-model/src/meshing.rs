@@ -11,6 +11,7 @@ mod domain;
 mod first_rules;
 mod layers;
 mod placement;
+mod rims;
 mod size_field;
 mod terminals;
 

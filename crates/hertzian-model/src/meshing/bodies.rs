@@ -4,6 +4,7 @@ use hertzian_mesh::{Axis, Bounds, Face};
 
 use super::demands::{Cause, Demands, Rank, index};
 use crate::geometry::layout::Role;
+use crate::geometry::outline::{footprint, plane_axes};
 use crate::geometry::solid::Solid;
 use crate::{Object, Shape};
 
@@ -36,12 +37,44 @@ impl Demands<'_> {
                     self.add_dielectric(object, index);
                     self.add_aperture(object);
                 }
+                None if self.add_plated_slot(object) => {}
                 None => {
                     self.add_metal(object);
                     self.add_gaps(object);
                 }
             }
         }
+    }
+
+    /// Meshes an object if it is a small prism that runs from one layer to another. Like a via, it has no free edge.
+    fn add_plated_slot(&mut self, object: usize) -> bool {
+        let drawing = self.drawing;
+        let solid = &drawing.solids[object];
+        let joins_layers = |&axis: &Axis| {
+            let layer_at = |end: f64| {
+                let spot = solid.bounds.with_range(axis, [end; 2]);
+                self.layout.layers.iter().position(|layer| {
+                    let [low, high] = layer.range;
+                    layer.normal == axis
+                        && (low - drawing.tolerance..=high + drawing.tolerance).contains(&end)
+                        && layer.pieces_in(footprint(&spot, axis)).next().is_some()
+                })
+            };
+            let [first, last] = solid.bounds.range(axis).map(layer_at);
+            first.is_some() && last.is_some() && first != last && !solid.is_curved(axis)
+        };
+        let rounded = solid.dimensions() == 3 && !solid.is_cuboid();
+        let Some(normal) = Axis::ALL.into_iter().find(joins_layers).filter(|_| rounded) else {
+            return false;
+        };
+        let sides = plane_axes(normal);
+        let [first, second] = sides.map(|axis| solid.bounds.size()[axis.index()]);
+        let size = first.min(second) / (ACROSS_NARROW * self.sizes.refinement);
+        let cause = Cause::of_object("the width of", object);
+        for axis in sides {
+            self.limit(axis, solid.bounds.range(axis), size, cause);
+        }
+        true
     }
 
     fn add_curvature(&mut self, object: usize, axis: Axis) {
@@ -90,7 +123,7 @@ impl Demands<'_> {
                 let size = (high - low) / (THROUGH_DIELECTRIC * self.sizes.refinement);
                 self.limit(axis, [low, high], size, cause.because("the thickness of"));
             }
-            if !(film && high - low < FILM * self.drawing.bulk) {
+            if !film {
                 self.add_curvature(object, axis);
             }
         }

@@ -1,29 +1,16 @@
 //! What layers of foil and their vias ask of the mesh.
-//!
-//! The sampler gives a rim its true field at any place between lines, so rims need no lines. They need cells that
-//! are small beside the width of the metal, the gap to the next metal and the distance to the next layer.
 
 use hertzian_mesh::{Axis, Side};
 use rayon::prelude::*;
 
 use super::demands::{Cause, Demands, Mark, Rank};
+use super::rims::Need;
 use super::size_field::SizeField;
 use crate::geometry::layer::Layer;
-use crate::geometry::outline::{Place, dot, extent, length, plane_axes};
-use crate::geometry::rim::{Rim, Rims};
+use crate::geometry::outline::{dot, extent, length, plane_axes};
 use crate::geometry::surroundings::Surroundings;
 use crate::geometry::tree::touches;
 
-/// Cells across the width of a trace.
-const ACROSS_WIDTH: f64 = 5.0;
-/// Cells across a gap in a layer.
-const ACROSS_GAP: f64 = 3.5;
-/// Cells in the distance from a rim to the next conductor outside its layer.
-const ACROSS_CLEARANCE: f64 = 2.0;
-/// The clearance asks for no more cells than this across a wide plate, whose fringe matters little.
-const ACROSS_PLATE: f64 = 20.0;
-/// Cells at any rim are this many times finer than the bulk.
-const AT_RIM: f64 = 2.5;
 /// Cells between two layers.
 const BETWEEN_LAYERS: f64 = 2.0;
 /// Cells at a via are this many times finer than the bulk, unless the via is wider.
@@ -32,19 +19,15 @@ const AT_VIA: f64 = 4.0;
 const AT_CORNER: f64 = 1.5;
 /// A foil gets a line on each face once it is this share of a cell thick.
 const THICK: f64 = 0.7;
-/// A piece with a perimeter below this share of a bulk cell is a speck, unless something is near it.
-const SPECK: f64 = 0.2;
-
-/// The size that a stretch of rim asks for before refinement, and why.
-type Need = (f64, &'static str);
 
 impl Demands<'_> {
     pub(super) fn add_layers(&mut self) {
         let layout = self.layout;
         for (layer, surroundings) in layout.layers.iter().zip(&layout.surroundings) {
+            let pads = self.pads(layer);
             let rims = surroundings.par_iter().enumerate();
             let needs: Vec<Option<Need>> = rims
-                .map(|(rim, around)| self.need(layer, rim, around))
+                .map(|(rim, around)| self.need(layer, &pads, rim, around))
                 .collect();
             self.add_rims(layer, surroundings, &needs);
             self.add_spaces(layer);
@@ -59,58 +42,6 @@ impl Demands<'_> {
                 }
             }
         }
-    }
-
-    /// What one stretch needs, unless it is buried or belongs to a speck.
-    fn need(&self, layer: &Layer, index: usize, around: &Surroundings) -> Option<Need> {
-        if around.buried {
-            return None;
-        }
-        let bulk = self.drawing.bulk;
-        let rim = &layer.rims.all[index];
-        let width = across(
-            &layer.rims,
-            index,
-            rim.normal.map(|x| -x),
-            bulk,
-            ACROSS_PLATE / AT_RIM,
-        );
-        // The field in a slit that is far narrower than deep is that between two plates, and needs no cells.
-        let slit = 0.1 * (around.range[1] - around.range[0]);
-        let gap = Some(across(
-            &layer.rims,
-            index,
-            rim.normal,
-            bulk,
-            ACROSS_GAP / AT_RIM,
-        ))
-        .filter(|&gap| gap > slit)
-        .unwrap_or(f64::INFINITY);
-        if rim.perimeter < SPECK * bulk && gap > rim.perimeter && self.is_unconnected(layer, rim) {
-            return None;
-        }
-        let fringe = (around.clearance / ACROSS_CLEARANCE).max(width / ACROSS_PLATE);
-        let needs = [
-            (bulk / AT_RIM, "an edge of"),
-            (width / ACROSS_WIDTH, "the width of"),
-            (gap / ACROSS_GAP, "a gap beside"),
-            (fringe, "the distance to the next conductor from an edge of"),
-        ];
-        needs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
-    /// Whether a small contour is the outside of a piece that no terminal and no other metal comes near.
-    fn is_unconnected(&self, layer: &Layer, rim: &Rim) -> bool {
-        let piece = &layer.pieces[rim.piece];
-        let bounds = crate::geometry::outline::extruded(piece.extent(), layer.normal, layer.range);
-        let near = bounds.grown(self.drawing.tolerance);
-        let foreign = |object: usize| {
-            self.drawing.is_metal(object)
-                && layer.members.iter().all(|member| member.object != object)
-        };
-        piece.contours().len() == 1
-            && self.gaps().all(|(gap, _)| !gap.bounds.touches(&near))
-            && !self.drawing.near(&near).any(foreign)
     }
 
     fn add_rims(&mut self, layer: &Layer, surroundings: &[Surroundings], needs: &[Option<Need>]) {
@@ -142,7 +73,11 @@ impl Demands<'_> {
                     }
                 }
             }
-            self.limit(layer.normal, around.range, size, cause);
+            // A foil that is a little thicker than a cell is one cell, and not two of half the size.
+            let thickness = around.range[1] - around.range[0];
+            let fits = (size..size / THICK).contains(&thickness);
+            let height = if fits { thickness } else { size };
+            self.limit(layer.normal, around.range, height, cause);
         }
         for (axis, mut marks) in axes.into_iter().zip(straight) {
             marks.sort_by(|a, b| a.at.total_cmp(&b.at));
@@ -231,37 +166,5 @@ impl Demands<'_> {
             }
         }
         marks
-    }
-}
-
-/// The width of the metal or gap that lies in a direction from a stretch of rim, as far as it matters to the mesh.
-/// It is infinite beyond `reach` bulk cells.
-fn across(rims: &Rims, index: usize, direction: Place, bulk: f64, reach: f64) -> f64 {
-    let mut reaches = [reach.min(1.0), reach].into_iter();
-    let Some((other, distance)) =
-        reaches.find_map(|reach| rims.opposite(index, direction, reach * bulk))
-    else {
-        return f64::INFINITY;
-    };
-    let [own, other] = [&rims.all[index], &rims.all[other]];
-    if own.contour != other.contour {
-        return distance;
-    }
-    let arc = (own.arc - other.arc).abs();
-    let around = arc.min(own.perimeter - arc);
-    // A bump or notch that is about as deep as wide, or far shallower than a cell, carries no current of its own.
-    let shallow = around < 4.0 * distance || around - distance < 0.1 * bulk;
-    let is_end_of_strip = own.side.min(other.side) > 1.5 * distance.max(0.1 * bulk);
-    if shallow && !is_end_of_strip && around < 0.25 * own.perimeter {
-        return f64::INFINITY;
-    }
-    // A wedge narrows to nothing at its tip, and is resolved from two bulk cells behind that.
-    let cosine = -dot(own.normal, other.normal);
-    let tangent = (1.0 - cosine * cosine).max(0.0).sqrt() / cosine.max(0.1);
-    let is_wedge = (0.4 * distance..=4.0 * distance).contains(&(0.5 * tangent * around));
-    if is_wedge && around < 0.45 * own.perimeter {
-        distance.max(2.0 * tangent * bulk)
-    } else {
-        distance
     }
 }

@@ -68,7 +68,12 @@ fn fixed_lines(demands: &Demands, axis: Axis, field: &SizeField, floor: f64) -> 
                 .iter()
                 .any(|foil| foil[0] <= mark.at.min(other) && mark.at.max(other) <= foil[1]);
             let distance = (mark.at - other).abs();
-            if in_one_foil || mark.rank == Rank::Optional {
+            let is_optional = in_one_foil || mark.rank == Rank::Optional;
+            // Between layers a line is worth a halved cell, as the rims' fields vary fastest there.
+            if is_optional && !foils.is_empty() {
+                return distance >= WIDE_SPACING * size.max(floor);
+            }
+            if is_optional {
                 let cell = distance / (distance / size - 1e-6).ceil().max(1.0);
                 return cell >= WIDE_SPACING * size.max(floor);
             }
@@ -121,8 +126,9 @@ fn explain(
     if high - low >= 0.999 * wish.size {
         return wish.cause.describe(model);
     }
+    let is_one = first.kind == second.kind && first.index == second.index;
     match [first, second].map(|cause| cause.part(model)) {
-        [first, second] if first == second => format!("the extent of {first}"),
+        [first, _] if is_one => format!("the extent of {first}"),
         [first, second] => format!("the space between {first} and {second}"),
     }
 }

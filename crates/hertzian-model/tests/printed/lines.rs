@@ -175,79 +175,8 @@ fn lines() -> impl Strategy<Value = Line> {
     )
 }
 
-#[test]
-fn survey() {
-    use proptest::strategy::ValueTree;
-    let mut runner = proptest::test_runner::TestRunner::deterministic();
-    let count: usize = std::env::var("COUNT").map_or(0, |v| v.parse().unwrap());
-    let refinement: f64 = std::env::var("REFINE").map_or(1.0, |v| v.parse().unwrap());
-    let mut all = Vec::new();
-    let mut cost = 0.0;
-    for n in 0..count {
-        let line = lines().new_tree(&mut runner).unwrap().current();
-        let path = format!("/tmp/refs/{n}");
-        let exact = match std::fs::read_to_string(&path) {
-            Ok(text) => {
-                let v: Vec<f64> = text.split(' ').map(|x| x.parse().unwrap()).collect();
-                Constants {
-                    capacitance: v[0],
-                    inductance: v[1],
-                    crowding: v[2],
-                }
-            }
-            Err(_) => {
-                let c = line.section().reference();
-                std::fs::write(
-                    &path,
-                    format!("{} {} {}", c.capacitance, c.inductance, c.crowding),
-                )
-                .unwrap();
-                c
-            }
-        };
-        let model = line.model().with_mesh(Meshing::refined(refinement));
-        let d = model.discretize().unwrap();
-        let e = errors(line.constants(&model), exact);
-        let g = d.grid();
-        let step = d.stability_limit() * 3e8;
-        cost += (g.cell_count() as f64 / step).ln();
-        println!(
-            "{n:2} {:16} w{:5.0} h{:5.0} g{:5.0} t{:3.0} e{:4.1} m{} Z{:6.1} dZ{:6.2} de{:6.2} dR{:6.1} {:?} step {:.1} share {:.2}",
-            format!("{:?}", line.kind),
-            line.width * 1e6,
-            line.height * 1e6,
-            line.gap * 1e6,
-            line.thickness * 1e6,
-            line.permittivity,
-            u8::from(line.masked),
-            exact.impedance(),
-            e[0] * 100.0,
-            e[1] * 100.0,
-            e[2] * 100.0,
-            g.cells(),
-            step * 1e6,
-            d.stability_limit() / g.courant_limit(3e8)
-        );
-        all.push(e);
-    }
-    let stat = |n: usize| {
-        (
-            100.0 * all.iter().map(|e| e[n]).sum::<f64>() / count as f64,
-            100.0 * (all.iter().map(|e| e[n] * e[n]).sum::<f64>() / count as f64).sqrt(),
-            100.0 * all.iter().map(|e| e[n].abs()).fold(0.0, f64::max),
-        )
-    };
-    println!(
-        "SUM Z {:.2?} eps {:.2?} R {:.1?} cost {:.3e}",
-        stat(0),
-        stat(1),
-        stat(2),
-        (cost / count as f64).exp()
-    );
-}
-
 proptest! {
-    #![proptest_config(crate::seeded(16))]
+    #![proptest_config(crate::seeded(24))]
 
     /// The bounds are those that the manual promises.
     #[test]
@@ -282,14 +211,14 @@ fn the_error_falls_as_refinement_rises() {
             ..Line::PREPREG
         };
         let exact = line.section().reference();
-        let [coarse, default, fine] = [0.5, 1.0, 3.0].map(|refinement| {
+        let [default, finer, finest] = [1.0, 1.5, 3.0].map(|refinement| {
             let model = line.model().with_mesh(Meshing::refined(refinement));
             let [impedance, permittivity, _] = errors(line.constants(&model), exact);
             impedance.hypot(permittivity)
         });
         assert!(
-            fine < default && default < coarse,
-            "{kind:?}: {coarse}, {default}, {fine}"
+            finest < finer && finer < default,
+            "{kind:?}: {default}, {finer}, {finest}"
         );
     }
 }

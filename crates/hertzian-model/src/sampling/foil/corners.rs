@@ -10,6 +10,12 @@ use crate::geometry::rim::Rims;
 /// 1/2 − ν for each radian by which a rim turns. A linear rule lets the corners of a small step cancel.
 const PER_RADIAN: f64 = (0.5 - 0.297) / std::f64::consts::FRAC_PI_2;
 
+/// The field of a corner gives way to that of its rims at this many cells from it.
+const AROUND_CORNER: f64 = 1.5;
+
+/// A corner counts within this many cells along each coordinate. Beyond, its factor is nearly even over a cell.
+const COUNTED: f64 = 2.25;
+
 /// The corners near a place.
 pub(super) struct Corners {
     /// Where each lies from the place, and its 1/2 − ν.
@@ -19,15 +25,17 @@ pub(super) struct Corners {
 }
 
 impl Corners {
-    /// The corners at the starts of some stretches of rim.
-    pub fn new(rims: &Rims, near: &[usize], place: Place, reach: f64) -> Corners {
+    /// The corners at the starts of some stretches of rim, around a cell of the given sizes.
+    pub fn new(rims: &Rims, near: &[usize], place: Place, sizes: [f64; 2], height: f64) -> Corners {
+        let reach = AROUND_CORNER * sizes[0].max(sizes[1]).max(height);
         let mut all = Vec::new();
         for rim in near.iter().map(|&rim| &rims.all[rim]) {
             let before = rim.neighbors[0];
             let sine = before[0] * rim.normal[1] - before[1] * rim.normal[0];
             let turn = sine.atan2(dot(before, rim.normal));
-            if turn != 0.0 {
-                all.push((stepped(rim.ends[0], place, -1.0), PER_RADIAN * turn));
+            let offset = stepped(rim.ends[0], place, -1.0);
+            if turn != 0.0 && (0..2).all(|n| offset[n].abs() < COUNTED * sizes[n]) {
+                all.push((offset, PER_RADIAN * turn));
             }
         }
         Corners {

@@ -30,9 +30,6 @@ use crate::sampling::{Label, Lattice, Printed, Scene};
 /// Factors reach this many cells from a rim. They fade out over the last quarter of that.
 const RING: f64 = 2.0;
 
-/// The field of a corner gives way to that of its rims at this many cells from it.
-const AROUND_CORNER: f64 = 1.5;
-
 /// The bounds of the share l in ε/l and of the share a in μ·a.
 const BOUNDS: [f64; 2] = [1e-3, 10.0];
 
@@ -274,9 +271,8 @@ impl<'a> Corrector<'a> {
             return None;
         }
         let stencil = Stencil::new(rims, &near, center, place, spans);
-        let reach = AROUND_CORNER * sizes[0].max(sizes[1]).max(self.height);
         Some(Site {
-            corners: Corners::new(rims, &near, place, reach),
+            corners: Corners::new(rims, &near, place, sizes, self.height),
             frame,
             index,
             centered,
