@@ -39,7 +39,25 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn lines_keep_to_metal_to_the_wavelength_and_to_the_grading(model in models()) {
+    fn lines_keep_to_the_wavelength_and_to_the_grading(model in models()) {
+        let (grid, wavelength) = (model.grid().unwrap(), C0 / model.sweep[0]);
+        for axis in Axis::ALL {
+            let lines = grid.lines(axis);
+            prop_assert!(lines.max_width() <= 1.001 * wavelength / 20.0);
+            prop_assert!(lines.min_width() > 10e-6, "a sliver of {} m", lines.min_width());
+            let ratio = lines.widths().windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);
+            prop_assert!(ratio <= 1.001 * model.mesh.grading, "{ratio}");
+            for object in model.objects.iter().filter(|object| object.material.metal.is_none()) {
+                let [low, high] = object.bounds().range(axis);
+                let cells = lines.nodes().windows(2).filter(|ends| low - 2e-6 <= ends[0] && ends[1] <= high + 2e-6);
+                prop_assert!(cells.map(|ends| ends[1] - ends[0]).all(|width| width <= 1.01 * wavelength / 40.0));
+            }
+        }
+    }
+
+    #[test]
+    fn the_first_rules_keep_to_metal_to_the_wavelength_and_to_the_grading(mut model in models()) {
+        model.mesh.rules = 1;
         let (grid, wavelength) = (model.grid().unwrap(), C0 / model.sweep[0]);
         for axis in Axis::ALL {
             let lines = grid.lines(axis);

@@ -132,7 +132,8 @@ impl Rims {
         rims
     }
 
-    /// The nearest of some stretches to a point. Ties are averaged, which keeps the symmetries of the metal.
+    /// The nearest of some stretches to a point. Ties are averaged, which keeps the symmetries of the metal. In the
+    /// middle between two parallel rims either one serves.
     pub fn nearest(&self, rims: &[usize], point: Place) -> Option<Nearest> {
         let mut found: Option<Nearest> = None;
         let mut second: Option<Place> = None;
@@ -147,7 +148,7 @@ impl Rims {
                 found = Some(next);
                 second = None;
             } else if excess <= 0.01 * self.tolerance
-                && dot(next.gradient, best.gradient) < 1.0 - 1e-9
+                && dot(next.gradient, best.gradient).abs() < 1.0 - 1e-9
             {
                 second = Some(next.gradient);
             }

@@ -68,7 +68,8 @@ impl Stencil {
             point
         };
         let sizes = spans.map(|[from, to]| to - from);
-        let follow = |n: usize, to: f64| unfolded(center, n, to - place[n], probe(moved(n, to)));
+        let continued = |point: Place| unfolded(center, stepped(point, place, -1.0), probe(point));
+        let follow = |n: usize, to: f64| continued(moved(n, to));
         let ends = [0, 1].map(|n| spans[n].map(|end| follow(n, end).distance));
         let crossings = [0, 1].map(|n| {
             let mut crossings = Vec::new();
@@ -91,7 +92,7 @@ impl Stencil {
             let share = (diagonal[0] * diagonal[1]).abs() / (sizes[0] * sizes[1]);
             if share > 0.0 {
                 add_strips(
-                    &probe(stepped(place, diagonal, 0.5)),
+                    &continued(stepped(place, diagonal, 0.5)),
                     diagonal,
                     share,
                     &mut strips,
@@ -125,10 +126,10 @@ impl Stencil {
     }
 }
 
-/// The rim that counts a step along a coordinate from the centre. Beyond the middle of a trace or gap another rim is
+/// The rim that counts a step away from the centre. Beyond the middle of a trace or gap another rim is
 /// the nearest, but the field of the first goes on.
-fn unfolded(center: Nearest, along: usize, step: f64, nearest: Nearest) -> Nearest {
-    let straight = center.distance + center.gradient[along] * step;
+fn unfolded(center: Nearest, step: Place, nearest: Nearest) -> Nearest {
+    let straight = center.distance + dot(center.gradient, step);
     let recedes = straight * center.distance >= 0.0 && straight.abs() > center.distance.abs();
     let folds = nearest.distance * straight > 0.0 && nearest.distance.abs() < straight.abs();
     if recedes && folds {
