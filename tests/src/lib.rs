@@ -10,6 +10,7 @@ pub mod stripline;
 /// The pages of the manual that have Rust code, which is tested as documentation.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/boards.md")]
 #[doc = include_str!("../../docs/checkpoints.md")]
 #[doc = include_str!("../../docs/fdm.md")]
 #[doc = include_str!("../../docs/fit.md")]

@@ -59,6 +59,9 @@ pub fn check(arguments: &Arguments) -> Result<(), Failure> {
     let warnings = [file.warnings(), job.discrete.warnings(), &plan.warnings].concat();
     warnings.iter().for_each(|warning| terminal::warn(warning));
     terminal::print(&describe(&job, &plan))?;
+    for note in file.notes() {
+        terminal::print(&format!("board      {note}\n"))?;
+    }
     arguments.draw(plan.time_step, plan.memory, |output| {
         hertzian_io::write_vtk_materials(output, &job.discrete)?;
         Ok(Report::of_mesh(&job.discrete).with_warnings(&warnings))

@@ -11,7 +11,7 @@ use crate::terminal::{self, plain};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Folders that `run` wrote. The others are compared with the first
+    /// Folders that `run` wrote, or Touchstone files. The others are compared with the first
     #[arg(value_name = "DIR", num_args = 2.., required = true)]
     folders: Vec<PathBuf>,
     /// The folder for the report with the overlaid plots
@@ -28,6 +28,10 @@ pub fn compare(Arguments { folders, out }: &Arguments) -> Result<(), Failure> {
     }
     let (labels, mut comparison) = (labels(folders), Comparison::new());
     for (folder, label) in folders.iter().zip(&labels) {
+        if is_touchstone(folder) {
+            comparison = comparison.with_network(label, &hertzian_io::read_touchstone(folder)?);
+            continue;
+        }
         let saved = crate::report::read(folder)?;
         comparison = match (saved.solution(), saved.cavity_solution()) {
             (Some(solution), _) => comparison.with_solution(label, solution),
@@ -64,6 +68,20 @@ pub fn compare(Arguments { folders, out }: &Arguments) -> Result<(), Failure> {
         lines.join("\n"),
         out.join(Report::PAGE).display()
     ))
+}
+
+/// Whether a path ends in `.sNp` or `.ts`, and is no folder.
+fn is_touchstone(path: &Path) -> bool {
+    let extension = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let ports = extension
+        .strip_prefix(['s', 'y', 'z'])
+        .and_then(|rest| rest.strip_suffix('p'));
+    !path.is_dir()
+        && (extension == "ts" || ports.is_some_and(|ports| ports.parse::<usize>().is_ok()))
 }
 
 /// The folders' own names; or their paths where those are alike, with a number if even these are.

@@ -24,9 +24,12 @@ const MODELS: &[(&str, &str)] = &bundle![
     "cavity-wake"
 ];
 
+/// A board for `hertzian import`, which is no model itself.
+const BOARD: (&str, &str) = ("notch.kicad_pcb", include_str!("../models/notch.kicad_pcb"));
+
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Which model. Without it, they are listed
+    /// Which model, or `notch.kicad_pcb` for a KiCad board. Without it, the models are listed
     name: Option<String>,
 }
 
@@ -46,6 +49,7 @@ pub fn example(arguments: &Arguments) -> Result<(), Failure> {
     };
     match MODELS
         .iter()
+        .chain([&BOARD])
         .find(|(name, _)| name.eq_ignore_ascii_case(wanted.trim_end_matches(".toml")))
     {
         Some((_, text)) => terminal::print(text),

@@ -10,6 +10,7 @@ mod check;
 mod compare;
 mod example;
 mod failure;
+mod import;
 mod job;
 mod matrix;
 mod outputs;
@@ -51,13 +52,15 @@ enum Command {
     Check(check::Arguments),
     /// Draw the report of a finished run again, with new cuts, without solving
     Report(report::Arguments),
-    /// Overlay the results of several runs, and print their largest differences
+    /// Overlay the results of several runs or measurements, and print their largest differences
     Compare(compare::Arguments),
     /// Print a model, such as an OpenFDTD file, as TOML
     Convert {
         /// The .ofd or .toml file
         model: PathBuf,
     },
+    /// Print a model for a KiCad board, or for a folder or zip of Gerber files
+    Import(import::Arguments),
     /// Print the spectrum of a file of time samples, or its ratio to a reference
     Spectrum(spectrum::Arguments),
     /// Print a bundled model to start from
@@ -77,6 +80,7 @@ fn main() -> ExitCode {
         Command::Report(arguments) => report::report(&arguments),
         Command::Compare(arguments) => compare::compare(&arguments),
         Command::Convert { model } => convert(&model),
+        Command::Import(arguments) => import::import(&arguments),
         Command::Spectrum(arguments) => spectrum::spectrum(&arguments),
         Command::Example(arguments) => example::example(&arguments),
         Command::Matrix(arguments) => matrix::matrix(&arguments),

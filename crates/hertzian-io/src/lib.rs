@@ -1,4 +1,4 @@
-//! Hertzian's files: the TOML model, OpenFDTD's `.ofd` and STL going in; JSON, CSV, Touchstone, VTK and
+//! Hertzian's files: the TOML model, OpenFDTD's `.ofd`, STL and Touchstone going in; JSON, CSV, Touchstone, VTK and
 //! saved solutions coming out.
 //!
 //! ```
@@ -44,6 +44,6 @@ pub use results::{results_json, write_results, write_tables};
 pub use saved::Saved;
 pub use source::ModelFile;
 pub use stl::{parse_stl, read_stl};
-pub use touchstone::touchstone;
+pub use touchstone::{parse_touchstone, read_touchstone, touchstone};
 pub use units::{parse_frequency, parse_length};
 pub use vtk::{write_cavity_vtk, write_vtk, write_vtk_materials};

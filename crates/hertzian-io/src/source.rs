@@ -16,6 +16,7 @@ pub(crate) struct Parsed {
     pub model: Model,
     pub places: Places,
     pub warnings: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 /// A valid model that was read from a file, and can point back into it.
@@ -102,6 +103,11 @@ impl ModelFile {
     /// What the reader passed over or changed.
     pub fn warnings(&self) -> &[String] {
         &self.parsed.warnings
+    }
+
+    /// Where the ports and the parts of a board were put, in words.
+    pub fn notes(&self) -> &[String] {
+        &self.parsed.notes
     }
 
     /// A fault that was found in the model later, with the line of the part that has it.

@@ -1,9 +1,13 @@
 //! Touchstone files.
 
+mod read;
+
 use std::fmt::Write;
 
 use hertzian_core::Complex64;
 use hertzian_post::Network;
+
+pub use read::{parse_touchstone, read_touchstone};
 
 /// The most entries on a line.
 const PER_LINE: usize = 4;

@@ -25,6 +25,8 @@ mod radiation;
 pub mod record;
 mod resonance;
 mod scattering;
+mod surface_current;
+mod tdr;
 mod terminal;
 mod vector;
 
@@ -40,6 +42,8 @@ pub use power::{Balance, flux};
 pub use radiation::Radiation;
 pub use resonance::{Resonance, resonances, ringing};
 pub use scattering::{CrossSections, Scatterer};
+pub use surface_current::SurfaceCurrent;
+pub use tdr::{Tdr, group_delay};
 pub use terminal::{Match, coupling, input_power, power};
 pub use vector::{amplitude, mean_square, mean_square_along, poynting};
 

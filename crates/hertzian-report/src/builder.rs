@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::Report;
 use crate::content::Section;
 use crate::geometry::{Layout, Plane};
-use crate::parts::{Run, circuits, far, model, near, summary, time};
+use crate::parts::{Run, board, circuits, far, model, near, summary, time};
 use crate::report::State;
 use crate::text::si;
 
@@ -93,8 +93,9 @@ impl<'a> ReportBuilder<'a> {
             frequencies,
             planes: &planes,
         };
-        let parts: [&(dyn Fn() -> Section + Sync); 6] = [
+        let parts: [&(dyn Fn() -> Section + Sync); 7] = [
             &|| summary::section(&run, discrete),
+            &|| board::section(&layout, discrete, Some(&run)),
             &|| model::section(&layout, discrete, &planes),
             &|| circuits::section(&run),
             &|| far::section(&run),

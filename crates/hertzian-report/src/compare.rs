@@ -6,6 +6,7 @@ use std::fmt;
 
 use hertzian_cavity::CavitySolution;
 use hertzian_core::{Complex64, Solution, Statistics};
+use hertzian_post::{Figures, Network};
 
 use crate::Report;
 use crate::content::{Item, Section, Table};
@@ -29,6 +30,8 @@ use traces::{Measure, Plot, Trace};
 #[derive(Clone, Debug, Default)]
 pub struct Comparison {
     runs: Vec<Entry>,
+    /// The impedances to which the ports of the first network refer.
+    references: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,14 +85,17 @@ impl Comparison {
 
     /// Adds a three-dimensional run.
     #[must_use]
-    pub fn with_solution(self, label: impl Into<String>, solution: &Solution) -> Comparison {
+    pub fn with_solution(mut self, label: impl Into<String>, solution: &Solution) -> Comparison {
         let Solution {
             solver,
             statistics,
             converged,
             ..
         } = solution;
-        let figures = hertzian_post::Figures::of(solution);
+        let figures = Figures::of(solution);
+        if let Some(network) = &figures.network {
+            self.adopt_references(network);
+        }
         self.with(
             label.into(),
             solver,
@@ -98,6 +104,46 @@ impl Comparison {
             &figures.warnings,
             traces::of(solution, &figures),
         )
+    }
+
+    /// Adds a network, such as a measured one. Its ports are first referred to the impedances of the first run's.
+    #[must_use]
+    pub fn with_network(mut self, label: impl Into<String>, network: &Network) -> Comparison {
+        self.adopt_references(network);
+        let own = real_references(network);
+        let mut wanted = own.clone();
+        for (own, first) in wanted.iter_mut().zip(&self.references) {
+            *own = *first;
+        }
+        let mut figures = Figures::default();
+        let mut warnings = Vec::new();
+        figures.network = Some(network.clone());
+        if wanted != own {
+            warnings.push(match network.renormalized(&wanted) {
+                Ok(renormalized) => {
+                    figures.network = Some(renormalized);
+                    format!("its ports refer to {own:?} Ω, and were renormalised to {wanted:?} Ω")
+                }
+                Err(error) => {
+                    format!("its ports refer to {own:?} Ω, and not to {wanted:?} Ω: {error}")
+                }
+            });
+        }
+        let traces = traces::of(&Solution::default(), &figures);
+        self.with(
+            label.into(),
+            "",
+            &Statistics::default(),
+            true,
+            &warnings,
+            traces,
+        )
+    }
+
+    fn adopt_references(&mut self, network: &Network) {
+        if self.references.is_empty() {
+            self.references = real_references(network);
+        }
     }
 
     /// Adds the run of a body of revolution.
@@ -203,6 +249,11 @@ impl Comparison {
                  converged,
                  ..
              }| {
+                if solver.is_empty() {
+                    return [label, "given data", "", "", ""]
+                        .map(str::to_owned)
+                        .to_vec();
+                }
                 let seconds = format!("{:.2}", statistics.setup_seconds + statistics.solve_seconds);
                 vec![
                     label.clone(),
@@ -271,6 +322,20 @@ impl Comparison {
             )]
         })
     }
+}
+
+/// Each port's reference impedance, if all are real and constant. A waveguide's is neither.
+fn real_references(network: &Network) -> Vec<f64> {
+    let all = network.references();
+    let is_fixed = |first: &&Vec<Complex64>| {
+        all.iter().all(|own| own == *first) && first.iter().all(|z| z.im == 0.0)
+    };
+    all.first()
+        .filter(is_fixed)
+        .into_iter()
+        .flatten()
+        .map(|z| z.re)
+        .collect()
 }
 
 impl Entry {

@@ -1,5 +1,6 @@
 //! A model's form: its objects as drawn, its metal and media as sampled, and the planes that cut them.
 
+mod foil;
 mod sampled;
 mod surface;
 
@@ -8,6 +9,7 @@ use hertzian_model::{Axis, Bounds, Model, PartKind, Point};
 
 use crate::draw::{Map, Pen, Place, Rgb, SOURCE};
 use crate::text::length;
+pub(crate) use foil::Foil;
 pub(crate) use sampled::Sampled;
 pub(crate) use surface::{Surface, edges};
 
@@ -102,6 +104,8 @@ pub(crate) struct Layout<'a> {
     pub model: &'a Model,
     pub surfaces: Vec<Surface<'a>>,
     pub markers: Vec<Marker>,
+    /// The layers of a printed circuit, from the top.
+    pub foils: Vec<Foil<'a>>,
     /// The region solved, as far as it is known.
     pub domain: Option<Bounds>,
 }
@@ -114,6 +118,7 @@ impl<'a> Layout<'a> {
             model,
             surfaces,
             markers: markers(model),
+            foils: foil::layers(model),
             domain,
         }
     }

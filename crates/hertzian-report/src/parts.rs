@@ -1,5 +1,6 @@
 //! The sections of a report, one a module.
 
+pub(crate) mod board;
 pub(crate) mod cavity;
 pub(crate) mod circuits;
 pub(crate) mod coupled;
@@ -7,6 +8,7 @@ pub(crate) mod far;
 pub(crate) mod model;
 pub(crate) mod near;
 pub(crate) mod summary;
+pub(crate) mod tdr;
 pub(crate) mod time;
 
 use hertzian_core::{Response, Solution};

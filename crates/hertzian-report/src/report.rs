@@ -10,7 +10,7 @@ use hertzian_model::discrete::Discretization;
 
 use crate::content::{Figure, Item, Section, Table};
 use crate::geometry::Layout;
-use crate::parts::{cavity, model, summary};
+use crate::parts::{board, cavity, model, summary};
 use crate::{ReportBuilder, page};
 
 /// Tables and plots, as one HTML page and as SVG files.
@@ -75,7 +75,11 @@ impl Report {
             "Summary",
             [summary::setup(discrete.model(), Some(discrete)).item()],
         );
-        let sections = vec![summary, model::section(&layout, Some(discrete), &[])];
+        let sections = vec![
+            summary,
+            board::section(&layout, Some(discrete), None),
+            model::section(&layout, Some(discrete), &[]),
+        ];
         Report::new(
             &discrete.model().title,
             State::Unsolved,

@@ -34,6 +34,8 @@ pub use communicator::Mpi;
 #[cfg(feature = "mpi")]
 pub use mpi;
 
+#[cfg(feature = "board")]
+pub use hertzian_board as board;
 pub use hertzian_core as core;
 #[cfg(feature = "fdm")]
 pub use hertzian_fdm as fdm;

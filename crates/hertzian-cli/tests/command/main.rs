@@ -1,5 +1,6 @@
 //! The command, as a user runs it.
 
+mod boards;
 #[cfg(unix)]
 mod interruptions;
 #[cfg(feature = "mpi")]

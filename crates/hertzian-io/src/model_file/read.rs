@@ -1,5 +1,6 @@
 //! From TOML to a model.
 
+mod board;
 mod circuits;
 mod materials;
 mod objects;
@@ -17,7 +18,7 @@ use super::{AXES, FORMAT};
 use crate::FileError;
 use crate::source::{Parsed, Places};
 
-const SECTIONS: &str = "format title units lenient frequency domain mesh material object port feed element current \
+const SECTIONS: &str = "format title units lenient frequency domain mesh material board object port feed element current \
     initial_field plane_wave probe near_field snapshot pattern waveform time iteration report";
 
 pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
@@ -40,7 +41,8 @@ pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
         places.insert((PartKind::Material, Some(index)), material_line);
         model.objects.push(object);
     }
-    model.ports = list(&file, "port", PartKind::Port, places, circuits::port)?;
+    let ports = list(&file, "port", PartKind::Port, places, board::other_port)?;
+    model.ports = ports.into_iter().flatten().collect();
     model.feeds = list(&file, "feed", PartKind::Feed, places, circuits::feed)?;
     model.elements = list(
         &file,
@@ -99,6 +101,7 @@ pub(crate) fn parse(text: &str, folder: &Path) -> Read<Parsed> {
         places,
         outputs::pattern,
     )?;
+    board::add(&file, &materials, &mut parsed)?;
     Ok(parsed)
 }
 

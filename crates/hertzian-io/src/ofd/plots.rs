@@ -71,6 +71,7 @@ impl Plots {
             model,
             places,
             warnings,
+            ..
         } = parsed;
         model.plot_realized_gain = self.matching_loss;
         if model.field_frequencies.is_empty() {

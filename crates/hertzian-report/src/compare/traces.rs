@@ -3,7 +3,7 @@
 use hertzian_cavity::{CavitySolution, Mode};
 use hertzian_core::{Complex64, Signal, Solution, linspace};
 use hertzian_model::{Axis, Pattern};
-use hertzian_post::{Figures, decibels};
+use hertzian_post::{Figures, decibels, group_delay};
 
 use crate::content::spread;
 use crate::parts::circuits::{Input, inputs, level, over, transmissions};
@@ -80,6 +80,13 @@ static S: Plot = Plot {
         ],
     )
 };
+static DELAY: Plot = plot("group_delay", "Group delay", [HERTZ, ("Delay", "s")], &[]);
+static TDR: Plot = plot(
+    "tdr",
+    "Step-response TDR",
+    [("Time there and back", "s"), ("Impedance", "Ω")],
+    &[],
+);
 static BEST: Plot = plot(
     "best_match",
     "Best match",
@@ -265,8 +272,24 @@ pub(super) fn of(solution: &Solution, figures: &Figures) -> Vec<Trace> {
                 .map(|at| (at.frequency, areas(at)[n].1)),
         ));
     }
+    traces.extend(in_time(figures));
     traces.extend(patterns(solution));
     traces.retain(|trace| !trace.points.is_empty());
+    traces
+}
+
+/// The group delay of each path between ports, and the TDR of each port.
+fn in_time(figures: &Figures) -> Vec<Trace> {
+    let pairs = |points: Vec<[f64; 2]>| points.into_iter().map(|[x, y]| (x, y));
+    let mut traces = Vec::new();
+    for path in transmissions(figures) {
+        if path.to != path.from {
+            traces.push(trace(&DELAY, path.name, pairs(group_delay(&path.points))));
+        }
+    }
+    for (name, points) in figures.network.iter().flat_map(crate::parts::tdr::profiles) {
+        traces.push(trace(&TDR, name, pairs(points)));
+    }
     traces
 }
 

@@ -224,6 +224,7 @@ pub(crate) fn section(run: &Run) -> Section {
             smith(&inputs),
             impedance(&known),
             vswr(&inputs),
+            run.figures.network.as_ref().and_then(super::tdr::figure),
             guides(run),
             probes(run),
             loads(run),
@@ -305,14 +306,7 @@ fn s_parameters(paths: &[Path]) -> Option<Item> {
 }
 
 fn group_delay(path: &Path) -> Curve {
-    let delay = |pair: &[(f64, Complex64)]| {
-        let ((low, before), (high, after)) = (pair[0], pair[1]);
-        [
-            0.5 * (low + high),
-            (before / after).arg() / (std::f64::consts::TAU * (high - low)),
-        ]
-    };
-    Curve::new(&path.name, path.points.windows(2).map(delay))
+    Curve::new(&path.name, hertzian_post::group_delay(&path.points))
 }
 
 fn reflection(inputs: &[Input]) -> Option<Item> {

@@ -1,6 +1,6 @@
 //! The model in space and in sections, as drawn and as sampled.
 
-mod section;
+pub(super) mod section;
 
 use hertzian_model::discrete::Discretization;
 use hertzian_model::{

@@ -84,6 +84,13 @@ pub(crate) fn section(run: &Run) -> Section {
         .flat_map(|response| &response.near_fields);
     let regions = recorded
         .enumerate()
+        // The region of a layer of copper is drawn as its current.
+        .filter(|(_, recorded)| {
+            !run.layout
+                .foils
+                .iter()
+                .any(|foil| foil.fills(&recorded.bounds))
+        })
         .take(MAX_REGIONS)
         .map(|(index, recorded)| {
             let asked = run.model.near_fields.get(index);

@@ -28,7 +28,7 @@ pub(super) fn port(value: Value) -> Read<Port> {
     Ok(port)
 }
 
-fn port_index(value: Value) -> Read<usize> {
+pub(super) fn port_index(value: Value) -> Read<usize> {
     let index = value.count()?.checked_sub(1);
     index.ok_or_else(|| value.error("ports are numbered from 1"))
 }

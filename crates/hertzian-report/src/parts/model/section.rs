@@ -19,7 +19,7 @@ const WALLS: [(Wall, &str, Pen); 2] = [
 ];
 
 /// The media, the metal, the walls and the mesh, with the outlines of the objects as they were drawn.
-pub(super) fn draw(
+pub(crate) fn draw(
     sampled: &Sampled,
     plane: Plane,
     title: &str,
