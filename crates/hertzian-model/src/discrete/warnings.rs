@@ -63,11 +63,23 @@ pub(crate) fn objects(
         .iter()
         .flat_map(|printed| &printed.layout.spoiled)
     {
+        let (cause, advice) = match spoiled.by {
+            Some(by) => (
+                format!(
+                    "{} takes away only a part of its thickness",
+                    scene.part(by as Label + 1)
+                ),
+                "draw that earlier, or let it cut right through",
+            ),
+            None => (
+                "its outline changes through its thickness".to_owned(),
+                "give it upright sides at its mean width",
+            ),
+        };
         notes.warn(format!(
-            "{}: {} takes away only a part of its thickness, so it is sampled as solid metal and is less accurate \
-             at its edges; draw that earlier, or let it cut right through",
+            "{}: {cause}, so it is sampled as solid metal; as a line it may be 5% off in impedance and lose half of \
+             what it should; {advice}",
             scene.part(spoiled.object as Label + 1),
-            scene.part(spoiled.by as Label + 1)
         ));
     }
     Ok(())

@@ -5,7 +5,7 @@ use hertzian_mesh::{Axis, Bounds, Face, Side};
 use super::drawing::Drawing;
 use super::layout::Role;
 use super::outline::{Contour, between, length, outward, raised, sides, stepped};
-use crate::Metal;
+use crate::{Metal, Shape};
 
 /// A foil is at least this many times as long as it is thick, unless it lies in the plane of another.
 const SLENDER: f64 = 5.0;
@@ -25,11 +25,15 @@ pub(super) struct Foil {
     pub cutters: Vec<usize>,
 }
 
-/// A thin metal object that is no foil, because a later object takes away a part of its thickness or has no outline.
+/// Metal below this share of a bulk cell is too thin to be sampled well as a body.
+const THIN: f64 = 0.2;
+
+/// A thin metal object that is no foil.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spoiled {
     pub object: usize,
-    pub by: usize,
+    /// The later object that takes away a part of its thickness. Without one, its own cross section varies.
+    pub by: Option<usize>,
 }
 
 /// The foils among the objects, in their order.
@@ -59,7 +63,15 @@ pub(super) fn find(drawing: &Drawing, roles: &[Role]) -> (Vec<Foil>, Vec<Spoiled
         foils.extend(shared.find_map(|&(axis, _)| extruded(drawing, object, axis)));
     }
     foils.sort_by_key(|foil| foil.object);
-    let mut spoiled = Vec::new();
+    let is_foil = |object: usize| {
+        foils
+            .binary_search_by_key(&object, |foil| foil.object)
+            .is_ok()
+    };
+    let mut spoiled: Vec<Spoiled> = metals()
+        .filter(|&object| !is_foil(object) && is_uneven_plate(drawing, object))
+        .map(|object| Spoiled { object, by: None })
+        .collect();
     foils.retain_mut(|foil| match cutters(drawing, roles, foil) {
         Ok(cutters) => {
             foil.cutters = cutters;
@@ -68,12 +80,29 @@ pub(super) fn find(drawing: &Drawing, roles: &[Role]) -> (Vec<Foil>, Vec<Spoiled
         Err(by) => {
             spoiled.push(Spoiled {
                 object: foil.object,
-                by,
+                by: Some(by),
             });
             false
         }
     });
     (foils, spoiled)
+}
+
+/// Whether an object is as thin and flat as a foil, but has no one cross section.
+fn is_uneven_plate(drawing: &Drawing, object: usize) -> bool {
+    let solid = &drawing.solids[object];
+    let size = solid.bounds.size();
+    let normal = Axis::ALL[size.imin()];
+    let is_rod = matches!(
+        drawing.objects[object].shape,
+        Shape::Cylinder { .. } | Shape::EllipticCylinder(..)
+    );
+    let thin = size.min() <= THIN * drawing.cell(normal, solid.bounds.center()[normal.index()]);
+    solid.dimensions() == 3
+        && !is_rod
+        && thin
+        && SLENDER * size.min() <= size.max()
+        && drawing.section(object, normal).is_none()
 }
 
 /// The axis that most of the area of plates and laminates faces along.

@@ -192,3 +192,24 @@ proptest! {
         assert_sound(&boxed([trace(0.5 * gap), trace(-0.5 * gap - width)]), 2);
     }
 }
+
+#[test]
+fn thin_metal_that_is_no_foil_draws_a_warning() {
+    let corners = [[-0.15, 1.0], [0.15, 1.0], [0.12, 1.035], [-0.12, 1.035]];
+    let outline = corners.map(|corner| corner.map(|x| x * MM));
+    let etched = Shape::prism(Axis::X, [-5.0 * MM, 5.0 * MM], outline);
+    let trace = metal("trace", [-5.0, -0.15, 1.0], [5.0, 0.15, 1.035]);
+    let mask = block(
+        "mask",
+        [-6.0, -1.0, 1.02],
+        [6.0, 1.0, 1.05],
+        Material::dielectric(3.5),
+    );
+    for objects in [
+        vec![Object::new(etched, Material::pec())],
+        vec![trace, mask],
+    ] {
+        let found = warnings(&boxed(objects));
+        assert!(found[0].contains("sampled as solid metal"), "{found:#?}");
+    }
+}
