@@ -1,6 +1,7 @@
 //! FDTD and the model under it, against exact answers. `--nocapture` shows the measured errors.
 
 mod antennas;
+mod backgrounds;
 mod cavities;
 mod circuits;
 mod common;

@@ -124,7 +124,14 @@ fn the_size_of_the_rectangle_does_not_matter() {
         let model = microstrip(Material::pec()).with_port(Port::line(section(reach)));
         solve(&model)
     });
-    assert_eq!(guide(&small), guide(&whole));
+    let [small, whole] = [&small, &whole].map(guide);
+    for (small, whole) in [
+        (&small.impedance, &whole.impedance),
+        (&small.propagation, &whole.propagation),
+    ] {
+        let ratio = small.at(5e9).unwrap() / whole.at(5e9).unwrap();
+        below("constants", (ratio - 1.0).norm(), 1e-6);
+    }
 }
 
 #[test]

@@ -47,8 +47,14 @@ pub fn of(model: &Model, solution: &Solution, figures: &Figures) -> String {
         .flat_map(|antenna| spread(antenna))
     {
         let (theta, phi) = (at.peak.theta.to_degrees(), at.peak.phi.to_degrees());
+        let trapped = at.trapped.map_or(String::new(), |share| {
+            format!(
+                "; {:.1}% leaves in the ground or in surface waves",
+                100.0 * share
+            )
+        });
         lines.push(format!(
-            "gain at {}: {:.2} dBi toward θ = {theta:.0}°, φ = {phi:.0}°, efficiency {:.1}%",
+            "gain at {}: {:.2} dBi toward θ = {theta:.0}°, φ = {phi:.0}°, efficiency {:.1}%{trapped}",
             Si(at.frequency, "Hz"),
             at.gain_dbi,
             100.0 * at.efficiency

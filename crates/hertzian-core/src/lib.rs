@@ -10,6 +10,7 @@
 //! assert!(record.transform(0.0).norm() < 1e-6 * record.transform(2.5e9).norm());
 //! ```
 
+mod background;
 pub mod checkpoint;
 pub mod constants;
 mod direction;
@@ -28,6 +29,7 @@ pub mod team;
 mod units;
 mod waveform;
 
+pub use background::{Background, Stratum};
 pub use direction::Direction;
 pub use incident::{IncidentField, Wave};
 pub use memory::{MemoryError, available_memory, require_memory, require_memory_together};

@@ -81,6 +81,8 @@ pub struct Enclosure {
     pub grid: Grid,
     /// Where guides to ports pierce the box. These parts do not radiate.
     pub apertures: Vec<Bounds>,
+    /// The layers that cross the box and go on for ever. `None` for vacuum.
+    pub background: Option<crate::Background>,
 }
 
 impl Enclosure {
@@ -91,6 +93,7 @@ impl Enclosure {
             faces: [Closure::Open; 6],
             grid,
             apertures: Vec::new(),
+            background: None,
         }
     }
 

@@ -70,6 +70,24 @@ fn the_first_format_opens() {
     assert!(saved.cavity().unwrap().wake.is_some());
 }
 
+#[test]
+fn a_background_is_saved_with_its_solution() {
+    use hertzian_core::{Background, Stratum};
+
+    let saved = Saved::from_reader(DIPOLE).unwrap();
+    let mut solution = saved.solution().unwrap().clone();
+    let mut soil = Stratum::default();
+    soil.start = 0.25;
+    soil.permittivity = [(2e9, 4.0.into())].into_iter().collect();
+    let enclosure = solution.responses[0].enclosure.as_mut().unwrap();
+    assert_eq!(enclosure.background, None);
+    enclosure.background = Some(Background::new(hertzian_model::Axis::Y, vec![soil]));
+    let mut bytes = Vec::new();
+    Saved::write(&mut bytes, &solution, None).unwrap();
+    let again = Saved::from_reader(&bytes[..]).unwrap();
+    assert!(again.solution().unwrap() == &solution);
+}
+
 /// Were a key renamed or dropped, its value would be passed over and would not be written again.
 #[test]
 fn every_key_of_the_first_format_is_still_written() {
@@ -85,12 +103,11 @@ fn every_key_of_the_first_format_is_still_written() {
             .windows(7)
             .position(|window| window == b"\x66solver")
             .unwrap();
-        let mut rest = again.iter();
-        assert!(
-            file[start..file.len() - TRAILER]
-                .iter()
-                .all(|byte| rest.any(|other| other == byte))
-        );
+        // The head of a map holds the number of its keys, which may grow.
+        let kind = |byte: &u8| if byte >> 5 == 5 { 5 << 5 } else { *byte };
+        let mut rest = again.iter().map(kind);
+        let mut old = file[start..file.len() - TRAILER].iter().map(kind);
+        assert!(old.all(|byte| rest.any(|other| other == byte)));
     }
 }
 

@@ -1,5 +1,6 @@
 //! What is recorded while solving, and the way back from those readings to a solution.
 
+mod background;
 pub(crate) mod film;
 mod guides;
 pub(crate) mod readout;

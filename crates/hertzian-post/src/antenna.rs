@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use hertzian_core::{Direction, Response};
 
+use crate::power::outflow;
 use crate::terminal::incident_power;
 use crate::{FarField, PostError, Radiation, decibels, input_power};
 
@@ -31,6 +32,11 @@ pub struct AntennaFigures {
     pub realized_gain_dbi: f64,
     /// The power radiated over the power accepted.
     pub efficiency: f64,
+    /// The power that leaves the enclosure, as its flux gives it, over the power accepted.
+    pub outflow: f64,
+    /// The share of the accepted power that leaves the enclosure and never reaches the far field: it goes into the
+    /// ground, or along the layers as surface waves. `None` if the background can hold no such power.
+    pub trapped: Option<f64>,
     /// The power accepted over the power that arrives on the lines.
     pub mismatch_factor: f64,
     /// The axial ratio at the peak, dB.
@@ -65,6 +71,7 @@ impl Antenna {
             survey.power / input,
             input / incident_power(response, frequency)?,
         );
+        let outflow = outflow(response, frequency)? / input;
         let peak = far.climb(survey);
         let radiation = far.at(peak);
         let gain = 4.0 * PI * radiation.intensity() / input;
@@ -75,6 +82,8 @@ impl Antenna {
             directivity_dbi: decibels(gain / efficiency),
             realized_gain_dbi: decibels(gain * mismatch_factor),
             efficiency,
+            outflow,
+            trapped: far.traps().then(|| (outflow - efficiency).max(0.0)),
             mismatch_factor,
             axial_ratio_db: radiation.axial_ratio_db(),
         };

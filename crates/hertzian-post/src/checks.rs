@@ -2,7 +2,7 @@
 
 use hertzian_core::{Si, Solution};
 
-use crate::{Balance, CrossSections, Network};
+use crate::{AntennaFigures, Balance, CrossSections, Network};
 
 /// How far one law is missed, at the frequency where it is missed most.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,11 @@ pub struct Checks {
     pub reciprocity: Option<Check>,
     /// By how much the waves that leave the ports exceed those that arrive.
     pub passivity: Option<Check>,
+    /// The integral of the far field against the flux out of the enclosure, as a share of the accepted power. Only an
+    /// excess counts where the background [traps](AntennaFigures::trapped) power.
+    pub radiated_power: Option<Check>,
+    /// By how much the radiated power exceeds the accepted power.
+    pub efficiency: Option<Check>,
 }
 
 impl Check {
@@ -84,6 +89,21 @@ impl Checks {
         checks
     }
 
+    pub(crate) fn with_antennas(self, antennas: &[AntennaFigures]) -> Checks {
+        let mismatches = antennas.iter().map(|at| {
+            let found = at.efficiency + at.trapped.unwrap_or(0.0);
+            (at.frequency, (found - at.outflow).abs())
+        });
+        let excesses = antennas
+            .iter()
+            .map(|at| (at.frequency, (at.efficiency - 1.0).max(0.0)));
+        Checks {
+            radiated_power: Check::worst(0.03, mismatches),
+            efficiency: Check::worst(0.01, excesses),
+            ..self
+        }
+    }
+
     /// Each check that applies, with its name.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, Check)> + use<> {
         let names = [
@@ -91,12 +111,16 @@ impl Checks {
             "optical theorem",
             "reciprocity",
             "passivity",
+            "radiated power",
+            "efficiency",
         ];
         let checks = [
             self.power_balance,
             self.optical_theorem,
             self.reciprocity,
             self.passivity,
+            self.radiated_power,
+            self.efficiency,
         ];
         names
             .into_iter()
@@ -105,17 +129,36 @@ impl Checks {
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> + use<> {
-        self.iter().filter(|(_, check)| !check.passes()).map(|(name, Check { error, frequency, .. })| {
-            let ports = match name {
-                "power balance" => ". A wide lumped port or element also loses power in itself, so narrow it",
-                "passivity" => ". A line port's rectangle should hold all of the line's field, so widen it",
-                _ => "",
-            };
+        let failed = self.iter().filter(|(_, check)| !check.passes());
+        failed.map(|(name, check)| {
+            let at = Si(check.frequency, "Hz");
             format!(
-                "{name} is off by {:.1}% at {}; run longer, refine the mesh, or move the walls away and make them PML{ports}",
-                100.0 * error,
-                Si(frequency, "Hz")
+                "{name} is off by {:.1}% at {at}; {}",
+                100.0 * check.error,
+                advice(name)
             )
         })
+    }
+}
+
+/// The likely cause of a failed check.
+fn advice(check: &str) -> String {
+    let usual = "run longer, refine the mesh, or move the walls away and make them PML";
+    match check {
+        "power balance" => format!(
+            "{usual}. A wide lumped port or element also loses power in itself, so narrow it"
+        ),
+        "passivity" => format!(
+            "{usual}. A line port's rectangle should hold all of the line's field, so widen it"
+        ),
+        "radiated power" => format!(
+            "the far field does not carry the power that leaves the domain. Most likely an object reaches an open \
+             wall and is no layer across the whole domain, or a port's line radiates too. Otherwise {usual}"
+        ),
+        "efficiency" => format!(
+            "it is above 100%. If the radiated power is off too, that is the cause. Otherwise the accepted power is \
+             too small to be measured, or the run too short: {usual}"
+        ),
+        _ => usual.to_owned(),
     }
 }

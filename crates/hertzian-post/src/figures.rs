@@ -82,7 +82,8 @@ impl Figures {
         if figures.antennas.iter().all(Vec::is_empty) {
             figures.antennas.clear();
         }
-        figures.checks = Checks::new(solution, figures.network.as_ref(), &figures.cross_sections);
+        figures.checks = Checks::new(solution, figures.network.as_ref(), &figures.cross_sections)
+            .with_antennas(&figures.antennas.concat());
         figures.warnings.extend(figures.checks.warnings());
         figures
     }

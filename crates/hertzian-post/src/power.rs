@@ -115,6 +115,18 @@ pub fn flux<F: PhasorField + ?Sized>(
     parts.into_iter().sum()
 }
 
+/// The power that leaves the enclosure of a driven response other than through the guides of its ports, W.
+pub(crate) fn outflow(response: &Response, frequency: f64) -> Result<f64, PostError> {
+    let mut sum = 0.0;
+    if let Some(enclosure) = &response.enclosure {
+        sum = flux(&response.surface, enclosure, frequency)?;
+    }
+    for port in response.ports.iter().filter(|port| port.guide.is_some()) {
+        sum += power(&port.terminal, frequency)?;
+    }
+    Ok(sum)
+}
+
 /// The power that goes in and the power that comes out, each measured by itself, W.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -5,7 +5,8 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use hertzian_core::constants::Z0;
 use num_complex::Complex64;
 
-/// r·E·exp(jkr) far away, in volts, with its phase referred to the origin.
+/// r·E·exp(jkr) far away, in volts, with its phase referred to the origin. In a medium of impedance η it is scaled by
+/// √(Z₀/η).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Radiation {
     /// The part along θ̂.

@@ -352,6 +352,7 @@ fn far_field(rows: &[AntennaFigures]) -> Value {
             column(rows, |row| row.realized_gain_dbi),
         ),
         ("efficiency", column(rows, |row| row.efficiency)),
+        ("ground_and_surface_waves", column(rows, |row| row.trapped)),
         (
             "peak_theta_deg",
             column(rows, |row| row.peak.theta.to_degrees()),

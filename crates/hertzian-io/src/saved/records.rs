@@ -11,9 +11,9 @@ use hertzian_cavity::{
     WakeRecord,
 };
 use hertzian_core::{
-    Closure, Complex64, ComponentSamples, CoupledLine, Enclosure, FieldSet, Guide, IncidentField,
-    LineMode, LineSamples, NearField, PortRecord, ProbeRecord, Response, SampledField, Signal,
-    Snapshots, Solution, Spectrum, Statistics, Terminal, Wave,
+    Background, Closure, Complex64, ComponentSamples, CoupledLine, Enclosure, FieldSet, Guide,
+    IncidentField, LineMode, LineSamples, NearField, PortRecord, ProbeRecord, Response,
+    SampledField, Signal, Snapshots, Solution, Spectrum, Statistics, Stratum, Terminal, Wave,
 };
 use hertzian_model::{Axis, Bounds, Component, Field, Grid, Lines, Point, Vector};
 
@@ -119,7 +119,9 @@ records! {
     IncidentField, [direct images];
     Wave = Wave::plane(Vector::zeros(), Vector::zeros()), [travel electric origin taper phase];
     Bounds = NOWHERE, [min max];
-    Enclosure = Enclosure::new(NOWHERE, unit_grid()?), [bounds faces grid apertures];
+    Enclosure = Enclosure::new(NOWHERE, unit_grid()?), [bounds faces grid apertures background];
+    Background = Background::new(Axis::Z, Vec::new()), [axis layers];
+    Stratum, [start metal permittivity permeability];
     NearField = NearField::new("", NOWHERE, SampledField::new(NOWHERE, Vec::new())), [name bounds field];
     SampledField = SampledField::new(NOWHERE, Vec::new()), [bounds frequencies components] if samples_agree;
     ComponentSamples, [coordinates spans values conductivity density];
@@ -145,6 +147,7 @@ records! {
 converted! {
     Point as [f64; 3], |&point| Some(point.into()), |kept| Some(kept.into());
     Vector as [f64; 3], |&vector| Some(vector.into()), |kept| Some(kept.into());
+    Axis as String, |axis| Some(axis.to_string()), |name| Axis::ALL.into_iter().find(|axis| axis.to_string() == name);
     Component as String, |component| Some(component.to_string()),
         |name| Component::ALL.into_iter().find(|component| component.to_string() == name);
     Closure as String, |closure| CLOSURES.iter().find(|entry| entry.1 == *closure).map(|entry| entry.0.to_owned()),

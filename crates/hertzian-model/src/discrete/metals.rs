@@ -20,7 +20,7 @@ const PLATE: f64 = 5.0;
 
 impl Model {
     /// The model with each good conductor given as a lossy metal, unless its mesh resolves the skin depth.
-    pub(super) fn with_metals(&self) -> Cow<'_, Model> {
+    pub(crate) fn with_metals(&self) -> Cow<'_, Model> {
         let mut model = Cow::Borrowed(self);
         if self.mesh.has_first_rules() || self.mesh.sampling != Sampling::Conformal {
             return model;

@@ -11,6 +11,7 @@ use hertzian_core::{
 use hertzian_mesh::{Axis, Component, Field};
 use num_complex::Complex64;
 
+use super::background;
 use super::guides::Guides;
 use super::regions::Purpose;
 use super::share::Gatherer;
@@ -91,6 +92,18 @@ impl Discretization {
             solution
                 .responses
                 .push(self.response(n, readings, &guides, substances));
+        }
+        let background = background::of(
+            &self.model.with_metals(),
+            &self.lattice,
+            &self.field_frequencies,
+        );
+        for enclosure in solution
+            .responses
+            .iter_mut()
+            .flat_map(|response| &mut response.enclosure)
+        {
+            enclosure.background.clone_from(&background);
         }
         solution.coupled_lines = guides.coupled_lines();
         solution.pairs = self.model.pairs(&solution.coupled_lines);

@@ -1,5 +1,6 @@
 //! The transverse field patterns of lines and waveguides.
 
+mod aperture;
 mod multiconductor;
 mod returns;
 

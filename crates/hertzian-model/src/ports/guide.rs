@@ -34,7 +34,7 @@ pub(crate) struct GuidePort {
     pub shift: f64,
     /// The face of the domain behind the port.
     pub behind: Face,
-    /// The rectangle, on the second current plane.
+    /// The rectangle in which its power flows, on the second current plane.
     pub aperture: Bounds,
 }
 

@@ -142,7 +142,9 @@ impl Line {
         let mut guides = Vec::new();
         let mut drives = Vec::new();
         for (mode, &port) in modes.iter().zip(&ports) {
-            guides.push(planes.meters(&plane, mode, taps));
+            let mut guide = planes.meters(&plane, mode, taps);
+            guide.aperture = plane.aperture(mode, guide.aperture);
+            guides.push(guide);
             drives.push(planes.source(&plane, mode, model.ports[port].impedance));
         }
         let line = Line {

@@ -2,7 +2,8 @@
 //!
 //! Across a box the factor exp(jk·r) is smooth, so along each axis a polynomial through a few Chebyshev points
 //! stands for it. Moving the currents onto those points makes the cost of a direction depend on the size of the
-//! box in wavelengths, and not on the mesh.
+//! box in wavelengths, and not on the mesh. Across the layers of a background the fields are not smooth, so along that
+//! axis the currents stay where they are.
 
 use std::f64::consts::PI;
 
@@ -12,10 +13,11 @@ use hertzian_mesh::{Axis, Face, Vector};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::strata::Strata;
 use crate::power::{crossed, pair_at, side_rule};
 
 /// Z₀J and M at a point.
-type Moments = [Complex64; 6];
+pub(super) type Moments = [Complex64; 6];
 
 const NONE: Moments = [Complex64::ZERO; 6];
 
@@ -32,14 +34,20 @@ pub(super) struct Currents {
 pub(super) struct Ring(Vec<Moments>);
 
 impl Currents {
+    /// In a background, the currents are turned so that its normal is their z.
     pub fn new<F: PhasorField + ?Sized>(
         field: &F,
         enclosure: &Enclosure,
         frequency: f64,
+        strata: Option<&Strata>,
     ) -> Result<Currents, FieldError> {
+        let index = strata.map_or(1.0, Strata::largest_index);
         let nodes = Axis::ALL.map(|axis| {
+            if strata.is_some_and(|strata| strata.axis == axis) {
+                return sample_coordinates(enclosure, axis);
+            }
             let [low, high] = enclosure.bounds.range(axis);
-            let turn = 0.5 * wavenumber(frequency) * (high - low);
+            let turn = 0.5 * index * wavenumber(frequency) * (high - low);
             let last = (turn + 4.0 * turn.cbrt() + 5.0) as usize;
             (0..=last)
                 .map(|n| low + (high - low) * 0.5 * (1.0 - (PI * n as f64 / last as f64).cos()))
@@ -56,7 +64,26 @@ impl Currents {
             .map(|&face| currents.sheet(field, enclosure, frequency, face))
             .collect();
         currents.points = sheets?.concat();
+        if let Some(strata) = strata {
+            currents.turn(strata.axis);
+        }
         Ok(currents)
+    }
+
+    /// Renames the axes cyclically, so that one of them becomes z.
+    fn turn(&mut self, normal: Axis) {
+        let steps = normal.next().index();
+        self.nodes.rotate_left(steps);
+        for (index, moments) in &mut self.points {
+            index.rotate_left(steps);
+            moments[..3].rotate_left(steps);
+            moments[3..].rotate_left(steps);
+        }
+    }
+
+    /// The points along z.
+    pub fn heights(&self) -> &[f64] {
+        &self.nodes[2]
     }
 
     /// J = n × H and M = −n × E on one face.
@@ -113,10 +140,18 @@ impl Currents {
     }
 
     pub fn ring(&self, cos_theta: f64) -> Ring {
-        let (phases, ny) = (self.phases(2, cos_theta), self.nodes[1].len());
+        let phases = self.phases(2, cos_theta);
+        self.ring_by(|level, moments| moments.map(|moment| moment * phases[level]))
+    }
+
+    /// The sums along z of a function of each point's level and moments.
+    pub fn ring_by(&self, term: impl Fn(usize, &Moments) -> Moments) -> Ring {
+        let ny = self.nodes[1].len();
         let mut plane = vec![NONE; self.nodes[0].len() * ny];
         for ([i, j, k], moments) in &self.points {
-            add(&mut plane[i * ny + j], moments, phases[*k]);
+            for (sum, term) in plane[i * ny + j].iter_mut().zip(term(*k, moments)) {
+                *sum += term;
+            }
         }
         Ring(plane)
     }
@@ -148,6 +183,16 @@ impl Currents {
             .map(|x| Complex64::cis(self.wavenumber * cosine * x))
             .collect()
     }
+}
+
+/// Every coordinate along an axis at which the currents are sampled, both ends included.
+fn sample_coordinates(enclosure: &Enclosure, axis: Axis) -> Vec<f64> {
+    let rules = [false, true].map(|centered| side_rule(enclosure, axis, centered));
+    let mut all: Vec<f64> = rules.iter().flatten().map(|point| point.0).collect();
+    all.extend(enclosure.bounds.range(axis));
+    all.sort_by(f64::total_cmp);
+    all.dedup();
+    all
 }
 
 fn add(sum: &mut Moments, moments: &Moments, factor: Complex64) {

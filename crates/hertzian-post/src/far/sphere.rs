@@ -4,12 +4,17 @@ use std::f64::consts::{PI, TAU};
 
 use hertzian_core::Direction;
 use hertzian_core::constants::wavenumber;
+use hertzian_mesh::Axis;
 use rayon::prelude::*;
 
 use super::FarField;
+use super::strata::Strata;
 
 /// The rings whose brightest points are searched further.
 const CANDIDATES: usize = 6;
+
+/// More rings in each range of a layered background, whose far field changes quickly near grazing.
+const LAYERED_RINGS: usize = 16;
 
 /// One pass over the sphere.
 #[derive(Clone, Debug)]
@@ -32,15 +37,15 @@ impl FarField {
 
     /// Integrates on Gauss points, enough of them to be exact for the harmonics that a source of this size has.
     pub(crate) fn survey(&self) -> Survey {
-        let size = 0.5 * wavenumber(self.frequency) * self.extent.size().norm();
+        let index = self.strata.as_ref().map_or(1.0, Strata::largest_index);
+        let size = 0.5 * index * wavenumber(self.frequency) * self.extent.size().norm();
         let count = (size + 2.0 * size.cbrt() + 4.0) as usize;
-        let ring = |n: usize| {
-            let (theta, weight) = gauss(count, n);
-            let (rings, mut sum, mut best) =
-                (self.rings(theta), 0.0, (-1.0, Direction::new(theta, 0.0)));
-            for direction in
-                (0..2 * count).map(|m| Direction::new(theta, PI * m as f64 / count as f64))
-            {
+        let ring = |(theta, weight): (f64, f64)| {
+            let rings = self.rings(self.around_pole(theta, 0.0));
+            let mut sum = 0.0;
+            let mut best = (-1.0, Direction::new(theta, 0.0));
+            for m in 0..2 * count {
+                let direction = self.around_pole(theta, PI * m as f64 / count as f64);
                 let intensity = self.with_images(direction, &rings).intensity();
                 sum += intensity;
                 if intensity > best.0 && self.sees(direction.basis()[0]) {
@@ -50,12 +55,42 @@ impl FarField {
             (sum * weight * PI / count as f64, best)
         };
         let (sums, brightest): (Vec<f64>, Vec<(f64, Direction)>) =
-            (0..count).into_par_iter().map(ring).unzip();
+            self.latitudes(count).into_par_iter().map(ring).unzip();
         // The images make the sphere symmetric, and only the part in front of the walls is real.
         Survey {
             power: sums.iter().sum::<f64>() / f64::from(1 << self.mirrors.len()),
             brightest,
         }
+    }
+
+    /// The angle from the pole and the weight of each ring.
+    fn latitudes(&self, count: usize) -> Vec<(f64, f64)> {
+        let Some(strata) = &self.strata else {
+            return (0..count).map(|n| gauss(count, n)).collect();
+        };
+        let count = count + LAYERED_RINGS;
+        let mut latitudes = Vec::new();
+        for [from, to] in strata.ranges() {
+            let half = 0.5 * (to - from);
+            for (angle, weight) in (0..count).map(|n| gauss(count, n)) {
+                let cosine = from + half * (1.0 + angle.cos());
+                latitudes.push((cosine.acos(), weight * half.abs()));
+            }
+        }
+        latitudes
+    }
+
+    /// The direction with angles that count from the pole.
+    fn around_pole(&self, theta: f64, phi: f64) -> Direction {
+        let direction = Direction::new(theta, phi);
+        if self.pole() == Axis::Z {
+            return direction;
+        }
+        let mut outward = direction.basis()[0];
+        outward
+            .as_mut_slice()
+            .rotate_right(self.pole().next().index());
+        Direction::of(outward)
     }
 
     pub(crate) fn climb(&self, Survey { mut brightest, .. }: Survey) -> Direction {

@@ -130,7 +130,14 @@ fn field_facts(figures: &Figures) -> Facts {
     for at in spread(figures.antennas.first().map_or(&[], Vec::as_slice), ROWS) {
         let [theta, phi] = [at.peak.theta, at.peak.phi].map(|angle| fixed(angle.to_degrees(), 0));
         let (gain, efficiency) = (fixed(at.gain_dbi, 2), percent(at.efficiency, 1));
-        let text = format!("{gain} dBi toward θ = {theta}°, φ = {phi}°; efficiency {efficiency}");
+        let trapped = at.trapped.map_or(String::new(), |share| {
+            format!(
+                "; {} leaves in the ground or in surface waves",
+                percent(share, 1)
+            )
+        });
+        let text =
+            format!("{gain} dBi toward θ = {theta}°, φ = {phi}°; efficiency {efficiency}{trapped}");
         facts.push((format!("Gain at {}", si(at.frequency, "Hz")), text));
     }
     for at in spread(&figures.cross_sections, ROWS) {
