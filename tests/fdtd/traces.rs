@@ -163,6 +163,32 @@ fn strips_beside_a_trace_are_ground_if_vias_join_them() {
 }
 
 #[test]
+fn only_what_the_field_reaches_ends_the_uniform_stretch() {
+    let mut mesh = Meshing::default();
+    mesh.step[0] = Some(0.5 * MM);
+    let line = microstrip(Material::pec())
+        .with_mesh(mesh)
+        .with_port(Port::line_on(section(3.0), mm(0.0, 0.0, 0.5)));
+    let with_pad = |y: [f64; 2]| {
+        line.clone()
+            .with_object(copper([1.0, 1.5], y, Material::pec()))
+    };
+    let [plain, distant] = [line.clone(), with_pad([2.8, 3.0])].map(|model| solve(&model));
+    let [plain, distant] = [&plain, &distant].map(|found| guide(found).impedance.at(1e9).unwrap());
+    below(
+        "impedance beside a distant pad",
+        (distant / plain - 1.0).norm(),
+        5e-3,
+    );
+
+    let slot = block([1.0, -0.55, 0.5], [1.5, 0.55, 0.535], Material::vacuum());
+    for changed in [with_pad([0.55, 1.0]), line.clone().with_object(slot)] {
+        let error = changed.discretize().unwrap_err().to_string();
+        assert!(error.contains("uniform for only"), "{error}");
+    }
+}
+
+#[test]
 fn a_chip_on_thick_pads_has_its_value() {
     let body = Gap::between(Axis::X, mm(5.5, -0.25, 0.535), mm(6.5, 0.25, 0.885));
     let port = |x: f64| Port::lumped(Gap::between(Axis::Z, mm(x, -0.55, 0.0), mm(x, 0.55, 0.5)));

@@ -6,10 +6,10 @@ use hertzian_core::checkpoint::Stored;
 use hertzian_core::team::{Inlet, Outlet, Team};
 use hertzian_mesh::{Axis, Block, Bounds};
 
-use crate::ports::guide::{REACH, widest};
+use crate::Model;
+use crate::ports::guide::{lookahead, widest};
 use crate::ports::line;
 use crate::sampling::{Lattice, Window, overlap};
-use crate::{Model, Side};
 
 /// The planes of a grid that one rank answers for. The slabs of a team follow each other in the order of ranks,
 /// and cover every index along their axis, the last node's included.
@@ -37,15 +37,11 @@ impl Slab {
     /// Every rank also samples the surroundings of every source and meter, and so wires them alike.
     pub(crate) fn window(&self, model: &Model, lattice: &Lattice) -> Window {
         let in_front = |section: crate::Section| {
-            let (axis, lines) = (section.axis, lattice.grid.lines(section.axis));
-            let start = lines.nearest(section.bounds.min[axis.index()], false);
-            let ends = match section.behind().side {
-                Side::Min => [start, (start + REACH).min(lines.cells())],
-                Side::Max => [start.saturating_sub(REACH), start],
-            };
+            let nodes = lattice.grid.lines(section.axis).nodes();
+            let range = lookahead(&section, lattice);
             section
                 .bounds
-                .with_range(axis, ends.map(|n| lines.nodes()[n]))
+                .with_range(section.axis, [nodes[range.start], nodes[range.end - 1]])
         };
         let gaps = model
             .feeds

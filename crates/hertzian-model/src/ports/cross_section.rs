@@ -26,7 +26,7 @@ pub(crate) struct CrossSection<'a> {
 pub(crate) struct Link {
     pub edge: Sample,
     /// Its two nodes.
-    ends: [usize; 2],
+    pub ends: [usize; 2],
     pub length: f64,
     /// Its dual width within the rectangle.
     pub width: f64,

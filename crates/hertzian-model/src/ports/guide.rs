@@ -1,6 +1,9 @@
 //! Line and waveguide ports: a source plane, and a few planes in front of it that measure the mode.
 
+mod changes;
 mod widening;
+
+use std::ops::Range;
 
 use hertzian_core::Si;
 use hertzian_core::constants::Z0;
@@ -11,8 +14,8 @@ use super::cross_section::{CrossSection, Link, Mode};
 use super::taps::{Class, TapId, Taps, merged};
 use super::{Drive, DriveKind};
 use crate::sampling::{Conductors, Lattice, Media, overlap};
-use crate::spec::error::conflict;
 use crate::{Fault, Port, PortKind, Section};
+pub(crate) use changes::Energies;
 pub(crate) use widening::widest;
 
 /// The cells between the voltage planes.
@@ -22,7 +25,7 @@ pub(super) const GAPS: usize = 3;
 const STANDOFF: usize = 8;
 
 /// The most cells in front of its rectangle that a port looks at.
-pub(crate) const REACH: usize = 2 * STANDOFF + GAPS;
+const REACH: usize = 2 * STANDOFF + GAPS;
 
 #[derive(Clone, Debug)]
 pub(crate) struct GuidePort {
@@ -65,6 +68,19 @@ impl Constants {
     }
 }
 
+/// The nodes along its axis that a port looks at: those near it, and those up to its reference plane.
+pub(crate) fn lookahead(section: &Section, lattice: &Lattice) -> Range<usize> {
+    let lines = lattice.grid.lines(section.axis);
+    let at = section.bounds.min[section.axis.index()];
+    let side = section.behind().side;
+    let [start, reference] =
+        [at, at - side.sign() * section.reference].map(|x| lines.nearest(x, false));
+    match side {
+        Side::Min => start..(start + REACH).max(reference).min(lines.cells()) + 1,
+        Side::Max => start.saturating_sub(REACH).min(reference)..start + 1,
+    }
+}
+
 /// Of the two roots of γ², the one that travels or decays towards the structure.
 pub(super) fn forward_root(square: Complex64) -> Complex64 {
     let root = square.sqrt();
@@ -81,7 +97,8 @@ pub(crate) struct Surroundings<'a> {
 }
 
 /// Where along its axis a port drives and measures.
-pub(super) struct Planes<'a> {
+#[derive(Clone, Copy)]
+pub(crate) struct Planes<'a> {
     surroundings: &'a Surroundings<'a>,
     section: Section,
     /// The node of the rectangle.
@@ -91,33 +108,17 @@ pub(super) struct Planes<'a> {
 }
 
 impl Surroundings<'_> {
-    /// The planes in the middle of the uniform stretch in front of a rectangle.
+    /// The planes of a rectangle, all still at its source.
     pub(super) fn planes(&self, section: &Section, bounds: Bounds) -> Result<Planes<'_>, Fault> {
-        let axis = section.axis;
-        let rectangle = self.nodes(bounds)?;
-        let mut planes = Planes {
+        let planes = Planes {
             surroundings: self,
             section: Section { bounds, ..*section },
-            start: rectangle.start[axis.index()],
-            first: 0,
+            start: self.nodes(bounds)?.start[section.axis.index()],
+            first: 1,
         };
-        let inner = self.lattice.interior.range(axis);
-        let room = match section.behind().side {
-            Side::Min => inner.end - planes.start,
-            Side::Max => planes.start - inner.start,
-        };
-        let is_uniform = |&n: &usize| planes.is_like_source(rectangle, n);
-        let uniform = (1..room.min(REACH)).take_while(is_uniform).count() + 1;
-        if uniform < GAPS + 2 {
-            let end = self.lattice.grid.lines(axis).nodes()[planes.node(uniform.min(room))];
-            return conflict(format!(
-                "the guide in front of it is uniform for only {uniform} cells, up to {axis} = {}; it needs {}, so \
-                 move it back, narrow its rectangle or refine the mesh",
-                Si(end, "m"),
-                GAPS + 2
-            ));
+        if planes.room() < GAPS + 2 {
+            return Err(planes.too_short(planes.room()));
         }
-        planes.first = (uniform - GAPS).div_ceil(2).max(2);
         Ok(planes)
     }
 
@@ -139,6 +140,37 @@ impl Surroundings<'_> {
 }
 
 impl Planes<'_> {
+    /// The planes in the middle of the uniform stretch. `is_uniform` judges the layer so many cells on.
+    pub fn centered(self, is_uniform: impl Fn(usize) -> bool) -> Result<Self, Fault> {
+        let layers = 1..self.room().min(REACH);
+        let uniform = layers.take_while(|&n| is_uniform(n)).count() + 1;
+        if uniform < GAPS + 2 {
+            return Err(self.too_short(uniform));
+        }
+        let first = (uniform - GAPS).div_ceil(2).max(2);
+        Ok(Planes { first, ..self })
+    }
+
+    /// The cells up to the far wall.
+    fn room(&self) -> usize {
+        let inner = self.surroundings.lattice.interior.range(self.section.axis);
+        match self.section.behind().side {
+            Side::Min => inner.end - self.start,
+            Side::Max => self.start - inner.start,
+        }
+    }
+
+    fn too_short(&self, uniform: usize) -> Fault {
+        let axis = self.section.axis;
+        let end = self.surroundings.lattice.grid.lines(axis).nodes()[self.node(uniform)];
+        Fault::Conflict(format!(
+            "the guide in front of it is uniform for only {uniform} cells, up to {axis} = {}; it needs {}, so \
+             move it back or refine the mesh",
+            Si(end, "m"),
+            GAPS + 2
+        ))
+    }
+
     /// The node that lies `n` cells towards the structure.
     fn node(&self, n: usize) -> usize {
         match self.section.behind().side {
@@ -181,13 +213,8 @@ impl Planes<'_> {
 
     /// The nodes in front of a cross section, as far as a port looks.
     pub fn reach(&self, plane: &CrossSection) -> Block {
-        let axis = self.section.axis;
-        let last = self.surroundings.lattice.grid.lines(axis).cells();
-        let range = match self.section.behind().side {
-            Side::Min => self.start..(self.start + REACH).min(last) + 1,
-            Side::Max => self.start.saturating_sub(REACH)..self.start + 1,
-        };
-        plane.nodes.with_range(axis, range)
+        let range = lookahead(&self.section, self.surroundings.lattice);
+        plane.nodes.with_range(self.section.axis, range)
     }
 
     /// A rectangle, moved to the first voltage plane.
@@ -280,6 +307,8 @@ impl GuidePort {
             return Err(Fault::Missing("it has no cross section"));
         };
         let planes = surroundings.planes(section, bounds)?;
+        let rectangle = surroundings.nodes(bounds)?;
+        let planes = planes.centered(|n| planes.is_like_source(rectangle, n))?;
         let plane = planes.cross_section(bounds)?;
         let (mode, nominal) = match port.kind {
             PortKind::Line { conductor, .. } => {

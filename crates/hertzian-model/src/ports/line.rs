@@ -22,7 +22,7 @@ use num_complex::Complex64;
 
 use super::Drive;
 use super::cross_section::Rim;
-use super::guide::{GAPS, GuidePort, Surroundings};
+use super::guide::{GAPS, GuidePort, Planes, Surroundings};
 use super::taps::{TapId, Taps};
 use crate::sampling::Lattice;
 use crate::spec::notes::Notes;
@@ -111,27 +111,34 @@ impl Line {
         let ports: Vec<usize> = group.ports.iter().map(|port| port.0).collect();
         let part = |n: usize| PartKind::Port.nth(ports[n], &model.ports[ports[n]].name);
         let whole = rectangles.iter().fold(rectangles[0], |a, b| a.union(b));
-        let planes = surroundings
-            .planes(&group.section, whole)
-            .map_err(|fault| part(0).fault(fault))?;
-
-        let mut nodes = Vec::new();
-        for (n, (&rectangle, &(_, conductor))) in rectangles.iter().zip(&group.ports).enumerate() {
-            let own = planes.cross_section(rectangle);
-            let node = own.and_then(|own| own.signal_node(conductor));
-            nodes.push(node.map_err(|fault| part(n).fault(fault))?);
-        }
-        let plane = planes
-            .cross_section(whole)
-            .map_err(|fault| part(0).fault(fault))?;
         let [low, high] = model.design_band().unwrap_or([1e9; 2]);
-        let signals = Signals {
-            surroundings,
-            parts: (0..ports.len()).map(part).collect(),
-            nodes,
-            frequency: 0.5 * (low + high),
+        let signals_on = |planes: &Planes| {
+            let mut nodes = Vec::new();
+            for (n, (&rectangle, &(_, conductor))) in
+                rectangles.iter().zip(&group.ports).enumerate()
+            {
+                let own = planes.cross_section(rectangle);
+                let node = own.and_then(|own| own.signal_node(conductor));
+                nodes.push(node.map_err(|fault| part(n).fault(fault))?);
+            }
+            let parts = (0..ports.len()).map(part).collect();
+            Ok::<_, ModelError>(Signals {
+                surroundings,
+                parts,
+                nodes,
+                frequency: 0.5 * (low + high),
+            })
         };
-        signals.check(&planes, &plane, notes)?;
+        let of_first = |fault| part(0).fault(fault);
+
+        let at_source = surroundings
+            .planes(&group.section, whole)
+            .map_err(of_first)?;
+        let plane = at_source.cross_section(whole).map_err(of_first)?;
+        let planes = signals_on(&at_source)?.measuring_planes(at_source, &plane)?;
+        let plane = planes.cross_section(whole).map_err(of_first)?;
+        let signals = signals_on(&planes)?;
+        signals.warn_of_strays(&planes, &plane, notes)?;
         let plane = if signals.are_clear_of_rim(&plane) {
             planes.widened(&plane)
         } else {

@@ -2,12 +2,15 @@
 
 use super::statics::Statics;
 use crate::ports::cross_section::{CrossSection, Mode, Rim};
-use crate::ports::guide::{Planes, Surroundings};
+use crate::ports::guide::{Energies, Planes, Surroundings};
 use crate::spec::notes::Notes;
 use crate::{Fault, ModelError, Part};
 
 /// A rectangle is too small if the field that it cuts off may change the constants by this share.
 const CUT_OFF: f64 = 0.01;
+
+/// A line is uniform while its constants change by less than the first share, or if that leaves no room, the second.
+const UNIFORM: [f64; 2] = [1e-3, 5e-3];
 
 /// The signal conductors of a group.
 pub(super) struct Signals<'a> {
@@ -27,13 +30,21 @@ impl Signals<'_> {
         modes.map_err(|fault| self.parts[0].fault(fault))
     }
 
-    /// Refuses two ports on one conductor, and warns of a conductor that has none.
-    pub fn check(
+    /// The planes in the middle of the stretch along which the line is as it is at its source.
+    pub fn measuring_planes<'p>(
         &self,
-        planes: &Planes,
+        at_source: Planes<'p>,
         plane: &CrossSection,
-        notes: &mut Notes,
-    ) -> Result<(), ModelError> {
+    ) -> Result<Planes<'p>, ModelError> {
+        self.require_distinct(plane)?;
+        let modes = self.modes(plane, [Rim::Dirichlet, Rim::Neumann])?;
+        let energies = Energies::new(&at_source, plane, &modes);
+        let within = |share: f64| at_source.centered(|n| energies.change(n) < share);
+        let planes = within(UNIFORM[0]).or_else(|_| within(UNIFORM[1]));
+        planes.map_err(|fault| self.parts[0].fault(fault))
+    }
+
+    fn require_distinct(&self, plane: &CrossSection) -> Result<(), ModelError> {
         let pieces = plane.pieces_at(&self.nodes);
         for (n, piece) in pieces.iter().enumerate() {
             if let Some(earlier) = pieces[..n].iter().position(|other| other == piece) {
@@ -43,6 +54,17 @@ impl Signals<'_> {
                 ))));
             }
         }
+        Ok(())
+    }
+
+    /// Warns of a conductor that has no port.
+    pub fn warn_of_strays(
+        &self,
+        planes: &Planes,
+        plane: &CrossSection,
+        notes: &mut Notes,
+    ) -> Result<(), ModelError> {
+        let pieces = plane.pieces_at(&self.nodes);
         if !plane.has_islands(&pieces) {
             return Ok(());
         }
