@@ -222,7 +222,8 @@ fn a_line_has_its_loss_and_no_more() {
     let rough = Roughness::huray(5e-7, 2.0);
     let surface = |frequency: f64| (PI * frequency * MU0 / COPPER).sqrt();
     let smooth = |frequency: f64| surface(frequency) * 2.0 / (Z0 * MM);
-    let cases: [(&str, Material, Material, &dyn Fn(f64) -> f64); 5] = [
+    type Loss<'a> = &'a dyn Fn(f64) -> f64;
+    let cases: [(&str, Material, Material, Loss); 5] = [
         (
             "no loss",
             Material::pec(),

@@ -206,7 +206,7 @@ impl Network {
             single[port] = false;
         }
         // Each new port's name, and the weights of the old ones in its voltage and in its current.
-        let mut modes: Vec<(String, Vec<(usize, [f64; 2])>)> = Vec::new();
+        let mut modes = Vec::new();
         for (mode, [voltage, current], sign) in [
             ("differential", [1.0, 0.5], -1.0),
             ("common", [0.5, 1.0], 1.0),

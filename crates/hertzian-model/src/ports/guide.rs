@@ -267,7 +267,7 @@ impl Planes<'_> {
                 -weight / (nominal * lattice.area(edge) * lattice.length(edge)),
             )
         };
-        let terms = merged(lattice, self.voltage(plane, mode, 1).into_iter());
+        let terms = merged(lattice, self.voltage(plane, mode, 1));
         Drive::new(DriveKind::Current, terms.into_iter().map(density).collect())
     }
 
@@ -280,11 +280,11 @@ impl Planes<'_> {
         GuidePort {
             voltages: std::array::from_fn(|n| {
                 let terms = self.voltage(plane, mode, first + n);
-                taps.add(Class::Voltage, lattice, terms.into_iter())
+                taps.add(Class::Voltage, lattice, terms)
             }),
             currents: std::array::from_fn(|n| {
                 let terms = self.current(plane, mode, first + n);
-                taps.add(Class::Current, lattice, terms.into_iter())
+                taps.add(Class::Current, lattice, terms)
             }),
             widths: std::array::from_fn(|n| lines.widths()[self.cell(first + n)]),
             shift: section.reference
