@@ -69,3 +69,32 @@ fn a_via_has_its_true_radius_on_any_cells() {
         below("lattice of vias", found / exact - 1.0, 0.005);
     }
 }
+
+#[test]
+fn a_sheet_of_current_between_thick_foils_sends_its_plane_wave() {
+    let foil = |z: f64| {
+        let shape = Shape::cuboid(mm(0.0, 0.0, z), mm(12.0, 2.0, z + 0.07));
+        Object::new(shape, Material::pec())
+    };
+    let sheet = Bounds::new(mm(2.0, 0.0, 0.0), mm(2.0, 2.0, 0.5));
+    let walls = Boundary::all(Wall::Pec).with_axis(Axis::X, Wall::Pml);
+    let model = Model::new()
+        .with_sweep([5e9])
+        .with_domain(mm(0.0, 0.0, -0.07), mm(12.0, 2.0, 0.57))
+        .with_boundary(walls.with_axis(Axis::Y, Wall::Pmc))
+        .with_object(foil(-0.07))
+        .with_object(foil(0.5))
+        .with_current(CurrentSource::new(Distribution::uniform(
+            sheet,
+            Vector::z(),
+        )))
+        .with_probe(Probe::field(
+            Component::new(Field::Electric, Axis::Z),
+            mm(9.0, 1.0, 0.02),
+        ));
+    let field = solve(&model).responses[0].probes[0]
+        .spectrum
+        .at(5e9)
+        .unwrap();
+    below("wave of a sheet", field.norm() / (0.5 * Z0) - 1.0, 0.005);
+}

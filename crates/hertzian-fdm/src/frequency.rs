@@ -40,7 +40,7 @@ impl Job<'_> {
         let mut solver = Fast::new(equations, &self.plan)?;
         let (goal, limit) = (
             self.goal(equations.frequency),
-            self.limit().unwrap_or(10_000),
+            self.limit().unwrap_or_else(|| self.patience()),
         );
         self.each_excitation(equations, observer, |excitation, observer| {
             solver.solve(excitation, goal, limit, observer)

@@ -156,4 +156,14 @@ impl<'a> Job<'a> {
             && bytes < RESCUE_BYTES
             && require_memory(bytes as u64).is_ok()
     }
+
+    /// The iterations that are tried if no limit was set: as many as would cost a direct solve, if one may follow.
+    pub fn patience(&self) -> u64 {
+        const BOUNDS: [u64; 2] = [300, 10_000];
+        if !self.may_rescue() {
+            return BOUNDS[1];
+        }
+        let direct = Cost::new(self.discrete, self.settings.method).operations;
+        ((direct / self.plan.iteration_cost()) as u64).clamp(BOUNDS[0], BOUNDS[1])
+    }
 }

@@ -12,6 +12,9 @@ use super::outline;
 use crate::equations::{Equations, mean_width};
 use crate::layout::Layout;
 
+/// The iterations that most models take for one excitation.
+const USUAL_ITERATIONS: f64 = 40.0;
+
 /// A medium that differs from the background by more than this factor is treated locally, if it is rare.
 const CONTRAST: f64 = 9.0;
 
@@ -93,7 +96,12 @@ impl Plan {
         let products = 48.0 * m0 * m1 * n2 * (m2 + n1);
         let passes = m0 * (600.0 * n1 * n2 + m1 * (2e3 * m2 + 2e4));
         let bases = 2e3 * (n1.powi(3) + n2.powi(3));
-        bases + 40.0 * excitations as f64 * (products + passes)
+        bases + USUAL_ITERATIONS * excitations as f64 * (products + passes)
+    }
+
+    /// Roughly the operations of one iteration.
+    pub fn iteration_cost(&self) -> f64 {
+        (self.cost(1) - self.cost(0)) / USUAL_ITERATIONS
     }
 
     /// Whether diagonalising the first slot too would cost less than a hundred iterations.

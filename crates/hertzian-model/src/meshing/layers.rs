@@ -33,7 +33,7 @@ impl Demands<'_> {
             self.add_spaces(layer);
         }
         for via in &layout.vias {
-            let size = (2.0 * via.radius).max(self.drawing.bulk / AT_VIA) / self.sizes.refinement;
+            let size = via.radius.max(self.drawing.bulk / AT_VIA) / self.sizes.refinement;
             let cause = Cause::of_object("the radius of", via.object);
             for (axis, at) in plane_axes(via.axis).into_iter().zip(via.center) {
                 if self.model.mesh.is_automatic(axis) {

@@ -535,7 +535,8 @@ impl Board<'_> {
                 });
                 let amount: f64 = picked.iter().map(|share| share.1).product();
                 let amount = if conserved {
-                    amount / (lattice.area(sample) * lattice.length(sample))
+                    amount * self.over_free_stretch(sample, bounds)
+                        / (lattice.area(sample) * lattice.length(sample))
                 } else {
                     f64::from(lattice.resolve(sample) == Some(sample))
                 };
@@ -554,6 +555,26 @@ impl Board<'_> {
         Ok(terms)
     }
 
+    /// The factor on a source or probe in a box, for an edge whose voltage lies over a free stretch beside a foil
+    /// and not over its own length.
+    fn over_free_stretch(&self, edge: Sample, bounds: Bounds) -> f64 {
+        let Some(&free) = self.conductors.standing.get(&edge) else {
+            return 1.0;
+        };
+        let axis = edge.component.axis;
+        let nodes = &self.lattice.grid.lines(axis).nodes()[edge.index[axis.index()]..];
+        let [from, to] = bounds.range(axis);
+        let [before, after] = [[nodes[0], nodes[1]], free].map(|[low, high]| {
+            let overlap = high.min(to) - low.max(from);
+            if to - from > self.lattice.slack {
+                overlap.max(0.0) / (high - low)
+            } else {
+                (high - low).recip()
+            }
+        });
+        if before > 0.0 { after / before } else { 1.0 }
+    }
+
     fn probes(&mut self, notes: &mut Notes) -> Result<(), ModelError> {
         for (n, probe) in self.model.probes.iter().enumerate() {
             let part = PartKind::Probe.nth(n, &probe.name);
@@ -561,11 +582,13 @@ impl Board<'_> {
             let id = match probe.kind {
                 ProbeKind::Field(component, _) => {
                     let class = [Class::Electric, Class::Magnetic][component.field.index()];
-                    self.taps.add(
-                        class,
-                        self.lattice,
-                        interpolation(self.lattice, component, bounds.min),
-                    )
+                    let terms = interpolation(self.lattice, component, bounds.min).into_iter();
+                    let terms: Vec<(Sample, f64)> = terms
+                        .map(|(sample, weight)| {
+                            (sample, weight * self.over_free_stretch(sample, bounds))
+                        })
+                        .collect();
+                    self.taps.add(class, self.lattice, terms)
                 }
                 ProbeKind::Voltage(gap) | ProbeKind::Line { gap, .. } => {
                     let span = Span::new(self.lattice, self.conductors, &Gap { bounds, ..gap });

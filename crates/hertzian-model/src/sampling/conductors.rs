@@ -26,6 +26,8 @@ pub(crate) struct Conductors {
     pub cuts: SampleMap<Cut>,
     /// The edges that the rim of a foil cuts.
     pub rim_cuts: SampleMap<Cut>,
+    /// For each edge that stands on a foil with a thickness, the stretch of its axis that is free.
+    pub standing: SampleMap<[f64; 2]>,
     /// For each label, the radius if the object is a wire thinner than a cell.
     pub radii: Vec<Option<f64>>,
     /// For each label, the normal if the object became a sheet along the mesh.
@@ -61,6 +63,7 @@ impl Conductors {
             labels,
             cuts: SampleMap::default(),
             rim_cuts: SampleMap::default(),
+            standing: SampleMap::default(),
             radii,
             normals,
             opened: FxHashMap::default(),

@@ -80,6 +80,7 @@ impl Foils {
             .filter(|&(edge, label)| conductors.label(edge) < label)
             .collect();
         conductors.set(later);
+        conductors.standing = foils.free.clone();
         note_landed(printed, conductors, landed);
         foils
     }
