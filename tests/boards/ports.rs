@@ -90,6 +90,41 @@ fn ports_side_by_side_share_a_lead() {
 }
 
 #[test]
+fn a_lead_takes_in_no_land_and_no_grounded_strip() {
+    let folder = Folder::new();
+    let via = |x: f64| format!("(via (at {x} -3) (size 0.6) (drill 0.3) (layers F.Cu In2.Cu))");
+    let fenced =
+        build(&microstrip(&folder, &(via(-10.1) + &via(-9.0))).with_port(rightward(-10.0, 0.0)));
+    assert_eq!(
+        [
+            named(&fenced, "via").count(),
+            named(&fenced, "F.Cu").count()
+        ],
+        [1, 2]
+    );
+    let resonator = track("F.Cu", [-14.0, 0.5], [-5.0, 0.5])
+        + &track("F.Cu", [-5.0, 0.5], [-5.0, 3.0])
+        + &via(-5.0);
+    let coupled = build(&microstrip(&folder, &resonator).with_port(rightward(-10.0, 0.0)));
+    assert!(covers(&coupled, "F.Cu", [-13.0, 0.5]) && !covers(&coupled, "F.Cu", [-16.0, 0.5]));
+}
+
+#[test]
+fn every_kind_of_lead_is_uniform_on_the_automatic_mesh() {
+    let folder = Folder::new();
+    let whole = microstrip(&folder, "").with_port(rightward(-14.0, 0.0));
+    for board in [
+        whole.clone(),
+        whole.with_region([-0.015, -0.01], [0.0, 0.01]),
+    ] {
+        for model in [model(), model().with_field_frequencies([3e9])] {
+            let model = board.build(&model).unwrap().add_to(model);
+            assert_eq!(model.discretize().unwrap().warnings(), [""; 0]);
+        }
+    }
+}
+
+#[test]
 fn a_stripline_port_spans_its_two_planes() {
     let items = track("In1.Cu", [0.0, -15.0], [0.0, 15.0]) + &plane("F.Cu") + &plane("In2.Cu");
     let port = BoardPort::trace(

@@ -9,7 +9,7 @@ use crate::layout::Layout;
 /// The cells of the automatic mesh in a wavelength.
 const CELLS_PER_WAVELENGTH: f64 = 20.0;
 
-/// The cells between the board and the wall that a port's lead runs to.
+/// The least cells between the board or any other object and the wall that a port's lead runs to.
 const CLEARANCE: f64 = 6.0;
 
 /// The sides of the domain. Each is known by its axis and by 0 for its low or 1 for its high end.

@@ -25,11 +25,11 @@ const MARGIN: [f64; 2] = [8.0, 3.0];
 /// The least such multiple of its height, where other conductors leave no more room.
 const LEAST_MARGIN: f64 = 2.0;
 
-/// The cells between the rectangle and the reference plane.
-const LEAD_CELLS: f64 = 8.0;
+/// The share of the lead's margin that the port's rectangle takes. Its sides then lie on the return conductors.
+const RECTANGLE: f64 = 0.9;
 
-/// The cells between the rectangle and the board's edge, if a far field is wanted.
-const RADIATOR_CELLS: f64 = 12.0;
+/// The length of uniform lead in front of the rectangle, in cells.
+const LEAD_CELLS: f64 = 6.0;
 
 /// A trace at the reference plane of its port.
 pub(super) struct Line {
@@ -203,6 +203,26 @@ impl Line {
         (nets.is_plane(piece) && high - low > 1.1 * self.width()).then_some(piece)
     }
 
+    /// The distances to the two edges of the nearest ground on a side, in a layer between the planes.
+    fn flank(&self, layout: &Layout, nets: &Nets, side: usize) -> Option<[f64; 2]> {
+        let mut nearest: Option<[f64; 2]> = None;
+        for layer in self.layers(layout) {
+            let copper = &layout.copper[layer].area;
+            for span in copper.spans(self.axis, self.section()) {
+                let [near, far] = [span[1 - side], span[side]]
+                    .map(|edge| (edge - self.span[side]) * outward(side));
+                let middle = point_on(self.axis, self.section(), (span[0] + span[1]) / 2.0);
+                let is_pour =
+                    |piece: Piece| nets.is_plane(piece) && land(copper, piece.index).is_none();
+                let is_nearer = near > 0.0 && nearest.is_none_or(|other| near < other[0]);
+                if is_nearer && nets.piece_at(layer, middle).is_some_and(is_pour) {
+                    nearest = Some([near, far]);
+                }
+            }
+        }
+        nearest
+    }
+
     /// The pieces that carry the return current.
     fn returns(&self, nets: &Nets) -> Vec<Piece> {
         let planes = self.planes.into_iter().flatten();
@@ -253,7 +273,7 @@ pub(super) fn connect(
         walls.put_behind(
             lead.line.axis,
             lead.line.behind,
-            lead.line.ahead(-lead.length),
+            lead.line.ahead(-lead.length - walls.cell),
         );
     }
     let mut placed = Vec::new();
@@ -345,16 +365,14 @@ impl<'a> Lead<'a> {
     ) -> Option<Lead<'a>> {
         let height = line.height(layout);
         let reach = (MARGIN[0] * height).max(MARGIN[1] * line.width());
-        // Beyond the edge of a coplanar ground the field dies within a few gaps or heights.
-        let wanted =
-            [0, 1].map(
-                |side| match line.coplanar_ground(nets, side).and(line.gap(side)) {
-                    Some(gap) if line.planes != [None; 2] => {
-                        reach.min(2.0 * gap + LEAST_MARGIN * height)
-                    }
-                    _ => reach,
-                },
-            );
+        let wanted = [0, 1].map(|side| match line.flank(layout, nets, side) {
+            // Beyond the edge of a pour the field dies within a few gaps or heights. The lead ends within the pour.
+            Some([near, far]) if line.planes != [None; 2] => {
+                let least = LEAST_MARGIN * height;
+                reach.min(2.0 * near + least).min(far).max(least)
+            }
+            _ => reach,
+        });
         let mut margins = wanted;
         for obstacle in obstacles(
             line,
@@ -381,22 +399,21 @@ impl<'a> Lead<'a> {
             .iter()
             .filter(|object| object.material.metal.is_some());
         let is_housed = metals.any(|object| object.bounds().touches(&trace));
-        let length = (LEAD_CELLS * walls.cell).min(4.0 * reach);
-        // The far field is taken on a box that ends at the port's planes, so those must lie beyond the board.
-        let is_radiator =
-            !walls.model.field_frequencies.is_empty() && !layout.cut[line.axis][line.behind];
+        // The ground narrows at the board's edge, so the port stands beyond that. The far field's box ends at the
+        // port's planes, so for a far field those must lie beyond the edge too.
+        let is_radiator = !walls.model.field_frequencies.is_empty();
         let to_edge = (layout.window.range(line.axis)[line.behind] - line.at).abs();
-        let for_far_field = if is_radiator {
-            to_edge + RADIATOR_CELLS * walls.cell
-        } else {
-            0.0
+        let length = match layout.cut[line.axis][line.behind] {
+            true => (LEAD_CELLS * walls.cell).min(4.0 * reach),
+            false if is_radiator => to_edge + 2.0 * LEAD_CELLS * walls.cell,
+            false => to_edge + LEAD_CELLS * walls.cell,
         };
         let is_open = walls.kind(line.axis, line.behind).is_open();
         (has_room && is_open && !is_housed).then(|| Lead {
             line,
             margins,
             headroom: 0.75 * reach,
-            length: length.max(for_far_field),
+            length,
         })
     }
 
@@ -462,7 +479,11 @@ impl<'a> Lead<'a> {
         };
         let [bottom, top] = walls.clipped(2, [bottom, top]);
         let plane = Area::snap(line.ahead(-self.length.min(room)));
-        let corner = |n: usize, z: f64| raised(point_on(axis, plane, across[n]), z);
+        let sides = walls.clipped(
+            1 - axis,
+            line.widened(self.margins.map(|margin| RECTANGLE * margin)),
+        );
+        let corner = |n: usize, z: f64| raised(point_on(axis, plane, Area::snap(sides[n])), z);
         let mut section = Section::new(Axis::ALL[axis], corner(0, bottom), corner(1, top));
         section.reversed = line.behind == 1;
         section.reference = (line.at - plane).abs();
@@ -491,11 +512,24 @@ fn obstacles(
         .iter()
         .filter_map(|l| nets.piece_at(l.layer, l.center(0.0)))
         .collect();
+    // A grounded strip that crosses the plane, such as a resonator, would become an endless line.
+    let is_finger = |piece: Piece| {
+        let copper = &layout.copper[piece.layer].area;
+        let crosses = |bounds: Rect| {
+            let is_narrow =
+                bounds.size()[1 - line.axis] < 0.25 * layout.window.size()[1 - line.axis];
+            is_narrow && line.is_behind(bounds.min) != line.is_behind(bounds.max)
+        };
+        let is_strip = piece.layer == line.layer && land(copper, piece.index).is_none();
+        is_strip && copper.piece_bounds(piece.index).is_some_and(crosses)
+    };
     let mut found = Vec::new();
     for layer in line.layers(layout) {
         let foreign = layout.copper[layer].area.filtered(|index| {
             let piece = Piece { layer, index };
-            let is_ground = grounds.contains(&nets.of_piece(piece)) && !fronts.contains(&piece);
+            let is_ground = grounds.contains(&nets.of_piece(piece))
+                && !fronts.contains(&piece)
+                && !is_finger(piece);
             !is_ground && !returns.contains(&piece)
         });
         let near = foreign.near(behind).intersection(&Area::rect(behind));

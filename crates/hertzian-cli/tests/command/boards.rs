@@ -38,7 +38,7 @@ fn measurements_are_compared_at_one_impedance() {
     desk.write("a.s1p", resistor("50", 0.2));
     desk.write("b.S1P", resistor("75", 0.0));
     desk.write("c.s1p", resistor("50", 0.25));
-    let said = desk.run("compare a.s1p b.S1P c.s1p", 0);
+    let said = desk.run("compare a.s1p b.S1P c.s1p", 0).replace('−', "-");
     let differences = said
         .lines()
         .filter_map(|line| line.trim().strip_prefix("|S|: "));
