@@ -20,15 +20,11 @@ fn of_ports(network: &Network) -> impl Iterator<Item = (String, Tdr)> {
 
 /// Values against time, until well after the reflection has settled.
 fn until_settled(tdr: &Tdr, values: &[f64]) -> Vec<Place> {
-    let reflection = tdr.reflection();
-    let last = reflection.last().copied().unwrap_or(0.0);
-    let swing = reflection
-        .iter()
-        .map(|rho| (rho - last).abs())
-        .fold(0.0, f64::max);
-    let settled = reflection
-        .iter()
-        .rposition(|rho| (rho - last).abs() > 0.05 * swing);
+    // The slope decides, as the level of a lossy line creeps for a long time.
+    let pairs = tdr.reflection().windows(2);
+    let slopes: Vec<f64> = pairs.map(|pair| (pair[1] - pair[0]).abs()).collect();
+    let steepest = slopes.iter().copied().fold(0.0, f64::max);
+    let settled = slopes.iter().rposition(|&slope| slope > 0.1 * steepest);
     let end = 1.5 * tdr.times()[settled.unwrap_or(0)].max(4.0 * tdr.rise_time());
     let points = tdr
         .times()
