@@ -409,7 +409,7 @@ impl<'a> Lead<'a> {
             false => to_edge + LEAD_CELLS * walls.cell,
         };
         let is_open = walls.kind(line.axis, line.behind).is_open();
-        (has_room && is_open && !is_housed).then(|| Lead {
+        (has_room && is_open && !is_housed).then_some(Lead {
             line,
             margins,
             headroom: 0.75 * reach,
