@@ -77,7 +77,7 @@ impl Surroundings {
         for other in layout.layers.iter().filter(|other| other.normal == normal) {
             found.meet(drawing, other.range, |apart| {
                 other.pieces_in(around(place, apart)).next()?;
-                let under = footing(rim, apart);
+                let under = footing(drawing, layer, rim, apart);
                 let covers = |piece: usize| other.pieces[piece].overlap(under) == Overlap::Inside;
                 Some(other.pieces_in(under).any(covers))
             });
@@ -103,7 +103,7 @@ impl Surroundings {
             self.approach(drawing, separation(&solid.bounds, &column));
             let face = footprint(&solid.bounds, layer.normal);
             self.meet(drawing, solid.bounds.range(layer.normal), |apart| {
-                let under = footing(rim, apart);
+                let under = footing(drawing, layer, rim, apart);
                 let covers = (0..2).all(|n| face[n][0] <= under[n][0] && under[n][1] <= face[n][1]);
                 touches(face, around(place, apart)).then_some(covers)
             });
@@ -144,9 +144,15 @@ impl Surroundings {
     }
 }
 
-/// The patch just inside a rim that a conductor at a distance must cover to be its ground plane.
-fn footing(rim: &Rim, distance: f64) -> Rectangle {
-    around(stepped(rim.middle(), rim.normal, -distance), 0.5 * distance)
+/// The patch just inside a rim that a conductor at a distance must cover to be its ground plane. Nothing is
+/// asked of it beyond the domain.
+fn footing(drawing: &Drawing, layer: &Layer, rim: &Rim, distance: f64) -> Rectangle {
+    let patch = around(stepped(rim.middle(), rim.normal, -distance), 0.5 * distance);
+    let domain = footprint(
+        &drawing.domain.grown(-4.0 * drawing.tolerance),
+        layer.normal,
+    );
+    [0, 1].map(|n| patch[n].map(|x| x.max(domain[n][0]).min(domain[n][1])))
 }
 
 /// The largest distance along an axis between two boxes. It is not positive if they touch.

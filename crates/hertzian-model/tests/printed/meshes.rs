@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use hertzian_model::{Axis, Material, Model, Object, Shape};
+use hertzian_model::{Axis, Material, Model, Object, Port, Section, Shape};
 use proptest::prelude::*;
 
 use crate::lines::Line;
-use crate::{MM, block};
+use crate::{MM, block, mm};
 
 fn board() -> Model {
     let laminate = block(
@@ -89,4 +89,34 @@ fn many_small_boxes_get_a_bounded_mesh_and_a_warning() {
         "{:?}",
         discrete.warnings()
     );
+}
+
+#[test]
+fn a_line_over_a_drawn_ground_is_uniform_up_to_the_walls() {
+    let port = Section::new(Axis::X, mm([-10.0, -9.0, -1.0]), mm([-10.0, 9.0, 6.0]));
+    let mut model = Model::new()
+        .with_domain(mm([-10.0, -10.0, -5.0]), mm([10.0, 10.0, 8.0]))
+        .with_object(block(
+            "",
+            [-10.0, -10.0, -1.0],
+            [10.0, 10.0, 0.0],
+            Material::dielectric(4.0),
+        ))
+        .with_object(block(
+            "",
+            [-10.0, -10.0, -1.035],
+            [10.0, 10.0, -1.0],
+            Material::pec(),
+        ))
+        .with_object(block(
+            "",
+            [-10.0, -1.0, 0.0],
+            [10.0, 1.0, 0.035],
+            Material::pec(),
+        ))
+        .with_port(Port::line(port));
+    for frequency in [5e9, 8e9, 20e9] {
+        model.sweep = vec![frequency];
+        assert_eq!(model.discretize().unwrap().conductors().len(), 2);
+    }
 }
