@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
-use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{BenchmarkId, Criterion, Throughput};
 use hertzian::board::{Board, Layer};
 use hertzian::prelude::*;
 
@@ -94,5 +94,8 @@ fn load(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, load);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    load(&mut criterion);
+    criterion.final_summary();
+}
