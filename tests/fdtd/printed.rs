@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use crate::common::*;
 
 /// A stripline resonator of 20 × 2 mm in a closed box, turned about its middle and shifted.
-fn resonator(degrees: f64, shift: Vector) -> f64 {
+fn resonator(degrees: f64, shift: Vector, refinement: f64) -> f64 {
     let strip = Shape::cuboid(mm(-10.0, -1.0, 0.0), mm(10.0, 1.0, 0.035));
     let strip = Object::new(strip, Material::pec())
         .rotated(Vector::z(), degrees.to_radians())
@@ -14,6 +14,7 @@ fn resonator(degrees: f64, shift: Vector) -> f64 {
     let model = Model::new()
         .with_domain(mm(-14.0, -14.0, -1.0), mm(14.0, 14.0, 1.035))
         .with_boundary(Wall::Pec)
+        .with_mesh(Meshing::refined(refinement))
         .with_object(strip);
     let below_its_end = mm(8.0 * cosine, 8.0 * sine, -0.5) + shift;
     ring(model, 7.2e9, below_its_end, Vector::z()).frequency
@@ -21,10 +22,16 @@ fn resonator(degrees: f64, shift: Vector) -> f64 {
 
 #[test]
 fn a_resonator_rings_alike_however_it_is_turned_and_shifted() {
-    let straight = resonator(0.0, Vector::zeros());
-    for (degrees, shift) in [(3.0, 0.0), (20.0, 0.13), (45.0, 0.0), (121.0, 0.41)] {
-        let turned = resonator(degrees, Vector::new(shift, 0.3 * shift, 0.0) * MM);
-        below("turned resonator", turned / straight - 1.0, 0.005);
+    let converged = resonator(0.0, Vector::zeros(), 2.5);
+    for (degrees, shift) in [
+        (0.0, 0.0),
+        (3.0, 0.0),
+        (20.0, 0.13),
+        (45.0, 0.0),
+        (121.0, 0.41),
+    ] {
+        let turned = resonator(degrees, Vector::new(shift, 0.3 * shift, 0.0) * MM, 1.0);
+        below("turned resonator", turned / converged - 1.0, 0.005);
     }
 }
 

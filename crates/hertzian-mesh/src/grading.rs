@@ -34,6 +34,9 @@ struct Limit {
 /// The wanted cell size between two fixed points, as the corners (x, size) of a piecewise linear function.
 struct Gap(Vec<[f64; 2]>);
 
+/// A gap between fixed points is short if it needs no more cells than this.
+const SHORT: f64 = 3.0;
+
 /// Counts this close above a whole number are that number.
 const ROUNDING: f64 = 1e-9;
 
@@ -75,7 +78,7 @@ impl Grading {
         self
     }
 
-    /// Adds no cell beside a short gap unless the ratio needs it. The lines are less even, and the narrowest cell is
+    /// Adds no cell to a gap of up to three unless the ratio needs it. The lines are less even, and the narrowest cell is
     /// often wider.
     #[must_use]
     pub fn sparing(mut self) -> Grading {
@@ -101,7 +104,7 @@ impl Grading {
         let mut limits = self.limits.clone();
         let needed = self.gaps(&fixed, &limits);
         for (gap, ends) in needed.iter().zip(fixed.windows(2)) {
-            if gap.count() <= 3.0 {
+            if gap.count() <= SHORT {
                 let size = (ends[1] - ends[0]) / gap.count();
                 limits.push(Limit {
                     from: ends[0],
@@ -112,12 +115,10 @@ impl Grading {
         }
         let gaps = self.gaps(&fixed, &limits);
         Lines::check_count(gaps.iter().map(Gap::count).sum())?;
-        // The size function leaves a tenth of the ratio to spare.
-        let spare = if self.sparing { 1.1 } else { 1.0 };
         let divide = |(gap, needed): (&Gap, &Gap)| {
-            let count = (gap.demand() / spare - ROUNDING).ceil();
-            let least = if self.sparing { needed.count() } else { 1.0 };
-            gap.divide(count.max(least) as usize)
+            let spared = self.sparing && needed.count() <= SHORT;
+            let gap = if spared { needed } else { gap };
+            gap.divide(gap.count() as usize)
         };
         let mut pieces: Vec<Vec<f64>> = gaps.iter().zip(&needed).map(divide).collect();
         self.balance(&gaps, &mut pieces)?;

@@ -15,8 +15,8 @@ use crate::geometry::tree::touches;
 const BETWEEN_LAYERS: f64 = 2.0;
 /// Cells at a via are this many times finer than the bulk, unless the via is wider.
 const AT_VIA: f64 = 4.0;
-/// Along a straight rim, cells at its corners may be this many times as large as those across it.
-const AT_CORNER: f64 = 1.5;
+/// Along a layer, a wavelength gets this many times the usual cells. Waves on 20 cells are 0.4% slow, and on 28, 0.2%.
+const ALONG_LAYER: f64 = 1.4;
 /// A foil gets a line on each face once it is this share of a cell thick.
 const THICK: f64 = 0.7;
 
@@ -30,6 +30,7 @@ impl Demands<'_> {
                 .map(|(rim, around)| self.need(layer, &pads, rim, around))
                 .collect();
             self.add_rims(layer, surroundings, &needs);
+            self.add_wavelength(layer);
             self.add_spaces(layer);
         }
         for via in &layout.vias {
@@ -69,7 +70,7 @@ impl Demands<'_> {
                 }
                 for (end, neighbor) in rim.ends.iter().zip(rim.neighbors) {
                     if dot(neighbor, rim.normal) < 0.9 && self.model.mesh.is_automatic(axes[n]) {
-                        self.limit(axes[n], [end[n]; 2], AT_CORNER * size, cause);
+                        self.limit(axes[n], [end[n]; 2], size, cause);
                     }
                 }
             }
@@ -87,6 +88,23 @@ impl Demands<'_> {
                 same
             });
             self.marks[axis.index()].extend(marks);
+        }
+    }
+
+    /// Keeps down the dispersion of the waves that a layer's rims guide.
+    fn add_wavelength(&mut self, layer: &Layer) {
+        let rims = &layer.rims.all;
+        if rims.is_empty() {
+            return;
+        }
+        let permittivity = 0.5 * (layer.supports[0].max(1.0) + layer.supports[1].max(1.0));
+        let size = self.sizes.vacuum / (ALONG_LAYER * permittivity.sqrt());
+        let cause = Cause::of_object("the wavelength along", layer.members[0].object);
+        let ranges = extent(rims.iter().flat_map(|rim| &rim.ends));
+        for (axis, range) in plane_axes(layer.normal).into_iter().zip(ranges) {
+            if self.model.mesh.is_automatic(axis) {
+                self.limit(axis, range, size, cause);
+            }
         }
     }
 

@@ -6,7 +6,8 @@
 //!
 //! ∫J² ds = π/2 over the side, and q/2 over a face up to the distance s = (t/π)(sinh q cosh q − q),
 //!
-//! for the field that tends to √(u + jz).
+//! for the field that tends to √(u + jz). Near a ground plane the current is that of the half plane times a smooth
+//! factor, which the two static fields give.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -18,11 +19,15 @@ use super::Corrections;
 use super::frame::{Frame, NORMAL, next};
 use super::raster::Raster;
 use super::rims::Site;
+use super::stencil::Strip;
 use crate::Metal;
 use crate::sampling::{Label, Scene};
 
 /// A lossy sheet of no given thickness is taken to be this many skin depths thick at its rims.
-pub(crate) const ASSUMED_DEPTHS: f64 = 10.0;
+const ASSUMED_DEPTHS: f64 = 10.0;
+
+/// Currents are compared over at least this share of a cell.
+const NEAR_RIM: f64 = 0.1;
 
 /// The thickness that limits the crowding at the rims of an object, if it is lossy.
 fn rim_thickness(scene: &Scene, label: Label, [low, high]: [f64; 2]) -> Option<f64> {
@@ -74,9 +79,21 @@ pub(super) fn add_crowded(scene: &Scene, site: &Site, found: &mut Vec<(Sample, L
     let Some(thickness) = rim_thickness(scene, label, section.around.range) else {
         return;
     };
-    let Some(statics) = section.isolated() else {
+    let (Some(statics), Some(isolated)) = (section.field(Field::Magnetic), section.isolated())
+    else {
         return;
     };
+    let faces = Side::ALL.map(|side| {
+        frame.position(NORMAL, false, section.planes[side.index()])
+            + side.sign() * 1e-3 * stencil.width
+    });
+    // The square of the current between two points of the surface, as a share of that on the half plane.
+    let gain = |from: [f64; 2], to: [f64; 2]| {
+        let [own, alone] = [statics, isolated]
+            .map(|field| field.flux(to[0], to[1]) - field.flux(from[0], from[1]));
+        (own / alone).powi(2)
+    };
+    let near = -NEAR_RIM * stencil.width;
     let along = match site.centered {
         [false, false] => return,
         [false, true] => 0,
@@ -87,6 +104,7 @@ pub(super) fn add_crowded(scene: &Scene, site: &Site, found: &mut Vec<(Sample, L
         let [first, last] = section.planes;
         let side = 1e-4 * stencil.width;
         let integral = stencil.mean_slope(|u| if u > side { FRAC_PI_2 } else { 0.0 })
+            * gain([near, faces[0]], [near, faces[1]])
             / (last + 1 - first) as f64;
         for k in (first..=last).filter(|_| integral > 0.0) {
             let [below, above] = frame.span(NORMAL, false, k);
@@ -103,14 +121,22 @@ pub(super) fn add_crowded(scene: &Scene, site: &Site, found: &mut Vec<(Sample, L
         }
         return;
     }
-    let integral = -stencil.mean_slope(|u| face_integral(-u, thickness));
     // Only the current along the rim crowds, and it has no field along the rim.
     let square = stencil.center.gradient[along].powi(2);
     let crowds = square / (square + 0.02) * 1.02;
-    for cell in Side::ALL
-        .into_iter()
-        .filter_map(|side| frame.beside(section.planes, side))
-    {
+    for side in Side::ALL {
+        let Some(cell) = frame.beside(section.planes, side) else {
+            continue;
+        };
+        let face = faces[side.index()];
+        let of_strip = |strip: &Strip| {
+            let [from, to] = strip.range;
+            let alone = face_integral(-from, thickness) - face_integral(-to, thickness);
+            let gain = gain([from.min(to.min(0.0) + near), face], [to.min(0.0), face]);
+            strip.share * gain * alone / (to - from)
+        };
+        let in_metal = stencil.strips.iter().filter(|strip| strip.range[0] < 0.0);
+        let integral: f64 = in_metal.map(of_strip).sum();
         let z = frame.position(NORMAL, true, cell);
         let strength = stencil.mean_slope(|u| statics.flux(u, z));
         let crowded = if integral > 0.0 {
