@@ -35,6 +35,24 @@ fn models() -> impl Strategy<Value = Model> {
     )
 }
 
+/// No cell is too wide for the wavelength, a sliver, or out of step with its neighbour.
+fn keeps_its_sizes(lines: &Lines, model: &Model) -> Result<(), TestCaseError> {
+    let wavelength = C0 / model.sweep[0];
+    prop_assert!(lines.max_width() <= 1.001 * wavelength / 20.0);
+    prop_assert!(
+        lines.min_width() > 10e-6,
+        "a sliver of {} m",
+        lines.min_width()
+    );
+    let ratio = lines
+        .widths()
+        .windows(2)
+        .map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0]))
+        .fold(1.0, f64::max);
+    prop_assert!(ratio <= 1.001 * model.mesh.grading, "{ratio}");
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 
@@ -43,10 +61,7 @@ proptest! {
         let (grid, wavelength) = (model.grid().unwrap(), C0 / model.sweep[0]);
         for axis in Axis::ALL {
             let lines = grid.lines(axis);
-            prop_assert!(lines.max_width() <= 1.001 * wavelength / 20.0);
-            prop_assert!(lines.min_width() > 10e-6, "a sliver of {} m", lines.min_width());
-            let ratio = lines.widths().windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);
-            prop_assert!(ratio <= 1.001 * model.mesh.grading, "{ratio}");
+            keeps_its_sizes(lines, &model)?;
             for object in model.objects.iter().filter(|object| object.material.metal.is_none()) {
                 let [low, high] = object.bounds().range(axis);
                 let cells = lines.nodes().windows(2).filter(|ends| low - 2e-6 <= ends[0] && ends[1] <= high + 2e-6);
@@ -61,10 +76,7 @@ proptest! {
         let (grid, wavelength) = (model.grid().unwrap(), C0 / model.sweep[0]);
         for axis in Axis::ALL {
             let lines = grid.lines(axis);
-            prop_assert!(lines.max_width() <= 1.001 * wavelength / 20.0);
-            prop_assert!(lines.min_width() > 10e-6, "a sliver of {} m", lines.min_width());
-            let ratio = lines.widths().windows(2).map(|pair| (pair[0] / pair[1]).max(pair[1] / pair[0])).fold(1.0, f64::max);
-            prop_assert!(ratio <= 1.001 * model.mesh.grading, "{ratio}");
+            keeps_its_sizes(lines, &model)?;
             for object in &model.objects {
                 let ends = object.bounds().range(axis).map(|x| lines.nearest(x, false));
                 if object.material.metal.is_some() {
